@@ -1,0 +1,52 @@
+"""The `denguelab` command. Heavy libraries are imported inside the commands that need them."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from denguelab.cli import analysis, cases, convert, equilibria, models, planning, runs, serve, uncertainty
+from denguelab.errors import ComputationError, InputError
+from denguelab.version import __version__
+
+app = typer.Typer(
+    help="Dengue transmission and control: from a model file to analysis, a fit and a plan.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _group in (models, runs, equilibria, analysis, uncertainty, cases, planning, convert, serve):
+    app.add_typer(_group.commands)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"denguelab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Declare the options that come before a command."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. The exit status is 0 when done, 2 for bad input and 1 for a failed computation."""
+    for stream in (sys.stdout, sys.stderr):
+        # A name such as β must not crash a console with a legacy code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="denguelab")
+    except (InputError, ComputationError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        print("The memory ran out. Ask for fewer draws, times or outputs.", file=sys.stderr)
+        sys.exit(1)
