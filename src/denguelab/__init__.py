@@ -1,0 +1,27 @@
+"""A workbench for dengue transmission and control.
+
+Names load on first use, so that `import denguelab` and `denguelab --help` stay quick.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from denguelab.errors import ComputationError, DenguelabError, InputError
+from denguelab.version import __version__
+
+_HOMES = {
+    "Model": "model",
+    "load": "loading",
+    "simulate": "engine.simulation",
+    "ensemble": "engine.ensemble",
+    "r0": "analysis.reproduction",
+    "threshold": "analysis.threshold",
+    "cases": "api",
+    "run": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'denguelab' has no attribute '{name}'")
+    return getattr(import_module(f"denguelab.{_HOMES[name]}"), name)

@@ -13,7 +13,9 @@ from denguelab.errors import InputError
 if TYPE_CHECKING:
     from denguelab.model import Model
 
-ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A built-in name, or a model or SBML file.")]
+ModelArgument = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A built-in name, or a model or SBML file.")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter, control or initial value."),

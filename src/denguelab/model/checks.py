@@ -1,0 +1,103 @@
+"""Warnings about a model that is valid, and may still not be what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from denguelab.errors import describe
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import Expr, Name, names_in
+from denguelab.model.model import Model
+from denguelab.model.parts import Flow
+
+_TRIALS = 32
+
+
+def check(model: Model) -> list[str]:
+    """Everything worth a warning, each with its line."""
+    return [*model.notes, *_unused(model), *_draining(model), *_about_infection(model)]
+
+
+def _unused(model: Model) -> Iterator[str]:
+    roots: list[Expr] = [flow.rate for flow in model.flows.values()]
+    roots += [each.expression for each in (*model.outcomes.values(), *model.compartments.values())]
+    for event in model.events.values():
+        timing = [
+            model.time_of(each) for each in (*event.times, event.every, event.until) if each is not None
+        ]
+        roots += [event.amount, *timing]
+    used = set(names_in(roots, {**model.setting_meanings(model.compartments), **model.meanings}))
+    used_families = {name.partition("[")[0] for name in used}
+    groups = {
+        "parameter": model.parameters,
+        "control": model.controls,
+        "definition": model.definitions,
+        "input": model.inputs,
+    }
+    for kind, group in groups.items():
+        for family, each in {name.partition("[")[0]: each for name, each in group.items()}.items():
+            if family not in used_families:
+                yield describe(f"{kind} '{family}' is never used", each.location)
+    joined = {
+        end for each in (*model.flows.values(), *model.events.values()) for end in (each.source, each.target)
+    }
+    for name, compartment in model.compartments.items():
+        if name not in joined:
+            yield describe(f"no flow enters or leaves compartment '{name}'", compartment.location)
+
+
+def _trial_values(model: Model) -> dict[str, np.ndarray]:
+    """Random states, with the controls in use, since a control at zero hides what its flow can do."""
+    random = np.random.default_rng(0)
+    values = {name: np.full(_TRIALS, value) for name, value in model.values.items()}
+    for population in model.populations:
+        size = sum(abs(model.values[name]) for name in population) or 1.0
+        values |= {name: random.uniform(0, size / len(population), _TRIALS) for name in population}
+    for name, control in model.controls.items():
+        low, high = np.clip(control.range or (0, max(1, model.values[name])), -1e6, 1e6)
+        values[name] = random.uniform(low, high, _TRIALS)
+    values |= {name: random.choice(series.values, _TRIALS) for name, series in model.inputs.items()}
+    return values | {"t": np.geomspace(0.01, 1000, _TRIALS)}
+
+
+def _draining(model: Model) -> Iterator[str]:
+    values = _trial_values(model)
+    rates = model.expand([flow.rate for flow in model.flows.values()], derived=True, keep=model.controls)
+    warned = set()
+    for flow, rate in zip(model.flows.values(), rates, strict=True):
+        family = flow.name.partition("[")[0]
+        for end, sign in ((flow.source, 1), (flow.target, -1)):
+            if end and family not in warned and _drains(model, rate, end, sign, values):
+                warned.add(family)
+                yield _drain_warning(flow, end, sign)
+
+
+def _drains(model: Model, rate: Expr, end: str, sign: int, values: dict[str, np.ndarray]) -> bool:
+    if model.compartments[end].signed:
+        return False
+    evaluator = Evaluator([rate])
+    emptied = {name: 0.0 if name == end else values[name] for name in evaluator.names}
+    return bool(np.any(sign * evaluator(emptied)[0] > 0))
+
+
+def _drain_warning(flow: Flow, end: str, sign: int) -> str:
+    if sign < 0:
+        return describe(
+            f"flow '{flow.name}' can run backwards and drain '{end}' when it is empty", flow.location
+        )
+    return describe(
+        f"flow '{flow.name}' can drain '{end}' when it is empty",
+        flow.location,
+        f"A flow is an amount, not a rate for each member: multiply by {end}, or cap it with min(..., {end}).",
+    )
+
+
+def _about_infection(model: Model) -> Iterator[str]:
+    if model.infected and not any(map(model.is_new_infection, model.flows.values())):
+        yield "no flow counts as a new infection, so R0 is 0; check the list `infected`"
+    for name, flow in model.flows.items():
+        shadowed = name in model.settings or name in model.definitions
+        if shadowed and any(each.expression is Name(name) for each in model.outcomes.values()):
+            yield describe(
+                f"an outcome names '{name}', which means the value of that name, not the flow", flow.location
+            )

@@ -1,0 +1,112 @@
+"""The value of expressions, for numbers or for NumPy arrays that broadcast together."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from denguelab.model.expression import Call, Expr, Name, Number, arguments_of, walk
+
+
+def _test(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *parts: reduce(function, parts) * 1.0
+
+
+def _many(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *parts: reduce(function, parts)
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": lambda first, *rest: sum(rest, first),
+    "neg": np.negative,
+    "inv": lambda part: 1.0 / part,
+    "^": np.power,
+    "min": _many(np.minimum),
+    "max": _many(np.maximum),
+    "if": lambda condition, yes, no: np.where(condition != 0, yes, no)[()],
+    "not": lambda part: (part == 0) * 1.0,
+    "and": _test(np.logical_and),
+    "or": _test(np.logical_or),
+    "<": _test(np.less),
+    "<=": _test(np.less_equal),
+    ">": _test(np.greater),
+    ">=": _test(np.greater_equal),
+    "==": _test(np.equal),
+    "!=": _test(np.not_equal),
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tanh": np.tanh,
+    "abs": np.abs,
+}
+
+
+def _product(divides: list[bool]) -> Callable[..., Any]:
+    def apply(*parts: Any) -> Any:
+        result = 1.0 / parts[0] if divides[0] else parts[0]
+        for below, part in zip(divides[1:], parts[1:], strict=True):
+            result = result / part if below else result * part
+        return result
+
+    return apply
+
+
+class Evaluator:
+    """Expressions made ready to be evaluated many times. A result may be infinite or NaN."""
+
+    def __init__(self, expressions: Iterable[Expr], meanings: Mapping[str, Expr] | None = None) -> None:
+        roots = list(expressions)
+        slots: dict[Expr, int] = {}
+        self._blank: list[Any] = []
+        self._names: dict[str, int] = {}
+        self._steps: list[tuple[int, Callable[..., Any], list[int]]] = []
+        for node in walk(roots, meanings):
+            if meanings and isinstance(node, Name) and node.name in meanings:
+                slots[node] = slots[meanings[node.name]]
+                continue
+            slots[node] = len(self._blank)
+            self._blank.append(np.float64(node.value) if isinstance(node, Number) else None)
+            if isinstance(node, Name):
+                self._names[node.name] = slots[node]
+            elif isinstance(node, Call):
+                operation, parts = self._plan(node)
+                self._steps.append((slots[node], operation, [slots[part] for part in parts]))
+        self._roots = [slots[root] for root in roots]
+
+    @staticmethod
+    def _plan(node: Call) -> tuple[Callable[..., Any], Iterable[Expr]]:
+        if node.operator != "*":
+            return _OPERATIONS[node.operator], node.arguments
+        # True division, so that 3/10 is the same number as 0.3.
+        below = [arguments_of(part, "inv") for part in node.arguments]
+        parts = [inner[0] if inner else part for inner, part in zip(below, node.arguments, strict=True)]
+        return _product([bool(inner) for inner in below]), parts
+
+    @property
+    def names(self) -> list[str]:
+        """The names that need a value."""
+        return list(self._names)
+
+    def __call__(self, values: Mapping[str, Any]) -> list[Any]:
+        """Each expression's value, with the shape of the values that it uses."""
+        slots = self._blank.copy()
+        for name, slot in self._names.items():
+            slots[slot] = np.asarray(values[name], dtype=float)[()]
+        with np.errstate(all="ignore"):
+            for slot, operation, parts in self._steps:
+                slots[slot] = operation(*[slots[part] for part in parts])
+        return [slots[root] for root in self._roots]
+
+    def stacked(self, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> np.ndarray:
+        """The values as one array of `shape`, with a last axis over the expressions."""
+        result = np.empty((*shape, len(self._roots)))
+        for column, value in enumerate(self(values)):
+            result[..., column] = value
+        return result
+
+
+def evaluate(expression: Expr, values: Mapping[str, Any]) -> Any:
+    return Evaluator([expression])(values)[0]

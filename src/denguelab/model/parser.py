@@ -1,0 +1,205 @@
+"""From an expression's text to its graph, by recursive descent. The text is never executed.
+
+No word is reserved: a word is a function only before a bracket, and `and` or `or` only between values.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from denguelab.errors import InputError, suggest
+from denguelab.model.expression import COMPARISONS, ELEMENTARY, Call, Expr, Name, Number
+
+DEEPEST = 60
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*")
+_TOKEN = re.compile(
+    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{NAME.pattern})"
+    r"|(?P<sign>\*\*|<=|>=|==|!=|\S))"
+)
+# Signs that come from a PDF or a word processor. Each maps to one character, so columns stay right.
+_PLAIN = str.maketrans("−–‐‑×·⋅∙∗÷⁄∕µ\u200b\ufeff", "----*****///μ  ")
+_SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
+_ARITY = {**dict.fromkeys((*ELEMENTARY, "not", "initial"), 1), "if": 3, "min": None, "max": None}
+_FUNCTION_HINTS = {
+    "ln": "Write log(x) for the natural logarithm.",
+    "pow": "Write a power as x^y.",
+    "ifelse": "Write a conditional as if(condition, a, b).",
+    "where": "Write a conditional as if(condition, a, b).",
+}
+
+
+class ExpressionError(InputError):
+    """A fault in an expression, with the part of the text that holds it."""
+
+    def __init__(self, message: str, offset: int, length: int = 1, hint: str = "") -> None:
+        super().__init__(message, None, hint)
+        self.offset = offset
+        self.length = length
+
+
+@dataclass(frozen=True)
+class _Token:
+    kind: str
+    text: str
+    offset: int
+
+    def error(self, message: str, hint: str = "") -> ExpressionError:
+        return ExpressionError(message, self.offset, len(self.text), hint)
+
+
+def plain(text: str) -> str:
+    """Text with typographic signs, and letters that have two spellings, in their plain form."""
+    return unicodedata.normalize("NFC", text).translate(_PLAIN)
+
+
+def initial_name(compartment: str) -> str:
+    """The name that stands for a compartment's initial value outside the `compartments` block."""
+    return f"initial({compartment})"
+
+
+def parse(text: str) -> Expr:
+    """Read one expression."""
+    parser = _Parser(plain(text))
+    expression = parser.expression()
+    if parser.next.kind != "end":
+        raise parser.unexpected()
+    return expression
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens: list[_Token] = []
+        for match in _TOKEN.finditer(text.rstrip()):
+            kind = match.lastgroup or ""
+            self.tokens.append(_Token(kind, _SYNONYMS.get(match[kind], match[kind]), match.start(kind)))
+        self.tokens.append(_Token("end", "", len(text.rstrip())))
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self, *texts: str) -> str:
+        text = self.next.text
+        if text not in texts:
+            return ""
+        self.position += 1
+        return text
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        self.depth += 1
+        if self.depth > DEEPEST:
+            raise self.next.error(f"nested more than {DEEPEST} deep", "Name some parts under `define`.")
+        yield
+        self.depth -= 1
+
+    def unexpected(self) -> ExpressionError:
+        token = self.next
+        if token.kind == "end":
+            return token.error("the expression ends too soon")
+        hint = ""
+        if token.text == "if":
+            hint = _FUNCTION_HINTS["ifelse"]
+        elif token.kind != "sign" or token.text == "(":
+            hint = "Put an operator such as * between two values."
+        elif token.text == ",":
+            hint = "Write numbers with a decimal point and no thousands marks, as in 480000 or 0.375."
+        elif token.text == "%":
+            hint = "Write a percentage as a fraction, such as 0.25."
+        elif token.text in _SUPERSCRIPTS:
+            hint = _FUNCTION_HINTS["pow"]
+        return token.error(f"unexpected '{token.text[:30]}'", hint)
+
+    def expression(self) -> Expr:
+        return self.chain("or", lambda: self.chain("and", self.comparison))
+
+    def chain(self, word: str, operand: Callable[[], Expr]) -> Expr:
+        parts = [operand()]
+        while self.take(word):
+            parts.append(operand())
+        return Call(word, parts) if len(parts) > 1 else parts[0]
+
+    def comparison(self) -> Expr:
+        left = self.sum()
+        tests: list[Expr] = []
+        while sign := self.take(*COMPARISONS):
+            right = self.sum()
+            tests.append(Call(sign, [left, right]))
+            left = right
+        return Call("and", tests) if len(tests) > 1 else tests[0] if tests else left
+
+    def sum(self) -> Expr:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            term = self.product()
+            terms.append(term if sign == "+" else Call("neg", [term]))
+        return Call("+", terms) if len(terms) > 1 else terms[0]
+
+    def product(self) -> Expr:
+        factors = [self.signed()]
+        while sign := self.take("*", "/"):
+            factor = self.signed()
+            factors.append(factor if sign == "*" else Call("inv", [factor]))
+        return Call("*", factors) if len(factors) > 1 else factors[0]
+
+    def signed(self) -> Expr:
+        with self.nested():
+            if sign := self.take("+", "-"):
+                operand = self.signed()
+                if sign == "+":
+                    return operand
+                return Number(-operand.value) if isinstance(operand, Number) else Call("neg", [operand])
+            base = self.atom()
+            return Call("^", [base, self.signed()]) if self.take("^") else base
+
+    def atom(self) -> Expr:
+        token = self.next
+        if self.take("("):
+            inner = self.expression()
+            self.close(token)
+            return inner
+        if token.kind not in ("number", "name"):
+            raise self.unexpected()
+        self.position += 1
+        if token.kind == "number":
+            if not math.isfinite(float(token.text)):
+                raise token.error("the number is too large")
+            return Number(float(token.text))
+        return self.call(token) if self.next.text == "(" else Name(token.text)
+
+    def close(self, opening: _Token) -> None:
+        if not self.take(")"):
+            raise (
+                opening.error("this bracket is never closed")
+                if self.next.kind == "end"
+                else self.unexpected()
+            )
+
+    def call(self, function: _Token) -> Expr:
+        name = function.text
+        if name not in _ARITY:
+            hint = (
+                _FUNCTION_HINTS.get(name) or f"{suggest(name, _ARITY)} For a product, write {name} * (...)."
+            )
+            raise function.error(f"unknown function '{name}'", hint)
+        opening = self.next
+        self.position += 1
+        arguments = [self.expression()]
+        while self.take(","):
+            arguments.append(self.expression())
+        self.close(opening)
+        wanted = _ARITY[name]
+        if len(arguments) != wanted if wanted else len(arguments) < 2:
+            raise function.error(f"{name} takes {wanted or 'at least 2'} value(s), not {len(arguments)}")
+        if name != "initial":
+            return Call(name, arguments)
+        if not isinstance(arguments[0], Name):
+            raise function.error("initial takes the name of a compartment")
+        return Name(initial_name(arguments[0].name))

@@ -1,0 +1,50 @@
+"""Reading times, and the windows in which a control is used."""
+
+from collections.abc import Collection
+
+from denguelab.model.document import Node
+from denguelab.model.expression import ZERO, Expr
+from denguelab.model.parts import Moment, Window
+
+WINDOW_KEYS = ("value", "from", "until", "every", "for")
+
+
+def read_moment(node: Node, known: Collection[str] = ()) -> Moment:
+    """A date, or a time that may use the `known` names."""
+    return node.date() if node.looks_like_date() else node.expression(known)
+
+
+def read_windows(node: Node, known: Collection[str]) -> tuple[Window, ...]:
+    """One window or a list of them, which may use the `known` names."""
+    if not node.items():
+        raise node.error(f"the schedule of {node.label} has no window")
+    return tuple(_read_window(item, known) for item in node.items())
+
+
+def _read_window(node: Node, known: Collection[str]) -> Window:
+    if not isinstance(node.value, dict):
+        raise node.error(
+            f"{node.label} takes one level, or windows",
+            "A window reads {value: 0.5, from: 0, until: 84}. To compare several levels, use `grids`.",
+        )
+    fields = node.fields(WINDOW_KEYS, required=["value"])
+    if "every" in fields and "for" not in fields:
+        raise fields["every"].key_error(
+            "'every' needs 'for'", "Say how long each round lasts, as in `for: 1`."
+        )
+    if "for" in fields and "until" in fields and "every" not in fields:
+        raise fields["for"].key_error("'for' and 'until' both end this window", "Remove one, or add `every`.")
+
+    def length(key: str) -> Expr | None:
+        if key in fields and fields[key].looks_like_date():
+            raise fields[key].error(f"'{key}' is a length of time, not a date")
+        return fields[key].expression(known) if key in fields else None
+
+    return Window(
+        value=fields["value"].expression(known),
+        start=read_moment(fields["from"], known) if "from" in fields else ZERO,
+        until=read_moment(fields["until"], known) if "until" in fields else None,
+        every=length("every"),
+        duration=length("for"),
+        location=node.location,
+    )

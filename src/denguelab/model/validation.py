@@ -1,0 +1,141 @@
+"""What must hold of every model, whichever way it was made."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from denguelab.errors import InputError, Location
+from denguelab.model.document import locate
+from denguelab.model.evaluation import evaluate
+from denguelab.model.expression import Expr, Name, names_in, walk
+from denguelab.model.model import Model
+from denguelab.model.parser import initial_name
+from denguelab.model.parts import Quantity, Window
+
+MOST_COMPARTMENTS = 20_000
+
+
+def validated(model: Model) -> Model:
+    """The model, whose names are all known, unless it is circular or has an impossible value."""
+    places = {
+        name: each.location
+        for group in (model.outcomes, model.flows, model.definitions)
+        for name, each in group.items()
+    }
+    _check_acyclic(model.meanings, places)
+    check_settings(model)
+    constants = _constants(model)
+    for event in model.events.values():
+        for moment in (*event.times, event.every, event.until):
+            if moment is not None:
+                _check_constant(
+                    model, model.time_of(moment, event.location), constants, event.name, event.location
+                )
+    return model
+
+
+def check_count(compartments: int, location: Location | None) -> None:
+    if compartments > MOST_COMPARTMENTS:
+        raise InputError(
+            f"the model has {compartments:,} compartments, above the limit of {MOST_COMPARTMENTS:,}", location
+        )
+
+
+def check_settings(model: Model) -> None:
+    """Refuse settings and schedules that vary, are circular or are out of range."""
+    constants = _constants(model)
+    with_compartments = constants | model.compartments.keys()
+    for name, quantity in model.settings.items():
+        allowed = with_compartments if name in model.compartments else constants
+        _check_constant(model, quantity.expression, allowed, name, quantity.location)
+    meanings = model.setting_meanings()
+    _check_acyclic(meanings, {name: each.location for name, each in model.settings.items()})
+    # Causes come before their effects, so the error names the value that is really at fault.
+    for node in walk(map(Name, model.settings), meanings):
+        if isinstance(node, Name) and node.name in model.settings:
+            quantity = model.settings[node.name]
+            check_value(model, quantity, model.values[node.name], quantity.location)
+    for name, windows in model.schedules.items():
+        for window in windows:
+            _check_window(model, name, window, constants)
+
+
+def bounds(model: Model, name: str) -> tuple[float, float]:
+    """The least and greatest values that a setting may take."""
+    quantity = model.settings[name]
+    counted = name in model.compartments and not quantity.signed
+    return quantity.range or (0.0 if counted else -math.inf, math.inf)
+
+
+def check_value(model: Model, quantity: Quantity, value: float, location: Location | None) -> None:
+    name = quantity.name
+    if not math.isfinite(value):
+        raise InputError(
+            f"'{name}' is not a finite number",
+            location,
+            "Look for a division by zero, or the root or logarithm of a negative number.",
+        )
+    low, high = bounds(model, name)
+    # Rounding may leave 1 - 0.9 - 0.1 just outside.
+    slack = 1e-14 * max(1.0, abs(value))
+    if low - slack <= value <= high + slack:
+        return
+    if quantity.range:
+        raise InputError(
+            f"'{name}' is {value:g}, outside its range of {low:g} to {high:g}",
+            location,
+            "Choose a value in the range, or widen `range` in the model file.",
+        )
+    raise InputError(f"compartment '{name}' starts at {value:g}, below zero", location)
+
+
+def _constants(model: Model) -> set[str]:
+    return {*model.parameters, *model.controls, *map(initial_name, model.compartments)}
+
+
+def _check_constant(
+    model: Model, expression: Expr, allowed: Collection[str], owner: str, location: Location | None
+) -> None:
+    for name in names_in([expression]):
+        if name not in allowed:
+            hint = "Write a quantity that changes under `define`."
+            if name in model.compartments:
+                hint += f" For the initial value, write {initial_name(name)}."
+            raise InputError(
+                f"'{owner}' is a constant, so it cannot use '{name}'", locate(location, name), hint
+            )
+
+
+def _check_acyclic(meanings: Mapping[str, Expr], places: Mapping[str, Location | None]) -> None:
+    try:
+        TopologicalSorter({name: names_in([each]) for name, each in meanings.items()}).prepare()
+    except CycleError as error:
+        cycle: list[str] = error.args[1][::-1]
+        shown: Iterable[str] = cycle if len(cycle) < 12 else [*cycle[:6], "...", *cycle[-3:]]
+        location = next((places[name] for name in cycle if places.get(name)), None)
+        raise InputError(
+            f"circular definition: {' -> '.join(shown)}", location, "Give one of these a value of its own."
+        ) from None
+
+
+def _check_window(model: Model, name: str, window: Window, constants: Collection[str]) -> None:
+    def number(part: Expr) -> float:
+        _check_constant(model, part, constants, f"a window of {name}", window.location)
+        value = float(evaluate(part, model.values))
+        if not math.isfinite(value):
+            raise InputError(f"a window of '{name}' holds a number that is not finite", window.location)
+        return value
+
+    check_value(model, model.settings[name], number(window.value), window.location)
+    start = number(model.time_of(window.start, window.location))
+    if window.until is not None and number(model.time_of(window.until, window.location)) <= start:
+        raise InputError(f"a window of '{name}' ends no later than it starts", window.location)
+    for key, length in (("every", window.every), ("for", window.duration)):
+        if length is not None and number(length) <= 0:
+            raise InputError(f"'{key}' must be above zero in a window of '{name}'", window.location)
+    if window.every and window.duration and number(window.duration) > number(window.every):
+        raise InputError(
+            f"each round of '{name}' lasts longer than the time between rounds",
+            window.location,
+            "Make `for` at most `every`.",
+        )
