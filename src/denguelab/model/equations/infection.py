@@ -1,0 +1,88 @@
+"""Which compartments are infected, where a file does not say."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from denguelab.model.equations.samples import all_meanings
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import Expr
+from denguelab.model.model import Model
+from denguelab.model.parts import Flow
+
+# Small enough to leave room in a model of proportions, where 1 - I are susceptible.
+_FEW = 1e-3
+
+
+def reached(starts: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:
+    """Everything to which links lead from `starts`, and `starts` themselves."""
+    found = set(starts)
+    pending = list(found)
+    while pending:
+        new = links.get(pending.pop(), set()) - found
+        found |= new
+        pending.extend(new)
+    return found
+
+
+def inferred_infected(model: Model) -> tuple[str, ...]:
+    """The compartments that lie between catching an infection and passing it on; none if that is unclear.
+
+    An infection is a flow out of one compartment that runs only while others, its drivers, are occupied, and
+    that leads back to those drivers.
+    """
+    meanings = all_meanings(model)
+    onward: dict[str, set[str]] = defaultdict(set)
+    backward: dict[str, set[str]] = defaultdict(set)
+    driven = []
+    for flow in model.flows.values():
+        if flow.target is None:
+            continue
+        drivers, spontaneous = _drivers(model, flow, meanings)
+        if drivers and (flow.source or flow.new_infection):
+            driven.append((flow, drivers, spontaneous))
+        for cause in drivers or ([flow.source] if flow.source else []):
+            onward[cause].add(flow.target)
+            backward[flow.target].add(cause)
+    infected: set[str] = set()
+    for flow, drivers, _ in driven:
+        if flow.target and flow.target not in infected:
+            cycle = reached([flow.target], onward) & reached([flow.target], backward)
+            if cycle.intersection(drivers):
+                infected |= cycle
+    infections = [(flow, spontaneous) for flow, _, spontaneous in driven if flow.target in infected]
+    if any(spontaneous for _, spontaneous in infections) or all(
+        flow.source in infected for flow, _ in infections
+    ):
+        return ()
+    return tuple(name for name in model.compartments if name in infected)
+
+
+def _drivers(model: Model, flow: Flow, meanings: Mapping[str, Expr]) -> tuple[list[str], bool]:
+    """The other compartments that each speed a flow up, and whether it runs without any of them."""
+    evaluator = Evaluator([flow.rate], meanings)
+    others = [name for name in evaluator.names if name in model.compartments and name != flow.source]
+    if not others:
+        return [], True
+    values: dict[str, float | np.ndarray] = {
+        # A rate that is switched off today still shows what its flow is.
+        name: float(np.mean(model.inputs[name].values))
+        if name in model.inputs
+        else model.values.get(name) or _FEW
+        for name in evaluator.names
+    }
+    values |= dict(zip(others, _FEW * np.eye(len(others), len(others) + 1), strict=True))
+    values |= {flow.source: _FEW} if flow.source else {}
+    rates = np.nan_to_num(evaluator(values)[0])
+    return [name for name, rate in zip(others, rates, strict=False) if rate > rates[-1] * (1 + 1e-12)], rates[
+        -1
+    ] > 0
+
+
+def inference_note(infected: tuple[str, ...]) -> str:
+    rest = f" and {len(infected) - 20} more" if len(infected) > 20 else ""
+    return (
+        f"the file does not list the infected compartments; from its flows they are {', '.join(infected[:20])}{rest}, "
+        "unless `infected` or --infected names others"
+    )

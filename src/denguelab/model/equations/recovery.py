@@ -1,0 +1,164 @@
+"""From matched terms to a model's flows, its new infections and its notes."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from denguelab.errors import ComputationError, InputError, describe
+from denguelab.model.equations.infection import inference_note, inferred_infected, reached
+from denguelab.model.equations.loose_ends import LooseEnds, quoted
+from denguelab.model.equations.matching import Matching, Movement
+from denguelab.model.equations.polynomials import negative, positive
+from denguelab.model.equations.terms import gathered
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import Expr, names_in
+from denguelab.model.model import Model
+from denguelab.model.parts import Flow, Quantity
+from denguelab.model.printing import to_text
+from denguelab.model.validation import validated
+
+
+def with_recovered_flows(
+    model: Model, equations: Mapping[str, Quantity], new_infections: Mapping[str, Quantity] | None = None
+) -> Model:
+    """The model with further flows, which sum to `equations`.
+
+    For each compartment that it lists, `new_infections` holds the terms of its equation that are new infections.
+    """
+    marks = new_infections or {}
+    validated(model)
+    for name, mark in marks.items():
+        if model.infected and name not in model.infected:
+            raise InputError(
+                f"'{name}' has new infections, but is not listed under `infected`", mark.location
+            )
+    matching = Matching(model, equations, marks)
+    flows = _flows(matching, {*model.names})
+    _check_sums(replace(model, flows=flows), matching)
+    result = replace(model, flows={**model.flows, **flows})
+    notes = []
+    if not model.infected:
+        result = replace(result, infected=inferred_infected(result))
+        if result.infected and any(_unclear(result, matching, LooseEnds(result, matching))):
+            result = replace(result, infected=())
+        notes += [inference_note(result.infected)] if result.infected else []
+    ends = LooseEnds(result, matching)
+    for error in _unclear(result, matching, ends):
+        raise error
+    notes += [*ends.notes(), *_unsourced_infections(result, matching), *_relapses(result)]
+    return replace(result, notes=(*model.notes, *notes))
+
+
+def _flows(matching: Matching, taken: set[str]) -> dict[str, Flow]:
+    """One flow for each pair of ends, or two where only some of its terms are new infections."""
+    order = {name: place for place, name in enumerate(matching.equations)}
+    rates: dict[tuple[str | None, str | None, bool | None], list[Expr]] = defaultdict(list)
+    for each in sorted(
+        matching.movements, key=lambda each: (not each.target, order[each.target or each.source or ""])
+    ):
+        rates[each.source, each.target, each.new_infection].append(each.rate)
+    flows = {}
+    for (source, target, is_new), terms in rates.items():
+        name = _name(source, target, "_new" if is_new and (source, target, False) in rates else "", taken)
+        taken.add(name)
+        location = matching.equations[target or source or ""].location
+        flows[name] = Flow(name, source, target, gathered(terms), new_infection=is_new, location=location)
+    return flows
+
+
+def _name(source: str | None, target: str | None, suffix: str, taken: Collection[str]) -> str:
+    """`S_to_E`, `into_S` or `out_of_S`, with any strata last, as in `S_to_E[north]`."""
+    ends = [end.removesuffix("]").partition("[") for end in (source, target) if end]
+    stem = ("" if source and target else "into_" if target else "out_of_") + "_to_".join(
+        end[0] for end in ends
+    )
+    strata = ",".join(dict.fromkeys(end[2] for end in ends if end[2]))
+    while (name := stem + suffix + (f"[{strata}]" if strata else "")) in taken:
+        suffix += "_"
+    return name
+
+
+def _check_sums(model: Model, matching: Matching) -> None:
+    """Compare numbers, which share no step with the algebra that found the flows."""
+    samples = matching.samples
+    roots = [each.expression for each in matching.equations.values()]
+    roots += [flow.rate for flow in model.flows.values()]
+    values = Evaluator(roots, samples.meanings)(samples.values)
+    gaps = dict(zip(matching.equations, values, strict=False))
+    sizes = {name: np.abs(value) for name, value in gaps.items()}
+    with np.errstate(all="ignore"):
+        for flow, rate in zip(model.flows.values(), values[len(gaps) :], strict=True):
+            for end, sign in ((flow.source, 1), (flow.target, -1)):
+                if end:
+                    gaps[end], sizes[end] = gaps[end] + sign * rate, sizes[end] + np.abs(rate)
+        for name, gap in gaps.items():
+            if np.any(np.abs(gap) > 1e-7 * sizes[name]):
+                raise ComputationError(
+                    f"the flows found for '{name}' do not sum to its equation",
+                    matching.equations[name].location,
+                    "Write the model with `flows`, and please report this.",
+                )
+
+
+def _unmarked_entries(model: Model, matching: Matching) -> Iterator[Movement]:
+    """Arrivals among the infected that have no source, and that the infected drive."""
+    infected = set(model.infected)
+    for each in matching.movements:
+        unmarked = not each.source and each.target in infected and each.new_infection is None
+        if unmarked and infected.intersection(names_in([each.rate], model.meanings)):
+            yield each
+
+
+def _marking(arrival: Movement) -> str:
+    return (
+        f"Under `new_infections:`, write `{arrival.target}: {to_text(arrival.rate)[:200]}`, with any other new "
+        f"infections there, if it is one; leave it out, or write `{arrival.target}: 0`, if it is not."
+    )
+
+
+def _unclear(model: Model, matching: Matching, ends: LooseEnds) -> Iterator[InputError]:
+    for arrival in _unmarked_entries(model, matching):
+        parent = ends.parent(arrival)
+        if parent in model.infected and ends.could_leave(arrival, parent or ""):
+            yield InputError(
+                f"{quoted(arrival.rate)} arrives in '{arrival.target}' and never leaves '{parent}' by that name, "
+                "so it may be a new infection or a later stage of one, and R0 depends on which",
+                matching.equations[arrival.target or ""].location,
+                f"Write the same term in both equations, or mark it. {_marking(arrival)}",
+            )
+
+
+def _unsourced_infections(model: Model, matching: Matching) -> Iterator[str]:
+    """Say how terms such as infected births were counted, since papers differ."""
+    algebra = matching.algebra
+    for arrival in _unmarked_entries(model, matching):
+        gain = algebra(arrival.rate)
+        # With 1 - I in the place of S, an infection has no source but is plainly an infection.
+        saturates = any(not algebra.linear_in(each) for each in negative(gain))
+        if all(map(algebra.linear_in, positive(gain))) and not saturates:
+            yield describe(
+                f"{quoted(arrival.rate)} is counted as new infections in '{arrival.target}'",
+                matching.equations[arrival.target or ""].location,
+                _marking(arrival),
+            )
+
+
+def _relapses(model: Model) -> Iterator[str]:
+    """A return to the infected that needs no contact is missed by R0 unless its source is listed too."""
+    onward: dict[str, set[str]] = defaultdict(set)
+    for flow in model.flows.values():
+        if flow.source and flow.target:
+            onward[flow.source].add(flow.target)
+    after = reached(model.infected, onward)
+    for flow in model.flows.values():
+        if flow.source in after and flow.new_infection is None and model.is_new_infection(flow):
+            used = {name for name in names_in([flow.rate], model.meanings) if name in model.compartments}
+            if used == {flow.source}:
+                yield describe(
+                    f"{quoted(flow.rate)} enters '{flow.target}' without contact, from '{flow.source}', "
+                    "which is not listed as infected",
+                    flow.location,
+                    f"If it is a relapse, add '{flow.source}' to `infected`, or R0 leaves it out.",
+                )
