@@ -1,16 +1,43 @@
 """Finding and opening a model: built in, a model file or SBML."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from denguelab.errors import InputError, Location, suggest
 from denguelab.library import built_in
 from denguelab.model import Model
 from denguelab.model.document import Node
-from denguelab.model.reader import read_model
+from denguelab.model.labels import split_names
+from denguelab.model.reader import read_infected, read_model
+from denguelab.model.sources import Readers, Readings, Sources, Table
+from denguelab.model.supplying import supplied
 from denguelab.model.yaml_reader import read_text
+
+
+def _read_table(path: Path, **options: Any) -> Table:
+    from denguelab.surveillance import read_table
+
+    return read_table(path, **options)
+
+
+def _read_readings(path: Path, **options: Any) -> Readings:
+    from denguelab.surveillance import read_series
+
+    series = read_series(path, **options)
+    values = series.values.tolist()
+    if series.dates is None or series.ends is None:
+        return Readings(
+            [] if series.times is None else series.times.tolist(), values, False, (), series.warnings
+        )
+    lengths = [(end - start).days + 1 for start, end in zip(series.dates, series.ends, strict=True)]
+    return Readings([each.toordinal() for each in series.dates], values, True, lengths, series.warnings)
+
+
+# These import the table reader only for a model that names a file.
+READERS = Readers(_read_table, _read_readings)
 
 
 def find(
@@ -40,9 +67,16 @@ def load(model: str | os.PathLike[str] | Model, *, infected: str | Iterable[str]
 
             model = read_sbml(text, str(path))
         else:
-            model = read_model(text, str(path))
+            model = read_model(text, str(path), READERS)
     if infected is None:
         return model
-    names = infected.split(",") if isinstance(infected, str) else infected
-    chosen = [Node.of(name, "infected").choice(model.compartments, "compartment") for name in names]
-    return replace(model, infected=tuple(dict.fromkeys(chosen)))
+    names = split_names(infected) if isinstance(infected, str) else infected
+    return replace(model, infected=read_infected(model, [Node.of(name, "infected") for name in names]))
+
+
+def with_inputs(model: Model, node: Node | Mapping[str, Any], folder: Path = Path()) -> Model:
+    """The model with a place's weather, districts and matrices, as under a study's `inputs`.
+
+    Files are found from `folder`. New labels mean reading the model's file again, so call this before `set`.
+    """
+    return supplied(model, Node.of(node, "inputs"), Sources(folder, READERS))

@@ -1,46 +1,45 @@
 """Warnings about a model that is valid, and may still not be what its author meant."""
 
-from collections.abc import Iterator
+import datetime
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from denguelab.errors import describe
-from denguelab.model.evaluation import Evaluator
+from denguelab.model.evaluation import Evaluator, evaluate
 from denguelab.model.expression import Expr, Name, names_in
+from denguelab.model.labels import family_of
 from denguelab.model.model import Model
-from denguelab.model.parts import Flow
+from denguelab.model.parts import Event, Flow, Input, Quantity
 
 _TRIALS = 32
 
 
 def check(model: Model) -> list[str]:
     """Everything worth a warning, each with its line."""
-    return [*model.notes, *_unused(model), *_draining(model), *_about_infection(model)]
+    return [*model.notes, *_unused(model), *_draining(model), *_about_infection(model), *_early(model)]
 
 
 def _unused(model: Model) -> Iterator[str]:
     roots: list[Expr] = [flow.rate for flow in model.flows.values()]
     roots += [each.expression for each in (*model.outcomes.values(), *model.compartments.values())]
     for event in model.events.values():
-        timing = [
-            model.time_of(each) for each in (*event.times, event.every, event.until) if each is not None
-        ]
-        roots += [event.amount, *timing]
+        parts = (event.amount, *event.times, event.every, event.until)
+        roots += [each for each in parts if isinstance(each, Expr)]
     used = set(names_in(roots, {**model.setting_meanings(model.compartments), **model.meanings}))
-    used_families = {name.partition("[")[0] for name in used}
-    groups = {
+    used_families = set(map(family_of, used))
+    groups: dict[str, Mapping[str, Quantity | Input]] = {
         "parameter": model.parameters,
         "control": model.controls,
         "definition": model.definitions,
         "input": model.inputs,
     }
     for kind, group in groups.items():
-        for family, each in {name.partition("[")[0]: each for name, each in group.items()}.items():
+        for family, each in {family_of(name): each for name, each in group.items()}.items():
             if family not in used_families:
                 yield describe(f"{kind} '{family}' is never used", each.location)
-    joined = {
-        end for each in (*model.flows.values(), *model.events.values()) for end in (each.source, each.target)
-    }
+    transfers: list[Flow | Event] = [*model.flows.values(), *model.events.values()]
+    joined = {end for each in transfers for end in (each.source, each.target)}
     for name, compartment in model.compartments.items():
         if name not in joined:
             yield describe(f"no flow enters or leaves compartment '{name}'", compartment.location)
@@ -65,7 +64,7 @@ def _draining(model: Model) -> Iterator[str]:
     rates = model.expand([flow.rate for flow in model.flows.values()], derived=True, keep=model.controls)
     warned = set()
     for flow, rate in zip(model.flows.values(), rates, strict=True):
-        family = flow.name.partition("[")[0]
+        family = family_of(flow.name)
         for end, sign in ((flow.source, 1), (flow.target, -1)):
             if end and family not in warned and _drains(model, rate, end, sign, values):
                 warned.add(family)
@@ -88,7 +87,8 @@ def _drain_warning(flow: Flow, end: str, sign: int) -> str:
     return describe(
         f"flow '{flow.name}' can drain '{end}' when it is empty",
         flow.location,
-        f"A flow is an amount, not a rate for each member: multiply by {end}, or cap it with min(..., {end}).",
+        f"A flow is an amount, not a rate for each member: multiply by {end}, "
+        f"or cap it with min(..., {end}).",
     )
 
 
@@ -101,3 +101,13 @@ def _about_infection(model: Model) -> Iterator[str]:
             yield describe(
                 f"an outcome names '{name}', which means the value of that name, not the flow", flow.location
             )
+
+
+def _early(model: Model) -> Iterator[str]:
+    early = {}
+    for event in model.events.values():
+        placed = [each for each in event.times if model.start or not isinstance(each, datetime.date)]
+        if event.every is None and any(evaluate(model.time_of(each), model.values) < 0 for each in placed):
+            early[family_of(event.name)] = event.location
+    for name, location in early.items():
+        yield describe(f"event '{name}' has a time before the start, at which it will not happen", location)

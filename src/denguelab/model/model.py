@@ -10,12 +10,26 @@ from typing import Any
 from denguelab.errors import InputError, Location, suggest
 from denguelab.model.calculus import gradients
 from denguelab.model.evaluation import Evaluator
-from denguelab.model.expression import ZERO, Expr, Name, Number, add, inline, multiply, names_in, negate
+from denguelab.model.expression import (
+    ZERO,
+    Expr,
+    Name,
+    Number,
+    add,
+    inline,
+    multiply,
+    names_in,
+    negate,
+    substitute,
+)
+from denguelab.model.labels import family_of, labels_of, tidy_name
 from denguelab.model.parser import initial_name, plain
 from denguelab.model.parts import Event, Flow, Input, Moment, Quantity, Window, frozen
 from denguelab.model.printing import to_text
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "year": 365.25}
+# A curve that repeats each calendar year is written in the dates of this one.
+CALENDAR_YEAR = 2001
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +49,8 @@ class Model:
     events: Mapping[str, Event] = field(default_factory=dict)
     inputs: Mapping[str, Input] = field(default_factory=dict)
     infected: tuple[str, ...] = ()
+    # The labels of each stratum, which names carry in brackets.
+    strata: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Windows in which a parameter or control differs from its own value; the later window holds.
     schedules: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)
     # Each control's "not used" value, which `set` leaves alone.
@@ -86,20 +102,85 @@ class Model:
         """Every name that a flow or an outcome can use."""
         every = (self.settings, self.definitions, self.inputs, self.flows, self.outcomes, self.events)
         starts = map(initial_name, self.compartments)
-        return dict.fromkeys([*(name for group in every for name in group), *starts, "t"]).keys()
+        return dict.fromkeys(
+            [*(name for group in every for name in group), *starts, "t", *self.totals]
+        ).keys()
+
+    @cached_property
+    def families(self) -> Mapping[str, tuple[str, ...]]:
+        """The members of each stratified name, such as `S[north]` and `S[south]` for `S`."""
+        found: dict[str, tuple[str, ...]] = {}
+        for group in (self.outcomes, self.flows, self.definitions, self.inputs, self.settings, self.events):
+            members: dict[str, list[str]] = {}
+            for name in group:
+                if (family := family_of(name)) != name:
+                    members.setdefault(family, []).append(name)
+            found |= {family: tuple(names) for family, names in members.items()}
+        return frozen(found)
+
+    @cached_property
+    def totals(self) -> Mapping[str, Expr]:
+        """The name of a stratified compartment, flow or event stands for the sum of its members."""
+        plain_names = {*self.settings, *self.definitions, *self.inputs, *self.flows, *self.outcomes}
+        totals = {}
+        for family, members in self.families.items():
+            if family in plain_names:
+                continue
+            if members[0] in self.compartments:
+                totals[initial_name(family)] = add(*(Name(initial_name(name)) for name in members))
+            elif members[0] in self.settings or members[0] in self.definitions or members[0] in self.inputs:
+                continue
+            totals[family] = add(*map(Name, members))
+        return frozen(totals)
+
+    def matching(self, name: str, among: Collection[str]) -> list[str]:
+        """Those of `among` that a name stands for: itself, or its members that have the labels it gives."""
+        name = name if name in among else tidy_name(plain(name))
+        if name in among:
+            return [name]
+        wanted = labels_of(name)
+        members = [each for each in self.families.get(family_of(name), ()) if each in among]
+        if not wanted:
+            return members
+        # A label that could stand in two places, as in Y[d1] for Y[d1,d2] and Y[d2,d1], chooses nothing.
+        listed = [labels_of(each) for each in members]
+        places = [{at for each in listed for at, own in enumerate(each) if own == label} for label in wanted]
+        if any(len(each) != 1 for each in places):
+            return []
+        return [each for each, labels in zip(members, listed, strict=True) if set(wanted) <= set(labels)]
+
+    def for_member(self, expression: Expr, member: str) -> Expr:
+        """An expression in which each family takes the labels of `member`, as in a model file."""
+        families = [name for name in names_in([expression]) if name in self.families]
+        chosen = {name: self._as_seen_from(name, member) for name in families if name not in self.settings}
+        return substitute([expression], chosen)[0]
+
+    def _as_seen_from(self, family: str, member: str) -> Expr:
+        own = set(labels_of(member))
+        if not own and family in self.names:
+            return Name(family) if family not in self.totals else self.totals[family]
+        if (same := family + member.removeprefix(family_of(member))) in self.names:
+            return Name(same)
+        coarser = [each for each in self.families[family] if set(labels_of(each)) <= own]
+        finer = self.matching(family + member.removeprefix(family_of(member)), self.names) if own else []
+        if len(coarser) == 1 or (finer and family in self.totals):
+            return add(*map(Name, coarser or finer))
+        hint = f"Give its labels, as in {self.families[family][0]}."
+        raise InputError(f"it is not clear which '{family}' is meant in '{member}'", hint=hint)
 
     def members(self, name: str, location: Location | None = None) -> list[str]:
         """The setting of that name, or all the strata of it, such as `S[north]` and `S[south]` for `S`."""
-        name = plain(name).replace(" ", "") if name not in self.settings else name
-        found = (
-            [name]
-            if name in self.settings
-            else [each for each in self.settings if each.startswith(f"{name}[")]
-        )
+        found = self.matching(name, self.settings)
         if not found:
-            what = "cannot be set, since it is computed" if name in self.names else "is not in the model"
-            raise InputError(f"'{name}' {what}", location, suggest(name, self.settings))
+            name = tidy_name(plain(name))
+            computed = self.matching(name, self.names)
+            what = "cannot be set, since it is computed" if computed else "is not in the model"
+            raise InputError(f"'{name}' {what}", location, suggest(name, self._settable))
         return found
+
+    @property
+    def _settable(self) -> list[str]:
+        return list(dict.fromkeys([*map(family_of, self.settings), *self.settings]))
 
     def setting_meanings(self, given: Collection[str] = ()) -> dict[str, Expr]:
         """What each setting's name, and each `initial(X)`, stands for, except for the `given` names."""
@@ -116,7 +197,7 @@ class Model:
     @cached_property
     def meanings(self) -> Mapping[str, Expr]:
         """What each definition, flow and outcome stands for. Between its times an event is zero."""
-        # A flow or an outcome may share its name with something else, which then keeps the name in expressions.
+        # A flow or an outcome may share its name with something else, which keeps it in expressions.
         taken = {*self.settings, *self.inputs, *self.definitions}
         return frozen(
             {name: each.expression for name, each in self.outcomes.items() if name not in taken}
@@ -133,7 +214,7 @@ class Model:
         With `derived`, parameters and controls that are computed from others are written out as well, except
         those in `keep` and those with a schedule.
         """
-        meanings = dict(self.meanings)
+        meanings = {**self.totals, **self.meanings}
         if derived:
             for name, each in (*self.parameters.items(), *self.controls.items()):
                 if name not in keep and name not in self.schedules and names_in([each.expression]):
@@ -162,7 +243,7 @@ class Model:
     def event_shares(self, expressions: Iterable[Expr], amounts: Mapping[str, Expr]) -> list[Expr]:
         """What outcome expressions gain when the events that they name move `amounts`."""
         meanings = {name: each for name, each in self.meanings.items() if name not in self.events}
-        slopes = gradients(inline(expressions, meanings), self.events)
+        slopes = gradients(inline(expressions, {**self.totals, **meanings}), self.events)
         return [add(*(multiply(slope, amounts[name]) for name, slope in each.items())) for each in slopes]
 
     def is_new_infection(self, flow: Flow) -> bool:
@@ -200,6 +281,22 @@ class Model:
                 f"Give a start date, as in `start: {moment}`.",
             )
         return Number((moment - self.start).days / DAYS_IN[self.time_unit])
+
+    def input_times(self, name: str) -> tuple[list[float], float | None]:
+        """An input's times and period in model time. With no start date, time 0 is 1 January."""
+        series = self.inputs[name]
+        if not series.dated:
+            return list(series.times), series.period
+        if self.start is None and series.period is None:
+            first = datetime.date.fromordinal(int(series.times[0]))
+            raise InputError(
+                f"the dates of '{name}' cannot be placed, since time 0 has no date",
+                series.location,
+                f"Give a start date, as in `start: {first}`.",
+            )
+        origin = (self.start or datetime.date(CALENDAR_YEAR, 1, 1)).toordinal()
+        days = DAYS_IN[self.time_unit]
+        return [(each - origin) / days for each in series.times], series.period and series.period / days
 
     def date_at(self, time: float) -> datetime.date | None:
         """The date on which a time falls, if time 0 has a date and the calendar reaches that far."""

@@ -12,19 +12,21 @@ from dataclasses import dataclass
 
 from denguelab.errors import InputError, suggest
 from denguelab.model.expression import COMPARISONS, ELEMENTARY, Call, Expr, Name, Number
+from denguelab.model.labels import tidy_name
 
 DEEPEST = 60
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*")
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{NAME.pattern})"
+    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    rf"|(?P<name>{NAME.pattern}(?:\[[^\[\]]+\])?)"
     r"|(?P<sign>\*\*|<=|>=|==|!=|\S))"
 )
 # Signs that come from a PDF or a word processor. Each maps to one character, so columns stay right.
 _PLAIN = str.maketrans("−–‐‑×·⋅∙∗÷⁄∕µ\u200b\ufeff", "----*****///μ  ")
 _SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
-_ARITY = {**dict.fromkeys((*ELEMENTARY, "not", "initial"), 1), "if": 3, "min": None, "max": None}
+ARITY = {**dict.fromkeys((*ELEMENTARY, "not", "initial"), 1), "if": 3, "min": None, "max": None}
 _FUNCTION_HINTS = {
     "ln": "Write log(x) for the natural logarithm.",
     "pow": "Write a power as x^y.",
@@ -43,7 +45,7 @@ class ExpressionError(InputError):
 
 
 @dataclass(frozen=True)
-class _Token:
+class Token:
     kind: str
     text: str
     offset: int
@@ -64,25 +66,23 @@ def initial_name(compartment: str) -> str:
 
 def parse(text: str) -> Expr:
     """Read one expression."""
-    parser = _Parser(plain(text))
-    expression = parser.expression()
-    if parser.next.kind != "end":
-        raise parser.unexpected()
-    return expression
+    return Parser(plain(text)).whole()
 
 
-class _Parser:
+class Parser:
+    pattern = _TOKEN
+
     def __init__(self, text: str) -> None:
-        self.tokens: list[_Token] = []
-        for match in _TOKEN.finditer(text.rstrip()):
+        self.tokens: list[Token] = []
+        for match in self.pattern.finditer(text.rstrip()):
             kind = match.lastgroup or ""
-            self.tokens.append(_Token(kind, _SYNONYMS.get(match[kind], match[kind]), match.start(kind)))
-        self.tokens.append(_Token("end", "", len(text.rstrip())))
+            self.tokens.append(Token(kind, _SYNONYMS.get(match[kind], match[kind]), match.start(kind)))
+        self.tokens.append(Token("end", "", len(text.rstrip())))
         self.position = 0
         self.depth = 0
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.position]
 
     def take(self, *texts: str) -> str:
@@ -116,6 +116,12 @@ class _Parser:
         elif token.text in _SUPERSCRIPTS:
             hint = _FUNCTION_HINTS["pow"]
         return token.error(f"unexpected '{token.text[:30]}'", hint)
+
+    def whole(self) -> Expr:
+        expression = self.expression()
+        if self.next.kind != "end":
+            raise self.unexpected()
+        return expression
 
     def expression(self) -> Expr:
         return self.chain("or", lambda: self.chain("and", self.comparison))
@@ -172,9 +178,9 @@ class _Parser:
             if not math.isfinite(float(token.text)):
                 raise token.error("the number is too large")
             return Number(float(token.text))
-        return self.call(token) if self.next.text == "(" else Name(token.text)
+        return self.call(token) if self.next.text == "(" else Name(tidy_name(token.text))
 
-    def close(self, opening: _Token) -> None:
+    def close(self, opening: Token) -> None:
         if not self.take(")"):
             raise (
                 opening.error("this bracket is never closed")
@@ -182,22 +188,25 @@ class _Parser:
                 else self.unexpected()
             )
 
-    def call(self, function: _Token) -> Expr:
-        name = function.text
-        if name not in _ARITY:
-            hint = (
-                _FUNCTION_HINTS.get(name) or f"{suggest(name, _ARITY)} For a product, write {name} * (...)."
-            )
-            raise function.error(f"unknown function '{name}'", hint)
+    def arguments(self, function: Token, wanted: int | None) -> list[Expr]:
         opening = self.next
         self.position += 1
         arguments = [self.expression()]
         while self.take(","):
             arguments.append(self.expression())
         self.close(opening)
-        wanted = _ARITY[name]
         if len(arguments) != wanted if wanted else len(arguments) < 2:
-            raise function.error(f"{name} takes {wanted or 'at least 2'} value(s), not {len(arguments)}")
+            raise function.error(
+                f"{function.text} takes {wanted or 'at least 2'} value(s), not {len(arguments)}"
+            )
+        return arguments
+
+    def call(self, function: Token) -> Expr:
+        name = function.text
+        if name not in ARITY:
+            hint = _FUNCTION_HINTS.get(name) or f"{suggest(name, ARITY)} For a product, write {name} * (...)."
+            raise function.error(f"unknown function '{name}'", hint)
+        arguments = self.arguments(function, ARITY[name])
         if name != "initial":
             return Call(name, arguments)
         if not isinstance(arguments[0], Name):

@@ -93,7 +93,7 @@ class Event:
 class Input:
     """A series that expressions can name, defined from its first time to its last.
 
-    Times rise and values are finite. If `dated`, a time is a day's ordinal number; otherwise it is model time.
+    Times rise and values are finite. If `dated`, a time is a day's ordinal number, and else model time.
     With a `period`, in the same unit as the times, the series repeats for ever.
     """
 

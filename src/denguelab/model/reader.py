@@ -1,31 +1,52 @@
-"""From a model file's document to a model."""
+"""From a model file's document to a model, with its strata and functions written out."""
 
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from denguelab.errors import suggest
-from denguelab.model.document import Node, check_format, resolved
-from denguelab.model.expression import Expr
+from denguelab.model.document import Node, check_format
+from denguelab.model.expansion import Entry, Expansion, Rule, grouped
+from denguelab.model.expression import Name, add
+from denguelab.model.inputs import read_input
+from denguelab.model.labels import family_of
 from denguelab.model.model import DAYS_IN, Model
-from denguelab.model.parser import NAME, initial_name, plain
-from denguelab.model.parts import Flow, Quantity
+from denguelab.model.parser import NAME, plain
+from denguelab.model.parts import Input, Quantity
+from denguelab.model.plans import Place
+from denguelab.model.rules import (
+    DESCRIBED,
+    equation_rule,
+    event_rule,
+    flow_rule,
+    long_form,
+    quantity_rule,
+    text_of,
+)
+from denguelab.model.sources import Readers, Sources
+from denguelab.model.strata import Family, Strata, read_header, split_key
+from denguelab.model.tables import read_matrix, read_strata
 from denguelab.model.validation import check_count, validated
 from denguelab.model.yaml_reader import parse_document
 
 FORMAT = 1
 
-_DESCRIBED = ("value", "unit", "about", "source", "assumed")
 # For each block of named values: what one is called, and the keys of its long form.
 BLOCKS = {
-    "parameters": ("parameter", (*_DESCRIBED, "range")),
-    "controls": ("control", (*_DESCRIBED, "range")),
-    "compartments": ("compartment", (*_DESCRIBED, "signed")),
-    "define": ("definition", _DESCRIBED),
-    "outcomes": ("outcome", _DESCRIBED),
+    "parameters": ("parameter", (*DESCRIBED, "range")),
+    "controls": ("control", (*DESCRIBED, "range")),
+    "compartments": ("compartment", (*DESCRIBED, "signed")),
+    "define": ("definition", DESCRIBED),
+    "outcomes": ("outcome", DESCRIBED),
 }
-FLOW_KEYS = ("flow", "about", "new_infection")
+# Names in these blocks must differ. A flow or an outcome may share its name, except with an event.
+_DISTINCT = {
+    **{block: kind for block, (kind, _) in BLOCKS.items() if block != "outcomes"},
+    "matrices": "matrix",
+    "inputs": "input",
+    "events": "event",
+}
+_KINDS = {**_DISTINCT, "flows": "flow", "outcomes": "outcome"}
 MODEL_KEYS = (
     "format",
     "name",
@@ -37,19 +58,27 @@ MODEL_KEYS = (
     "infected",
     "flows",
     "equations",
+    "strata",
+    "matrices",
+    "inputs",
+    "functions",
+    "events",
 )
 
-_ARROW = re.compile(r"->|→|⟶")
+
+def read_model(text: str, file: str, readers: Readers | None = None) -> Model:
+    """Read the text of a model file; `file` names it in errors, and `readers` open the data that it names."""
+    return model_from(parse_document(text, file), text, file, readers)
 
 
-def read_model(text: str, file: str) -> Model:
-    """Read the text of a model file; `file` names it in errors."""
-    document = parse_document(text, file)
+def model_from(document: Node, text: str, file: str, readers: Readers | None) -> Model:
     if "model" in document.entries():
         raise document.error("this is a study file, not a model file", "Run it with `denguelab run`.")
     fields = document.fields(MODEL_KEYS)
     check_format(document, FORMAT)
-    entries = {block: _named(fields.get(block), block != "flows") for block in (*BLOCKS, "flows")}
+    sources = Sources(Path(file).parent, readers)
+    strata = read_strata(fields.get("strata"), sources)
+    entries = {block: _entries(fields.get(block), kind, strata) for block, kind in _KINDS.items()}
     check_count(len(entries["compartments"]), document.location)
     if not entries["compartments"]:
         raise document.error(
@@ -57,153 +86,149 @@ def read_model(text: str, file: str) -> Model:
         )
     if ("flows" in fields) == ("equations" in fields):
         raise document.error("the model needs either `flows` or `equations`, and not both")
-    known = _declared(entries)
-    quantities = {
-        block: {name: _quantity(name, node, block, known) for name, node in entries[block].items()}
-        for block in BLOCKS
-    }
-    compartments = quantities["compartments"]
-    infected = fields["infected"].items() if "infected" in fields else []
+    _check_distinct(entries)
+    expansion = Expansion(
+        strata, (each for block in entries.values() for each in block), fields.get("functions")
+    )
+    entries["equations"] = _entries(fields.get("equations"), "the equation of", strata)
+    parts = grouped(expansion.write(_rules(entries, expansion, sources)))
     model = Model(
-        name=_text(fields, "name") or Path(file).stem,
-        compartments=compartments,
-        flows={name: _flow(name, node, compartments, known) for name, node in entries["flows"].items()},
-        parameters=quantities["parameters"],
-        controls=quantities["controls"],
-        definitions=quantities["define"],
-        outcomes=quantities["outcomes"],
-        infected=tuple(dict.fromkeys(each.choice(compartments, "compartment") for each in infected)),
+        name=text_of(fields, "name") or Path(file).stem,
+        compartments=parts.get("compartment", {}),
+        flows=parts.get("flow", {}),
+        parameters=parts.get("parameter", {}),
+        controls=parts.get("control", {}),
+        definitions=parts.get("definition", {}),
+        outcomes=parts.get("outcome", {}),
+        events=parts.get("event", {}),
+        inputs=parts.get("input", {}),
+        strata={name: tuple(labels) for name, labels in strata.items() if "" not in labels},
         time_unit=fields["time_unit"].choice(DAYS_IN) if "time_unit" in fields else "day",
         start=fields["start"].date() if "start" in fields else None,
-        about=_text(fields, "about"),
-        source=_text(fields, "source"),
+        about=text_of(fields, "about"),
+        source=text_of(fields, "source"),
+        notes=tuple(sources.notes),
         file=file,
         text=text,
+        data_files=tuple(sources.opened),
     )
+    if not model.compartments:
+        raise fields["compartments"].key_error("the conditions leave the model with no compartments")
+    infected = read_infected(model, fields["infected"].items() if "infected" in fields else [])
+    model = replace(model, infected=infected, outcomes=_with_totals(model, entries["outcomes"]))
     if "equations" in fields:
-        from denguelab.model.equations import with_recovered_flows
-
-        model = with_recovered_flows(model, _equations(fields["equations"], compartments, known))
+        model = _from_equations(model, parts.get("the equation of", {}), fields["equations"])
     model = validated(model)
     return replace(model, idle={name: model.values[name] for name in model.controls})
 
 
-def _text(fields: Mapping[str, Node], key: str) -> str:
-    return fields[key].text() if key in fields and fields[key].value is not None else ""
+def read_infected(model: Model, nodes: Iterable[Node]) -> tuple[str, ...]:
+    """The compartments that some names stand for."""
+    infected: dict[str, None] = {}
+    for node in nodes:
+        found = model.matching(node.name(), model.compartments)
+        if not found:
+            known = dict.fromkeys([*map(family_of, model.compartments), *model.compartments])
+            raise node.error(f"unknown compartment '{node.name()}'", suggest(node.name(), known))
+        infected |= dict.fromkeys(found)
+    return tuple(infected)
 
 
-def _named(block: Node | None, in_expressions: bool) -> dict[str, Node]:
-    named: dict[str, Node] = {}
-    for key, node in block.entries().items() if block else ():
-        name = plain(key)
-        if name == "t":
-            raise node.key_error("'t' is the time, and cannot name anything else", "Choose another name.")
-        if in_expressions and not NAME.fullmatch(name):
-            raise node.key_error(
-                f"'{key}' cannot be a name",
-                "A name is letters, digits and _, and does not start with a digit.",
-            )
-        if name in named:
-            raise node.key_error(f"'{name}' is written twice, in letters that look alike")
-        named[name] = node
-    return named
+def _entries(block: Node | None, kind: str, strata: Strata) -> list[Entry]:
+    entries: dict[str, Entry] = {}
+    families: dict[str, Family] = {}
+    for written, node in block.entries().items() if block else ():
+        key = plain(written)
+        earlier = families.get(split_key(key)[0])
+        header = read_header(key, node, strata, earlier.strata if earlier else ())
+        _check_name(header.family, node, kind, bool(header.indices))
+        if key in entries:
+            raise node.key_error(f"'{key}' is written twice, in letters that look alike")
+        family = families.setdefault(header.family, Family(header.family, kind, header.strata))
+        if family.strata != header.strata or (earlier and kind == "matrix"):
+            shown = f"with the strata [{', '.join(family.strata)}]" if family.strata else "with no strata"
+            raise node.key_error(f"'{family.name}' is already given, {shown}")
+        entries[key] = Entry(kind, header, node, family)
+    return list(entries.values())
 
 
-def _declared(entries: Mapping[str, Mapping[str, Node]]) -> Collection[str]:
-    """Every name that expressions may use, none of them with two meanings."""
-    first: dict[str, tuple[str, Node]] = {}
-    for block in ("parameters", "controls", "compartments", "define"):
-        for name, node in entries[block].items():
-            if name in first:
-                kind, other = first[name]
-                line = f" on line {other.key_location.line}" if other.key_location else ""
-                raise node.key_error(f"'{name}' is already a {kind}{line}", "Rename one of them.")
-            first[name] = BLOCKS[block][0], node
-    starts = map(initial_name, entries["compartments"])
-    return dict.fromkeys([*first, *entries["flows"], *entries["outcomes"], *starts, "t"]).keys()
+def _check_name(name: str, node: Node, kind: str, stratified: bool) -> None:
+    if name == "t":
+        raise node.key_error("'t' is the time, and cannot name anything else", "Choose another name.")
+    if (stratified or kind not in ("flow", "the equation of")) and not NAME.fullmatch(name):
+        hint = "A name is letters, digits and _, and does not start with a digit."
+        if split_key(name)[1]:
+            hint += " To use labels in brackets, list them under `strata`."
+        raise node.key_error(f"'{node.key}' cannot be a name", hint)
 
 
-def _expression(node: Node, kind: str, name: str, known: Collection[str]) -> Expr:
-    return resolved(replace(node, key=name).expression(), known, f"{kind} '{name}'", node.location)
+def _check_distinct(entries: Mapping[str, Sequence[Entry]]) -> None:
+    first: dict[str, Entry] = {}
+    for block, listed in entries.items():
+        for entry in listed:
+            name = entry.family.name
+            other = first.setdefault(name, entry) if block in _DISTINCT else first.get(name, entry)
+            if other.kind != entry.kind and (block in _DISTINCT or other.kind == "event"):
+                place = other.node.key_location
+                kind = f"{'an' if other.kind[0] in 'ei' else 'a'} {other.kind}"
+                line = f" on line {place.line}" if place else ""
+                raise entry.node.key_error(f"'{name}' is already {kind}{line}", "Rename one of them.")
 
 
-def _quantity(name: str, node: Node, block: str, known: Collection[str]) -> Quantity:
-    kind, keys = BLOCKS[block]
-    fields = node.fields(keys, required=["value"]) if isinstance(node.value, dict) else {"value": node}
-    return Quantity(
-        name=name,
-        expression=_expression(fields["value"], kind, name, known),
-        unit=_text(fields, "unit"),
-        about=_text(fields, "about"),
-        source=_text(fields, "source"),
-        assumed="assumed" in fields and fields["assumed"].flag(),
-        range=read_range(fields["range"]) if "range" in fields else None,
-        signed="signed" in fields and fields["signed"].flag(),
-        location=fields["value"].location,
-    )
-
-
-def read_range(node: Node) -> tuple[float, float]:
-    """`[low, high]`, where a bound may be `inf` or `-inf`."""
-    ends = [
-        float(each.name().replace(".", "")) if re.fullmatch(r"[+-]?\.?inf", each.name()) else each.number()
-        for each in node.items()
+def _rules(entries: Mapping[str, Sequence[Entry]], expansion: Expansion, sources: Sources) -> list[Rule]:
+    for entry in entries["matrices"]:
+        entry.family.numbers.update(read_matrix(entry.header, entry.node, expansion.strata, sources))
+    return [
+        *(rule for block in BLOCKS for rule in _quantity_rules(entries[block], block, expansion, sources)),
+        *(_input_rule(entry, sources) for entry in entries["inputs"]),
+        *(flow_rule(entry, expansion) for entry in entries["flows"]),
+        *(event_rule(entry, expansion) for entry in entries["events"]),
+        *(equation_rule(entry, expansion) for entry in entries["equations"]),
     ]
-    if len(ends) != 2 or ends[0] > ends[1]:
-        raise node.error("a range is two numbers, the lower first", "Write it as [0, 1].")
-    return ends[0], ends[1]
 
 
-def _flow(name: str, node: Node, compartments: Collection[str], known: Collection[str]) -> Flow:
-    fields = node.fields(FLOW_KEYS, required=["flow"]) if isinstance(node.value, dict) else {"flow": node}
-    source, target, rate = read_transfer(replace(fields["flow"], key=name), compartments)
-    return Flow(
-        name=name,
-        source=source,
-        target=target,
-        rate=_expression(rate, "flow", name, known),
-        about=_text(fields, "about"),
-        new_infection=fields["new_infection"].flag() if "new_infection" in fields else None,
-        location=rate.location,
-    )
+def _quantity_rules(
+    entries: Sequence[Entry], block: str, expansion: Expansion, sources: Sources
+) -> Iterator[Rule]:
+    first: dict[str, Mapping[str, Node]] = {}
+    for entry in entries:
+        fields = long_form(entry, BLOCKS[block][1], expansion)
+        if not entry.header.rank:
+            first.setdefault(entry.family.name, fields)
+        general = first.get(entry.family.name, {}) if entry.header.rank else {}
+        yield quantity_rule(entry, fields, general, expansion, sources)
 
 
-def read_transfer(node: Node, compartments: Collection[str]) -> tuple[str | None, str | None, Node]:
-    """Split `from -> to; amount`."""
-    text = node.name()
-    semicolon = text.find(";")
-    arrow = _ARROW.search(text, 0, max(semicolon, 0))
-    if not arrow:
-        raise node.error(
-            f"{node.label} must read `from -> to; amount`",
-            "For example `S -> I; beta * S * I / N`. Leave one side empty for a birth or a death.",
-        )
-    ends = []
-    for end in (node.part(0, arrow.start()), node.part(arrow.end(), semicolon)):
-        if end.name() and end.name() not in compartments:
-            raise end.error(
-                f"unknown compartment '{end.name()}' in {node.label}", suggest(end.name(), compartments)
-            )
-        ends.append(end.name() or None)
-    if ends[0] == ends[1]:
-        raise node.error(f"{node.label} must move something from one place to another")
-    return ends[0], ends[1], node.part(semicolon + 1)
+def _input_rule(entry: Entry, sources: Sources) -> Rule:
+    def make(name: str, place: Place) -> Input:
+        labels = entry.labels(place)
+        return read_input(name, entry.node, sources, labels[0] if len(labels) == 1 else "")
+
+    return Rule(entry, make)
 
 
-def _equations(block: Node, compartments: Collection[str], known: Collection[str]) -> dict[str, Quantity]:
-    equations = {}
-    for key, node in block.entries().items():
-        name = plain(key)
-        if name not in compartments:
-            raise node.key_error(
-                f"an equation for '{name}', which is no compartment", suggest(name, compartments)
-            )
-        equations[name] = Quantity(
-            name, _expression(node, "the equation of", name, known), location=node.location
-        )
-    for name in compartments:
+def _with_totals(model: Model, entries: Sequence[Entry]) -> dict[str, Quantity]:
+    """The outcomes, with the total of each stratified one before its members."""
+    outcomes: dict[str, Quantity] = {}
+    for family in {entry.family.name: entry.family for entry in entries}.values():
+        members = [model.outcomes[name] for name in family.members.values()]
+        if members and members[0].name != family.name:
+            # Where a member shares its name with a flow, the name would mean the flow.
+            terms = [
+                Name(each.name) if model.meanings.get(each.name) is each.expression else each.expression
+                for each in members
+            ]
+            outcomes[family.name] = replace(members[0], name=family.name, expression=add(*terms))
+        outcomes |= {each.name: each for each in members}
+    return outcomes
+
+
+def _from_equations(model: Model, equations: dict[str, Quantity], block: Node) -> Model:
+    from denguelab.model.equations import with_recovered_flows
+
+    for name in model.compartments:
         if name not in equations:
             raise block.key_error(
                 f"compartment '{name}' has no equation", f"If it is constant, write `{name}: 0`."
             )
-    return equations
+    return with_recovered_flows(model, equations)

@@ -1,16 +1,18 @@
 """What must hold of every model, whichever way it was made."""
 
+import datetime
 import math
 from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from denguelab.errors import InputError, Location
+from denguelab.model.calculus import gradients
 from denguelab.model.document import locate
 from denguelab.model.evaluation import evaluate
-from denguelab.model.expression import Expr, Name, names_in, walk
+from denguelab.model.expression import Expr, Name, inline, names_in, walk
 from denguelab.model.model import Model
 from denguelab.model.parser import initial_name
-from denguelab.model.parts import Quantity, Window
+from denguelab.model.parts import Event, Moment, Quantity, Window
 
 MOST_COMPARTMENTS = 20_000
 
@@ -24,13 +26,7 @@ def validated(model: Model) -> Model:
     }
     _check_acyclic(model.meanings, places)
     check_settings(model)
-    constants = _constants(model)
-    for event in model.events.values():
-        for moment in (*event.times, event.every, event.until):
-            if moment is not None:
-                _check_constant(
-                    model, model.time_of(moment, event.location), constants, event.name, event.location
-                )
+    _check_uses_of_events(model)
     return model
 
 
@@ -58,6 +54,8 @@ def check_settings(model: Model) -> None:
     for name, windows in model.schedules.items():
         for window in windows:
             _check_window(model, name, window, constants)
+    for event in model.events.values():
+        _check_event(model, event, constants)
 
 
 def bounds(model: Model, name: str) -> tuple[float, float]:
@@ -139,3 +137,46 @@ def _check_window(model: Model, name: str, window: Window, constants: Collection
             window.location,
             "Make `for` at most `every`.",
         )
+
+
+def _check_event(model: Model, event: Event, constants: Collection[str]) -> None:
+    def number(moment: Moment) -> float:
+        if isinstance(moment, datetime.date) and model.start is None:
+            # A study may yet give the start; a run without one is refused.
+            return math.nan
+        part = model.time_of(moment)
+        _check_constant(model, part, constants, f"the time of {event.name}", event.location)
+        value = float(evaluate(part, model.values))
+        if not math.isfinite(value):
+            raise InputError(f"a time of event '{event.name}' is not a finite number", event.location)
+        return value
+
+    times = [number(each) for each in event.times]
+    if event.every is not None and number(event.every) <= 0:
+        raise InputError(f"'every' must be above zero in event '{event.name}'", event.location)
+    if event.until is not None:
+        until = number(event.until)
+        if any(until <= each for each in times):
+            raise InputError(f"event '{event.name}' ends no later than it starts", event.location)
+
+
+def _check_uses_of_events(model: Model) -> None:
+    """An event is an amount and not a rate, so only an outcome can use it, by adding a multiple of it."""
+    if not model.events:
+        return
+    meanings = {name: each for name, each in model.meanings.items() if name not in model.events}
+    users = [(each.name, each.rate, each.location) for each in model.flows.values()]
+    users += [(each.name, each.amount, each.location) for each in model.events.values()]
+    if not model.events.keys().isdisjoint(names_in((user[1] for user in users), meanings)):
+        for name, expression, location in users:
+            for used in model.events.keys() & names_in([expression], meanings):
+                raise InputError(f"'{name}' uses the event '{used}', which only an outcome can", location)
+    outcomes = list(model.outcomes.values())
+    rates = inline((each.expression for each in outcomes), meanings)
+    for outcome, slopes in zip(outcomes, gradients(rates, model.events), strict=True):
+        if not model.events.keys().isdisjoint(names_in(slopes.values())):
+            raise InputError(
+                f"outcome '{outcome.name}' can only add multiples of events",
+                outcome.location,
+                "Write it as `infection + arrival` or `0.3 * arrival`.",
+            )

@@ -1,0 +1,152 @@
+"""Writing out a file's entries, one member for each set of labels, within limits."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from denguelab.model.binding import Binder
+from denguelab.model.document import Node
+from denguelab.model.expression import ONE
+from denguelab.model.labels import member_name
+from denguelab.model.parser import initial_name
+from denguelab.model.plans import Place, Plan, Selection, constant
+from denguelab.model.strata import Family, Header, Labels, Strata, compartments_in, in_order
+from denguelab.model.templates import Templates
+from denguelab.model.validation import check_count
+
+MOST_MEMBERS = 300_000
+MOST_TERMS = 4_000_000
+
+_SMALLER = "Use fewer labels, or a matrix in which most entries are zero."
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One key of a block, with what is written after it."""
+
+    kind: str
+    header: Header
+    node: Node
+    family: Family
+
+    def labels(self, place: Place) -> Labels:
+        return tuple(place[index.name] for index in self.header.indices)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How an entry makes the member of a given name and labels."""
+
+    entry: Entry
+    make: Callable[[str, Place], Any]
+    plans: Sequence[Plan] = ()
+    # A member is left out where a matrix makes `term` zero, or where `exists` says no.
+    term: Plan | None = None
+    exists: Callable[[Place], bool] | None = None
+
+
+class Expansion:
+    """The names that a file declares, and the means to write out its entries."""
+
+    def __init__(self, strata: Strata, entries: Iterable[Entry], functions: Node | None) -> None:
+        self.strata = strata
+        self.families: dict[str, Family] = {}
+        for entry in entries:
+            self._declare(entry)
+        starts = map(initial_name, compartments_in(self.families))
+        self.known: Collection[str] = dict.fromkeys([*self.families, *starts, "t"]).keys()
+        shared = [name for name, each in self.families.items() if not each.strata]
+        self.templates = Templates(functions, [*shared, "t"], bool(strata))
+        self.terms = 0.0
+        self.members = 0
+        self.compartments = 0
+
+    def _declare(self, entry: Entry) -> None:
+        name, node = entry.family.name, entry.node
+        if name in self.strata:
+            raise node.key_error(f"'{name}' is already a stratum", "Rename one of them.")
+        # A flow or an outcome may share its name with something earlier, which keeps it in expressions.
+        self.families.setdefault(name, entry.family)
+
+    def binder(self, entry: Entry) -> Binder:
+        where = f"{entry.kind} '{entry.family.name}'"
+        binder = Binder(self.strata, self.families, self.known, where, entry.node.key_location)
+        return binder.within(entry.header.indices) if entry.header.indices else binder
+
+    def plan(self, entry: Entry, node: Node) -> Plan:
+        template = self.templates.read(replace(node, key=entry.family.name))
+        return replace(self.binder(entry), location=node.location).bind(template)
+
+    def write(self, rules: Sequence[Rule]) -> list[tuple[Rule, str, Any]]:
+        """Every member, with the rule that made it and its name. Compartments' rules must come first."""
+        by_family: dict[int, list[tuple[Rule, Selection]]] = {}
+        for rule in rules:
+            by_family.setdefault(id(rule.entry.family), []).append((rule, self._selection(rule)))
+        chosen = [member for group in by_family.values() for member in self._members(group)]
+        return [(rule, name, rule.make(name, place)) for rule, name, place in chosen]
+
+    def _selection(self, rule: Rule) -> Selection:
+        """Costs are counted before any work is done, so that a model too large is refused at once."""
+        entry, header = rule.entry, rule.entry.header
+        test = constant(ONE)
+        if header.condition:
+            test = self.binder(entry).condition(self.templates.read(header.condition))
+        # An entry with labels of its own takes a member from a more general one even where it is zero.
+        selection = Selection(header.indices, test, None if header.rank else rule.term, self.strata)
+        size = selection.size
+        if not header.condition and entry.kind == "compartment":
+            check_count(round(size), entry.node.key_location)
+        if not header.condition and size > MOST_MEMBERS:
+            raise self._too_many(entry)
+        self.terms += sum(plan.cost(size, self.strata) for plan in (test, *rule.plans))
+        if self.terms > MOST_TERMS:
+            raise entry.node.key_error(
+                f"written out, '{entry.family.name}' takes the model above the limit of {MOST_TERMS:,} terms",
+                _SMALLER,
+            )
+        return selection
+
+    def _too_many(self, entry: Entry) -> Exception:
+        return entry.node.key_error(
+            f"'{entry.family.name}' takes the model above the limit of {MOST_MEMBERS:,} names", _SMALLER
+        )
+
+    def _members(self, group: Sequence[tuple[Rule, Selection]]) -> list[tuple[Rule, str, Place]]:
+        family = group[0][0].entry.family
+        found: dict[Labels, tuple[Rule, Place]] = {}
+        for rule, selection in sorted(group, key=lambda each: each[0].entry.header.rank):
+            for place in selection.places({}):
+                labels = rule.entry.labels(place)
+                if labels in found:
+                    _check_override(found[labels][0].entry, rule.entry, labels)
+                found[labels] = rule, place
+                if self.members + len(found) > MOST_MEMBERS:
+                    raise self._too_many(rule.entry)
+        self.members += len(found)
+        if group[0][0].entry.kind == "compartment":
+            self.compartments += len(found)
+            check_count(self.compartments, group[0][0].entry.node.key_location)
+        members = []
+        for labels in sorted(found, key=lambda each: in_order(each, family.strata, self.strata)):
+            rule, place = found[labels]
+            if rule.exists is None or rule.exists(place):
+                family.members[labels] = member_name(family.name, labels)
+                members.append((rule, family.members[labels], place))
+        return members
+
+
+def _check_override(earlier: Entry, later: Entry, labels: Labels) -> None:
+    if earlier.header.rank == later.header.rank:
+        line = f" on line {earlier.node.key_location.line}" if earlier.node.key_location else ""
+        raise later.node.key_error(
+            f"'{member_name(later.family.name, labels)}' is already given{line}",
+            "Add a condition to one of the entries, so that they do not overlap.",
+        )
+
+
+def grouped(written: Iterable[tuple[Rule, str, Any]]) -> Mapping[str, dict[str, Any]]:
+    """The members of each kind, by name."""
+    groups: dict[str, dict[str, Any]] = {}
+    for rule, name, part in written:
+        groups.setdefault(rule.entry.kind, {})[name] = part
+    return groups

@@ -1,0 +1,204 @@
+"""Series that a model takes from outside: readings from a file, points, or a curve for every year."""
+
+import datetime
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from denguelab.model.document import Node
+from denguelab.model.evaluation import evaluate
+from denguelab.model.expression import names_in
+from denguelab.model.model import CALENDAR_YEAR, DAYS_IN
+from denguelab.model.parts import Input
+from denguelab.model.rules import text_of
+from denguelab.model.sources import SERIES_OPTIONS, Readings, Sources
+from denguelab.model.tables import one_of
+
+_SHARED = ("interpolation", "unit", "about", "source")
+INPUT_FORMS = {
+    "file": ("file", "column", "value", "longest_gap", "from", "until", "typical_year", *SERIES_OPTIONS),
+    "points": ("points", "period"),
+    "monthly": ("monthly",),
+}
+INPUT_KEYS = (*(key for keys in INPUT_FORMS.values() for key in keys), *_SHARED)
+
+_MONTHS = [datetime.date(CALENDAR_YEAR + month // 12, month % 12 + 1, 1).toordinal() for month in range(13)]
+# Months, and the last week of a year, are a little longer than the others without anything being missing.
+_LONGEST_STEP = 1.6
+
+
+def read_input(name: str, node: Node, sources: Sources, label: str = "") -> Input:
+    """`label` is the column to read, if the entry names none."""
+    if not isinstance(node.value, dict):
+        raise node.error(
+            f"input {node.label} needs a file, points or monthly values",
+            "Write {file: weather.csv, column: temperature}. A constant belongs under `parameters`.",
+        )
+    node.fields(INPUT_KEYS)
+    form = one_of(node, list(INPUT_FORMS))
+    fields = node.fields([*INPUT_FORMS[form], *_SHARED])
+    linear = "interpolation" not in fields or fields["interpolation"].choice(["linear", "step"]) == "linear"
+    period = None
+    if form == "points":
+        readings = _points(fields["points"])
+        period = _period(fields["period"], readings) if "period" in fields else None
+    elif form == "monthly":
+        readings, period = _yearly(_twelve(fields["monthly"]), linear), DAYS_IN["year"]
+    else:
+        readings = _within(_from_file(node, sources, label), fields)
+        if "typical_year" in fields and fields["typical_year"].flag():
+            readings, period = _yearly(_monthly_means(readings, node), linear), DAYS_IN["year"]
+        else:
+            readings = _placed(_bridged(name, readings, node, linear, sources), linear)
+    if len(readings.times) < 2 and period is None:
+        raise node.key_error(f"input '{name}' needs at least two values")
+    described = {key: text_of(fields, key) for key in ("unit", "about", "source")}
+    times, values = tuple(map(float, readings.times)), tuple(map(float, readings.values))
+    return Input(name, times, values, readings.dated, linear, period, location=node.key_location, **described)
+
+
+def _points(node: Node) -> Readings:
+    keys = [Node(key, each.key_location, node.key) for key, each in node.entries().items()]
+    if not keys:
+        raise node.key_error("'points' is empty", "Write {0: 24, 30: 27}, or use dates.")
+    dated = keys[0].looks_like_date()
+    times = [_time(key, dated) for key in keys]
+    for key, time, before in zip(keys[1:], times[1:], times, strict=False):
+        if time <= before:
+            raise key.error(f"the points must be in order of time, but {key.text()} is not")
+    return Readings(times, [each.number() for each in node.entries().values()], dated)
+
+
+def _time(node: Node, dated: bool) -> float:
+    if node.looks_like_date() != dated:
+        raise node.error(f"'{node.text()}' must be a {'date' if dated else 'number'}, like the series' times")
+    return node.date().toordinal() if dated else node.number()
+
+
+def _period(node: Node, readings: Readings) -> float:
+    period = node.number()
+    if period <= readings.times[-1] - readings.times[0]:
+        raise node.error(
+            "the period must be longer than the time from the first point to the last",
+            "The series returns to its first point by itself.",
+        )
+    return period
+
+
+def _twelve(node: Node) -> list[float]:
+    if len(node.items()) != 12:
+        raise node.error(f"'monthly' needs 12 values, January first, not {len(node.items())}")
+    return [each.number() for each in node.items()]
+
+
+def _yearly(values: list[float], linear: bool) -> Readings:
+    """A month's value stands at its middle for straight lines, and holds from its first day for steps."""
+    middles = [(first + after) / 2 for first, after in itertools.pairwise(_MONTHS)]
+    return Readings(middles if linear else _MONTHS[:12], values, True)
+
+
+def _from_file(node: Node, sources: Sources, label: str) -> Readings:
+    fields = node.entries()
+    if label and "column" not in fields and "value" not in fields:
+        return sources.readings(fields, Node(label, node.key_location, "column"))
+    if one_of(node, ("column", "value")) == "column":
+        return sources.readings(fields, fields["column"])
+    formula = fields["value"]
+    expression = formula.expression()
+    columns = {
+        name: sources.readings(fields, Node(name, formula.location, "value"))
+        for name in names_in([expression])
+    }
+    if not columns:
+        raise formula.error("'value' must use a column of the file", "For example (tmax + tmin) / 2.")
+    known = [dict(zip(each.times, each.values, strict=True)) for each in columns.values()]
+    lengths = {
+        time: length
+        for each in columns.values()
+        for time, length in zip(each.times, each.lengths, strict=False)
+    }
+    times = sorted(set().union(*known))
+    table = np.array([[each.get(time, math.nan) for time in times] for each in known])
+    values = evaluate(expression, dict(zip(columns, table, strict=True)))
+    missing, dated = np.isnan(table).any(axis=0), next(iter(columns.values())).dated
+    for row in np.flatnonzero(~missing & ~np.isfinite(values)):
+        raise formula.error(f"'value' is not a finite number at {_shown(times[row], dated)}")
+    return Readings(
+        times,
+        np.where(missing, math.nan, values).tolist(),
+        dated,
+        [lengths[time] for time in times] if lengths else (),
+    )
+
+
+def _shown(time: float, dated: bool) -> str:
+    return str(datetime.date.fromordinal(int(time))) if dated else f"time {time:g}"
+
+
+def _rows(readings: Readings, kept: Sequence[int]) -> Readings:
+    times, values, lengths = (
+        [each[row] for row in kept] if each else []
+        for each in (readings.times, readings.values, readings.lengths)
+    )
+    return Readings(times, values, readings.dated, lengths)
+
+
+def _within(readings: Readings, fields: Mapping[str, Node]) -> Readings:
+    first = _time(fields["from"], readings.dated) if "from" in fields else -math.inf
+    last = _time(fields["until"], readings.dated) if "until" in fields else math.inf
+    return _rows(readings, [row for row, time in enumerate(readings.times) if first <= time <= last])
+
+
+def _monthly_means(readings: Readings, node: Node) -> list[float]:
+    if not readings.dated:
+        raise node.key_error(f"a typical year of {node.label} needs a file with dates")
+    months: list[list[float]] = [[] for _ in range(12)]
+    for time, value in zip(readings.times, readings.values, strict=True):
+        if not math.isnan(value):
+            months[datetime.date.fromordinal(int(time)).month - 1].append(value)
+    for month, values in zip(_MONTHS, months, strict=False):
+        if not values:
+            missing = f"{datetime.date.fromordinal(month):%B}"
+            raise node.key_error(
+                f"a typical year of {node.label} needs every month, but {missing} has no value"
+            )
+    return [math.fsum(values) / len(values) for values in months]
+
+
+def _bridged(name: str, readings: Readings, node: Node, linear: bool, sources: Sources) -> Readings:
+    """The readings that exist. A gap between them is refused unless the entry allows one so long."""
+    present = np.flatnonzero(~np.isnan(readings.values))
+    result = _rows(readings, present.tolist())
+    if len(present) < 2:
+        return result
+    spans = np.diff(result.times)
+    usual = np.maximum(np.median(np.diff(readings.times)), result.lengths[:-1] or 0)
+    gaps = np.flatnonzero((spans > _LONGEST_STEP * usual) | (np.diff(present) > 1))
+    if not gaps.size:
+        return result
+    worst = gaps[np.argmax(spans[gaps])]
+    first, last = (_shown(time, readings.dated) for time in result.times[worst : worst + 2])
+    fields = node.entries()
+    if spans[worst] > (fields["longest_gap"].number() if "longest_gap" in fields else 0):
+        raise node.key_error(
+            f"'{name}' has {gaps.size} gap(s); the longest has no value between {first} and {last}",
+            f"To bridge them, add `longest_gap: {spans[worst]:g}`. To avoid them, add `from` or `until`.",
+        )
+    how = "with straight lines" if linear else "by holding the last value"
+    note = f"{gaps.size} gap(s) in '{name}' are bridged {how}; the longest lies between {first} and {last}"
+    sources.notes[note] = None
+    return result
+
+
+def _placed(readings: Readings, linear: bool) -> Readings:
+    """A row for a week or a month is a mean, so lines join the middles. The series covers its last row."""
+    if not readings.lengths:
+        return readings
+    times, values = list(readings.times), list(readings.values)
+    end = times[-1] + readings.lengths[-1]
+    if linear and max(readings.lengths) > 1:
+        middles = [time + length / 2 for time, length in zip(times, readings.lengths, strict=True)]
+        times, values = [times[0], *middles], [values[0], *values]
+    return Readings([*times, end], [*values, values[-1]], True)

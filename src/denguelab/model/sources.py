@@ -1,0 +1,94 @@
+"""The data files that a model names. Reading them is the work of a higher layer, which is passed in."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from denguelab.errors import InputError, Location
+from denguelab.model.document import Node
+
+TABLE_OPTIONS = ("sheet", "decimal", "encoding")
+SERIES_OPTIONS = (*TABLE_OPTIONS, "where", "date", "missing", "year", "weeks", "date_order")
+
+
+class Table(Protocol):
+    """`rows` hold a float wherever a cell is a number, and `texts` hold every cell as written."""
+
+    @property
+    def file(self) -> str: ...
+    @property
+    def header(self) -> Sequence[str]: ...
+    @property
+    def rows(self) -> Sequence[Sequence[float | str | None]]: ...
+    @property
+    def texts(self) -> Sequence[Sequence[str]]: ...
+    @property
+    def notes(self) -> Sequence[str]: ...
+
+    def location(self, row: int) -> Location: ...
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Values at rising times; NaN is missing. If `dated`, a time is a day's ordinal number.
+
+    `lengths` say for how many days each row of a dated file stands.
+    """
+
+    times: Sequence[float]
+    values: Sequence[float]
+    dated: bool
+    lengths: Sequence[float] = ()
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Readers:
+    """Each takes a path and options by name; `readings` takes `column` as well."""
+
+    table: Callable[..., Table]
+    readings: Callable[..., Readings]
+
+
+@dataclass
+class Sources:
+    """Opens the files that entries name, from `folder`. It lists them, and what to tell the user of them."""
+
+    folder: Path
+    readers: Readers | None
+    opened: dict[str, None] = field(default_factory=dict)
+    notes: dict[str, None] = field(default_factory=dict)
+    _read: dict[str, Any] = field(default_factory=dict)
+
+    def path(self, node: Node) -> Path:
+        # A model saved on Windows must also run elsewhere.
+        return (
+            self.folder / Path(node.text().replace("\\", "/") if os.sep == "/" else node.text()).expanduser()
+        )
+
+    def table(self, fields: Mapping[str, Node]) -> Table:
+        table: Table = self._open("table", fields, TABLE_OPTIONS)
+        return table
+
+    def readings(self, fields: Mapping[str, Node], column: Node) -> Readings:
+        readings: Readings = self._open("readings", {**fields, "column": column}, (*SERIES_OPTIONS, "column"))
+        return readings
+
+    def _open(self, reader: str, fields: Mapping[str, Node], keys: Sequence[str]) -> Any:
+        if self.readers is None:
+            raise fields["file"].error("this model names a data file", "Open it with denguelab.load.")
+        path = self.path(fields["file"])
+        options = {key: fields[key].to_python() for key in keys if key in fields}
+        request = repr((reader, path, options))
+        if request not in self._read:
+            try:
+                self._read[request] = getattr(self.readers, reader)(path, **options)
+            except InputError as error:
+                raise InputError(
+                    error.message, error.location or fields["file"].location, error.hint
+                ) from None
+            self.opened[str(path)] = None
+            self.notes |= {f"{path.name}: {note}": None for note in self._read[request].notes}
+        return self._read[request]
