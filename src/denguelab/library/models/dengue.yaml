@@ -108,7 +108,7 @@ define:
   mu_m[district, type]: if(type == wild, 1, w_death) / max(curve[lifespan], shortest_life) + adulticide
   laid[district, type]: curve[eggs] * if(type == wild, 1, w_fecundity) * (S_m + E_m + I_m)
   uncrowded[district]: exp(-A / (room * (1 - source_reduction)))
-  compatible[district]: 1 - incompatibility * M[wolbachia] / max(M, 1e-6)
+  compatible[district]: (M[wild] + (1 - incompatibility) * M[wolbachia]) / max(M, 1e-6)
   present[district]: sum(visits[j, district] * N[j] / time_spent[j] for j in district)
   risk[district, serotype]: curve[to_person] * sum(bites * if(type == wild, 1, w_transmission) * I_m for type) / present
   force[district, serotype]: (1 - protection) * sum(visits[district, j] * risk[j] for j in district) / time_spent
