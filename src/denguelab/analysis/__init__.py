@@ -1,0 +1,1 @@
+"""R0, thresholds, equilibria, bifurcation and sensitivity, for any model."""

@@ -1,0 +1,1 @@
+"""Compiling a model and integrating it, for one run or a million."""

@@ -1,0 +1,217 @@
+"""The state that a population settles to without infection.
+
+The uninfected compartments are integrated until what remains of their motion is nearly linear, and implicit
+Euler steps of growing length then finish it. Integration picks the right state where there are several, and
+the implicit steps, unlike Newton's method, keep every conserved total.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from denguelab.analysis.matrices import LARGEST_DENSE, factorised, jacobian, solve_each
+from denguelab.analysis.snapshot import with_zeros
+from denguelab.engine.solver import Solver
+from denguelab.model import Flow, Model, Quantity
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    add,
+    choose,
+    divide,
+    multiply,
+    names_in,
+    substitute,
+)
+
+_ROUNDS = 14
+_IMPLICIT_STEPS = 70
+_ROUNDING = 1e-14
+# Names that no user's name can equal: the length of an integration, and the time at which rates are held.
+_SPAN, _NOW = "span of time", "held time"
+
+
+def infection_sources(model: Model) -> dict[str, list[str]]:
+    """For each infected compartment, the nearest uninfected ones from which new infections reach it."""
+    arriving: dict[str, list[Flow]] = {name: [] for name in model.infected}
+    for flow in model.flows.values():
+        if flow.target in arriving and flow.source:
+            arriving[flow.target].append(flow)
+    sources: dict[str, list[str]] = {}
+    for name in model.infected:
+        nearest, seen, found = [name], {name}, []
+        while nearest and not found:
+            flows = [flow for each in nearest for flow in arriving[each]]
+            found = [str(flow.source) for flow in flows if flow.source not in arriving and model.is_new_infection(flow)]
+            nearest = [str(flow.source) for flow in flows if flow.source in arriving and flow.source not in seen]
+            seen.update(nearest)
+        sources[name] = list(dict.fromkeys(found))
+    return sources
+
+
+def starting_state(model: Model) -> dict[str, Expr]:
+    """Uninfected compartments with the infected returned to them, shared by size where there is a choice."""
+    infected = set(model.infected)
+    terms: dict[str, list[Expr]] = {name: [Name(name)] for name in model.compartments if name not in infected}
+    for name, sources in infection_sources(model).items():
+        total = add(*map(Name, sources))
+        for source in sources:
+            if_empty = ONE if source == sources[0] else ZERO
+            share = choose(Call(">", [total, ZERO]), divide(Name(source), total), if_empty)
+            terms[source].append(multiply(Name(name), share if len(sources) > 1 else ONE))
+    return {name: add(*each) for name, each in terms.items()}
+
+
+def disease_free_flows(model: Model, rates: Iterable[Expr]) -> list[Flow]:
+    """The flows that remain without infection, given each flow's expanded rate. Imported infection stops too."""
+    infected = set(model.infected)
+    return [
+        Flow(flow.name, flow.source, flow.target, rate)
+        for flow, rate in zip(model.flows.values(), with_zeros(rates, infected), strict=True)
+        if rate is not ZERO and flow.source not in infected and flow.target not in infected
+    ]
+
+
+class DiseaseFree:
+    """Finds the disease-free state for batches of values. Only the `needed` compartments must settle."""
+
+    def __init__(self, model: Model, rates: Iterable[Expr], needed: Collection[str]) -> None:
+        start = starting_state(model)
+        flows = disease_free_flows(model, rates)
+        self.names = list(start)
+        self.start = list(start.values())
+        changes = model.balance((flow, flow.rate) for flow in flows)
+        self.rates = [changes[name] for name in self.names]
+        self.slopes = jacobian(self.rates, self.names)
+        traffic: dict[str | None, list[Expr]] = {name: [] for name in (*self.names, None)}
+        for flow in flows:
+            for end in (flow.source, flow.target):
+                traffic[end].append(Call("abs", [flow.rate]))
+        self._start = Evaluator(self.start)
+        self._motion = Evaluator([*self.rates, *(add(*traffic[name]) for name in self.names)])
+        self._needed = np.isin(self.names, list(needed))
+        while not (self._needed[used := self.slopes.columns[self._needed[self.slopes.rows]]]).all():
+            self._needed[used] = True
+        group = {name: index for index, population in enumerate(model.populations) for name in population}
+        self._groups = np.array([group[name] for name in self.names], dtype=int)
+        self._inputs = [name for name in names_in(self.rates) if name not in start]
+        self._solver = self._integrator(model, flows)
+
+    def _integrator(self, model: Model, flows: list[Flow]) -> Solver:
+        # Time is scaled to end at 1, so that each draw can run for its own span.
+        rates = substitute([multiply(Name(_SPAN), flow.rate) for flow in flows], {"t": Name(_NOW)})
+        names = [_SPAN, _NOW, *(f"{name} " if name.startswith("initial(") else name for name in self._inputs if name != "t")]
+        rates = substitute(rates, {name[:-1]: Name(name) for name in names if name.endswith(" ")})
+        reduced = Model(
+            name=model.name,
+            compartments={name: Quantity(name, ZERO, signed=model.compartments[name].signed) for name in self.names},
+            flows={flow.name: Flow(flow.name, flow.source, flow.target, rate) for flow, rate in zip(flows, rates, strict=True)},
+            parameters={name: Quantity(name, ZERO) for name in names},
+        )
+        return Solver(reduced, [1.0], [], list(reduced.settings), tolerance=1e-8)
+
+    def initial(self, point: Mapping[str, Any], count: int) -> np.ndarray:
+        return self._start.stacked(point, (count,))
+
+    def solve(self, point: Mapping[str, Any], count: int) -> np.ndarray:
+        """The state as [draw, uninfected compartment], with NaN for whatever does not settle."""
+        inputs = {name: np.broadcast_to(point[name], (count,)) for name in self._inputs}
+        state = self.initial(point, count)
+        settled = np.full(state.shape, np.nan)
+        sizes = self._population_sizes(state)
+        pending = np.flatnonzero(np.isfinite(state).all(axis=1))
+        with np.errstate(all="ignore"):
+            span = 300 / self._fastest(self.slopes.values(self._at(inputs, state), (count,)))
+            for _ in range(_ROUNDS if self.names else 0):
+                if not len(pending):
+                    break
+                own = _take(inputs, pending)
+                state[pending] = self._integrate(own, state[pending], span[pending])
+                found, trusted = self._finish(own, state[pending], span[pending], sizes[pending])
+                settled[pending[trusted]] = found[trusted]
+                pending = pending[~trusted & np.isfinite(state[pending]).all(axis=1)]
+                span *= 5
+        return settled
+
+    def _at(self, inputs: Mapping[str, Any], state: np.ndarray) -> dict[str, Any]:
+        return {**inputs, **dict(zip(self.names, state.T, strict=True))}
+
+    def _population_sizes(self, state: np.ndarray) -> np.ndarray:
+        totals = np.zeros((self._groups.max(initial=0) + 1, len(state)))
+        np.add.at(totals, self._groups, np.abs(state.T))
+        return totals[self._groups].T
+
+    def _fastest(self, slopes: np.ndarray) -> np.ndarray:
+        diagonal = np.nan_to_num(np.abs(slopes[:, self.slopes.rows == self.slopes.columns]), posinf=0.0)
+        fastest = diagonal.max(axis=1, initial=0.0)
+        return np.where(fastest > 0, fastest, 1.0)
+
+    def _integrate(self, inputs: Mapping[str, np.ndarray], state: np.ndarray, span: np.ndarray) -> np.ndarray:
+        if all(rate is ZERO for rate in self.rates):
+            return state
+        draws = self._at(inputs, state) | {f"{name} ": each for name, each in inputs.items()}
+        return self._solver.run(draws | {_SPAN: span, _NOW: inputs.get("t", span)}).final
+
+    def _finish(
+        self, inputs: Mapping[str, np.ndarray], start: np.ndarray, span: np.ndarray, sizes: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The state that implicit steps reach, and whether it is where the integration was heading."""
+        size = len(self.names)
+        state, at_rest = start.copy(), np.zeros(start.shape, dtype=bool)
+        tiny = _ROUNDING * np.maximum(sizes, self._population_sizes(start))
+        # What is absent and has no inflow stays absent, even if it would thrive once introduced.
+        absent = (start == 0) & (self._motion.stacked(self._at(inputs, start), (len(start),))[:, :size] == 0)
+        frozen = absent[:, self.slopes.rows] | absent[:, self.slopes.columns]
+        slopes = np.zeros(frozen.shape)
+        moving = np.arange(len(start))
+        for step in range(_IMPLICIT_STEPS):
+            point = self._at(_take(inputs, moving), state[moving])
+            rates, traffic = np.hsplit(self._motion.stacked(point, (len(moving),)), 2)
+            slopes[moving] = np.where(frozen[moving], 0.0, self.slopes.values(point, (len(moving),)))
+            if step == 0:
+                first, fastest = slopes.copy(), self._fastest(slopes)
+            traffic += self.slopes.row_sums(np.abs(slopes[moving] * state[moving][:, self.slopes.columns]))
+            gone = (np.abs(state[moving]) <= tiny[moving]) & (np.abs(rates) <= tiny[moving] * fastest[moving, None])
+            at_rest[moving] = gone | (np.abs(rates) <= _ROUNDING * traffic)
+            # Compartments that are not needed get a few steps to settle; a counter never does.
+            done = (at_rest[moving] | (~self._needed & (step > 8))).all(axis=1) | ~np.isfinite(rates).all(axis=1)
+            moving, rates = moving[~done], rates[~done]
+            if not len(moving):
+                break
+            length = np.minimum(span[moving] * 10.0 ** (step + 1), 1e14 / fastest[moving])
+            state[moving] += self._implicit_step(slopes[moving], rates, length)
+        state = np.where(at_rest, np.where(np.abs(state) <= tiny, 0.0, state), np.nan)
+        bent = self.slopes.row_sums(np.abs(slopes - first)) > 0.05 * self.slopes.row_sums(np.abs(first))
+        negative = (state < 0) & self._solver.system.counted
+        trusted = ~((~at_rest | bent | negative) & self._needed).any(axis=1) & np.isfinite(slopes).all(axis=1)
+        trusted[trusted] = self._growth(slopes[trusted]) <= 1e-10 * fastest[trusted]
+        return state, trusted
+
+    def _implicit_step(self, slopes: np.ndarray, rates: np.ndarray, length: np.ndarray) -> np.ndarray:
+        size = len(self.names)
+        if size <= LARGEST_DENSE:
+            return solve_each(np.eye(size) / length[:, None, None] - self.slopes.dense(slopes), rates[..., None])[..., 0]
+        from scipy.sparse import eye_array
+
+        systems = (eye_array(size) / each - self.slopes.sparse(own) for each, own in zip(length, slopes, strict=True))
+        return np.array([factorised(system)(own) for system, own in zip(systems, rates, strict=True)])
+
+    def _growth(self, slopes: np.ndarray) -> np.ndarray:
+        """The largest real part among the eigenvalues, block by block where the matrix is large."""
+        if len(self.names) <= LARGEST_DENSE:
+            return np.linalg.eigvals(self.slopes.dense(slopes)).real.max(axis=1)
+        from scipy.sparse.csgraph import connected_components
+
+        _, blocks = connected_components(self.slopes.sparse(np.ones(slopes.shape[1])), connection="strong")
+        members = np.split(np.argsort(blocks), np.cumsum(np.bincount(blocks))[:-1])
+        matrices = map(self.slopes.sparse, slopes)
+        return np.array([max(np.linalg.eigvals(each[:, rows][rows].toarray()).real.max() for rows in members) for each in matrices])
+
+
+def _take(inputs: Mapping[str, np.ndarray], chosen: np.ndarray) -> dict[str, np.ndarray]:
+    return {name: values[chosen] for name, values in inputs.items()}

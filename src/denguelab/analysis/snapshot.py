@@ -1,0 +1,57 @@
+"""A model with time held still, as R0 and equilibria need it."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from denguelab.engine.timeline import levels_at
+from denguelab.model import Model, Quantity
+from denguelab.model.expression import ZERO, Call, Expr, Name, Number, add, choose, fold, multiply, names_in, negate, substitute
+
+
+def changes_with_time(model: Model) -> bool:
+    """Whether a schedule, an input or `t` alters the rates."""
+    used = names_in(model.expand((flow.rate for flow in model.flows.values()), derived=True))
+    return any(name == "t" or name in model.schedules or name in model.inputs for name in used)
+
+
+def snapshot(model: Model, time: float = 0.0) -> Model:
+    """The model with schedules, inputs and `t` held at their values at one time, and with no events."""
+    levels = {name: Number(level[0, 0]) for name, level in levels_at(model, np.array([time])).items()}
+    fixed = {"t": Number(time), **dict.fromkeys(model.events, ZERO)}
+
+    def held(group: Mapping[str, Quantity]) -> dict[str, Quantity]:
+        expressions = substitute([each.expression for each in group.values()], fixed)
+        return {
+            name: replace(each, expression=levels.get(name, expression) if name in model.settings else expression)
+            for (name, each), expression in zip(group.items(), expressions, strict=True)
+        }
+
+    rates = substitute([flow.rate for flow in model.flows.values()], fixed)
+    inputs = {name: Quantity(name, levels[name], each.unit, each.about) for name, each in model.inputs.items()}
+    return replace(
+        model,
+        parameters=held(model.parameters) | inputs,
+        controls=held(model.controls),
+        definitions=held(model.definitions),
+        outcomes=held(model.outcomes),
+        flows={name: replace(flow, rate=rate) for (name, flow), rate in zip(model.flows.items(), rates, strict=True)},
+        inputs={},
+        events={},
+        schedules={},
+    )
+
+
+def with_zeros(expressions: Iterable[Expr], names: Collection[str]) -> list[Expr]:
+    """Expressions with some names set to zero, and the terms that then vanish removed."""
+    zeros = set(names)
+
+    def leaf(node: Number | Name) -> Expr:
+        return ZERO if isinstance(node, Name) and node.name in zeros else node
+
+    def combine(node: Call, parts: list[Expr]) -> Expr:
+        simplify = {"+": add, "*": multiply, "neg": negate, "if": choose}.get(node.operator)
+        return simplify(*parts) if simplify else Call(node.operator, parts)  # type: ignore[operator]
+
+    return fold(expressions, leaf, combine)

@@ -1,0 +1,92 @@
+"""The value of one setting at which R0 is 1."""
+
+import math
+from dataclasses import asdict, dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from denguelab.analysis.next_generation import NextGeneration
+from denguelab.analysis.reproduction import r0
+from denguelab.analysis.snapshot import snapshot
+from denguelab.model import Model
+from denguelab.model.validation import bounds
+
+_POINTS = 65
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Where R0 crosses 1. With several crossings, `value` is the one nearest the setting's present value."""
+
+    name: str
+    value: float | None
+    # The answer in words: which side has R0 below 1, or why there is no value.
+    reason: str
+    crossings: tuple[float, ...]
+    searched: tuple[float, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(self.reason)}</p>"
+
+
+def threshold(model: Model, name: str) -> Threshold:
+    """Search a setting's range, or without one a factor of a million either way, for R0 = 1."""
+    held = snapshot(model)
+    member = held.members(name)[0]
+    present = held.values[member]
+    generation = NextGeneration(held, [name])
+    grid = _grid(*bounds(held, member), present)
+    numbers = generation.basic({name: grid})
+    known = np.isfinite(numbers)
+    if not known.any():
+        r0(held)
+    grid, numbers = grid[known], numbers[known]
+    searched = float(grid[0]), float(grid[-1])
+
+    def excess(value: float) -> float:
+        return float(generation.basic({name: [value]})[0] - 1)
+
+    found: list[tuple[float, str]] = []
+    jumps = []
+    for index in np.flatnonzero((numbers[:-1] < 1) != (numbers[1:] < 1)):
+        low, high = grid[index : index + 2]
+        root = brentq(lambda value: np.nan_to_num(excess(value)), low, high, xtol=1e-14 * (high - low), rtol=1e-14, disp=False)
+        if abs(excess(root)) < 1e-6:
+            found.append((root, "above" if numbers[index + 1] < 1 else "below"))
+        else:
+            jumps.append(low if abs(root - low) < 1e-9 * (high - low) else root)
+    if not found:
+        return Threshold(name, None, _why_none(name, grid, numbers, jumps), (), searched)
+    value, side = min(found, key=lambda each: abs(each[0] - present))
+    reason = f"R0 is 1 at {name} = {value:.6g}, and below 1 just {side} that value."
+    if len(found) > 1:
+        reason += f" It crosses 1 at each of {', '.join(f'{each:.6g}' for each, _ in found)}."
+    return Threshold(name, value, reason, tuple(each for each, _ in found), searched)
+
+
+def _grid(low: float, high: float, present: float) -> np.ndarray:
+    """Even steps, and steps that grow from each end, since a threshold may lie very near one."""
+    scale = abs(present) or 1.0
+    if math.isfinite(low) and math.isfinite(high):
+        shares = np.concatenate([np.linspace(0, 1, _POINTS), np.geomspace(1e-8, 0.01, 7)])
+        points = low + (high - low) * shares
+    else:
+        sizes = scale * np.geomspace(1e-6, 1e6, _POINTS)
+        points = np.concatenate([[0.0, low, high], sizes, -sizes if present < 0 else []])
+    return np.unique(np.append(points[np.isfinite(points) & (points >= low) & (points <= high)], present))
+
+
+def _why_none(name: str, grid: np.ndarray, numbers: np.ndarray, jumps: list[float]) -> str:
+    start = f"No {name} from {grid[0]:g} to {grid[-1]:g} brings R0 to 1"
+    if jumps:
+        return f"{start}: it jumps across 1 at {name} = {jumps[0]:.6g}."
+    if np.ptp(numbers) <= 1e-9 * numbers.max():
+        return f"{start}: R0 is {numbers[0]:.6g} whatever its value."
+    side, extreme, index = ("above", "lowest", numbers.argmin()) if numbers[0] >= 1 else ("below", "highest", numbers.argmax())
+    return f"{start}: it stays {side} 1, and is {extreme}, {numbers[index]:.6g}, at {name} = {grid[index]:.6g}."

@@ -1,0 +1,73 @@
+"""Many runs of one model, each with its own values."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from denguelab.engine.memory import check_fits
+from denguelab.engine.parallel import map_chunks
+from denguelab.engine.solver import BATCH_TOLERANCE, Solver
+from denguelab.errors import InputError
+from denguelab.model import Model
+from denguelab.progress import advance
+
+
+def ensemble(
+    model: Model,
+    draws: pd.DataFrame | Mapping[str, Any],
+    times: Sequence[float] | np.ndarray,
+    outputs: Sequence[str] | None = None,
+    threads: int | None = None,
+    *,
+    tolerance: float = BATCH_TOLERANCE,
+) -> xr.Dataset:
+    """Run the model once for each row of `draws`, whose columns name parameters, controls or initial values.
+
+    The result holds each output over `draw` and `time`; outcomes, the default, are running totals. A draw that
+    fails is NaN and true in the coordinate `failed`, and a warning gives the first cause.
+    """
+    frame = pd.DataFrame(draws)
+    columns = _columns(frame)
+    names = [outputs] if isinstance(outputs, str) else outputs or list(model.outcomes or model.compartments)
+    solver = Solver(model, times, names, columns, tolerance=tolerance)
+    count = len(frame)
+    check_fits(len(solver.outputs) * count * len(solver.times), "the result", "Ask for fewer draws, times or outputs.")
+    series = np.empty((len(solver.outputs), count, len(solver.times)))
+    failed = np.zeros(count, dtype=bool)
+
+    def run(rows: slice) -> tuple[int, str]:
+        batch = solver.run({name: column[rows] for name, column in columns.items()})
+        for whole, part in zip(series, batch.series.values(), strict=True):
+            whole[rows] = part
+        failed[rows] = batch.failed
+        return rows.stop, str(batch.error(int(batch.failed.argmax()))) if batch.failed.any() else ""
+
+    cause = ""
+    size = solver.chunk_size
+    solver.program(min(count, size))
+    for done, error in map_chunks(run, (slice(start, start + size) for start in range(0, count, size)), threads):
+        cause = cause or error
+        advance("Running draws", min(done, count), count)
+    if cause:
+        first = frame.index[failed.argmax()]
+        warnings.warn(f"{failed.sum()} of {count} draws failed and are NaN. Draw {first}: {cause}", stacklevel=2)
+    return xr.Dataset(
+        {name: (("draw", "time"), values) for name, values in zip(solver.outputs, series, strict=True)},
+        coords={"draw": frame.index.to_numpy(), "time": solver.times, "failed": ("draw", failed)},
+    )
+
+
+def _columns(frame: pd.DataFrame) -> dict[str, np.ndarray]:
+    if frame.columns.has_duplicates:
+        raise InputError(f"the draws have two columns named '{frame.columns[frame.columns.duplicated()][0]}'")
+    columns = {}
+    for name, column in frame.items():
+        try:
+            columns[str(name)] = column.to_numpy(dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"the column '{name}' of the draws holds something that is not a number") from None
+    return columns

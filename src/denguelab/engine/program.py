@@ -1,0 +1,71 @@
+"""A model's equations compiled for the integrators, and kept for as long as their structure recurs."""
+
+import ctypes
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from denguelab.engine.hoisting import hoist
+from denguelab.engine.kernel import Kernel, Place, compile_kernel
+from denguelab.model.expression import TIME, Expr, Name, names_in
+
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)
+
+
+@dataclass(frozen=True)
+class Program:
+    """Kernels that share one block of constants: first the `inputs`, then what `prepare` derives from them."""
+
+    inputs: tuple[str, ...]
+    prepare: Kernel
+    kernels: tuple[Kernel, ...]
+
+    @property
+    def rows(self) -> int:
+        return max(each.rows for each in (self.prepare, *self.kernels))
+
+
+@lru_cache(maxsize=64)
+def compile_program(
+    groups: tuple[tuple[Expr, ...], ...], states: tuple[str, ...], first_inputs: tuple[str, ...], width: int
+) -> Program:
+    """One kernel for each group of expressions. Any name other than the `states` and `t` is an input."""
+    varying = {*states, "t"}
+    gathered, derived = hoist([each for group in groups for each in group], varying)
+    used = (name for name in names_in(gathered) if name not in varying)
+    inputs = tuple(dict.fromkeys([*first_inputs, *used]))
+    places: dict[Expr, Place] = {Name(name): ("constants", row) for row, name in enumerate(inputs)}
+    rows = len(inputs) + len(derived)
+    prepare = compile_kernel(derived, places, rows, width)
+    places |= {node: ("constants", len(inputs) + row) for row, node in enumerate(derived)}
+    places |= {Name(name): ("state", row) for row, name in enumerate(states)} | {TIME: ("time", 0)}
+    kernels = []
+    for group in groups:
+        kernels.append(compile_kernel(gathered[: len(group)], places, rows, width))
+        gathered = gathered[len(group) :]
+    return Program(inputs, prepare, tuple(kernels))
+
+
+class CompiledFunction:
+    """Expressions in machine code, called from Python for one state at a time. Not for sharing among threads."""
+
+    def __init__(self, expressions: Sequence[Expr], states: Sequence[str]) -> None:
+        self._program = compile_program((tuple(expressions),), tuple(states), (), 1)
+        self._time, self._state = np.zeros(1), np.zeros(len(states))
+        self._constants, self._result = np.zeros(self._program.rows), np.zeros(len(expressions))
+        self._pointers = [each.ctypes.data for each in (self._time, self._state, self._constants, self._result)]
+        self._function = _SIGNATURE(self._program.kernels[0].address)
+
+    def bind(self, values: Mapping[str, float]) -> None:
+        """Give a value to every name other than the states and `t`."""
+        count = len(self._program.inputs)
+        self._constants[:count] = [values[name] for name in self._program.inputs]
+        _SIGNATURE(self._program.prepare.address)(*self._pointers[:3], self._pointers[2] + 8 * count)
+
+    def __call__(self, time: float, state: np.ndarray) -> np.ndarray:
+        self._time[0] = time
+        self._state[:] = state
+        self._function(*self._pointers)
+        return self._result.copy()

@@ -1,0 +1,122 @@
+"""One run of a model."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from denguelab.engine.memory import check_fits
+from denguelab.engine.solver import SINGLE_TOLERANCE, Solver, checked_times
+from denguelab.errors import InputError
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.model.evaluation import evaluate
+from denguelab.model.model import DAYS_IN
+from denguelab.model.schedule import read_moment
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_DEFAULT_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class Peak:
+    value: float
+    time: float
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """A run. `final`, `totals` and `peaks` do not depend on the output times."""
+
+    final: Mapping[str, float]
+    totals: Mapping[str, float]
+    peaks: Mapping[str, Peak]
+    method: str
+    model: Model = field(repr=False)
+    times: np.ndarray = field(repr=False)
+    states: Mapping[str, np.ndarray] = field(repr=False)
+    running_totals: Mapping[str, np.ndarray] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "until": float(self.times[-1]),
+            "method": self.method,
+            "final": dict(self.final),
+            "totals": dict(self.totals),
+            "peaks": {name: {"value": peak.value, "time": peak.time} for name, peak in self.peaks.items()},
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Compartments and running totals by time. A total that shares a compartment's name is `total NAME`."""
+        import pandas as pd
+
+        dates = {"date": [self.model.date_at(time) for time in self.times]} if self.model.start else {}
+        totals = {f"total {name}" if name in self.states else name: each for name, each in self.running_totals.items()}
+        return pd.DataFrame({**dates, **self.states, **totals}, index=pd.Index(self.times, name="time"))
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        rows = {name: (self.final[name], peak.value, peak.time) for name, peak in self.peaks.items()}
+        states = pd.DataFrame.from_dict(rows, orient="index", columns=["final", "peak", "time of peak"])
+        return str(pd.Series(self.totals, name="total", dtype=float).to_frame().to_html() + states.to_html(max_rows=60))
+
+
+def horizon_of(model: Model, until: float | str | datetime.date | Node) -> float:
+    """The length of a run that ends at a time or a date."""
+    node = Node.of(until, "until")
+    horizon = float(evaluate(model.time_of(read_moment(node), node.location), {}))
+    if not 0 < horizon < np.inf:
+        raise node.error(f"the run must end after it starts, but 'until' is {node.text()}")
+    return horizon
+
+
+def output_times(model: Model, horizon: float, every: float | None = None) -> np.ndarray:
+    """Times from 0 to the horizon: by default each day, or finer or coarser for a short or a long run."""
+    if every is None:
+        every = 1 / DAYS_IN[model.time_unit]
+        every *= np.ceil(horizon / every / _MOST_DEFAULT_POINTS)
+        every = every if horizon / every >= 20 else horizon / 100
+    if not 0 < every < np.inf:
+        raise InputError(f"the time between outputs must be above zero, not {every:g}")
+    size = len(model.compartments) + len(model.outcomes) + 2
+    check_fits(horizon / every * size, "the output", "Ask for output less often.")
+    return np.append(every * np.arange(max(np.ceil(horizon / every - 1e-9), 1)), horizon)
+
+
+def simulate(
+    model: Model,
+    until: float | str | datetime.date | None = None,
+    *,
+    every: float | None = None,
+    times: Sequence[float] | np.ndarray | None = None,
+    tolerance: float = SINGLE_TOLERANCE,
+) -> Simulation:
+    """Run a model from time 0 to `until`, with output `every` so often, or at `times`."""
+    if until is None and times is None:
+        raise InputError("the run has no end", hint="Give `until`, or the output `times`.")
+    if times is None:
+        grid = output_times(model, horizon_of(model, until or 0), every)
+    else:
+        grid = checked_times(times)
+        if until is not None and (horizon := horizon_of(model, until)) != grid[-1]:
+            grid = checked_times(np.append(grid, horizon))
+    solver = Solver(model, grid, list(model.outcomes), states=True, peaks=True, tolerance=tolerance)
+    batch = solver.run()
+    if batch.failed[0]:
+        raise batch.error(0)
+    running = {name: series[0] for name, series in batch.series.items()}
+    return Simulation(
+        final=dict(zip(model.compartments, batch.final[0].tolist(), strict=True)),
+        totals={name: float(series[-1]) for name, series in running.items()},
+        peaks={name: Peak(*peak) for name, peak in zip(model.compartments, batch.peaks[0].tolist(), strict=True)},
+        method="stiff" if batch.stiff[0] else "explicit",
+        model=model,
+        times=grid,
+        states=dict(zip(model.compartments, batch.states[:, 0], strict=True)),
+        running_totals=running,
+    )

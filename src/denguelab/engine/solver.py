@@ -1,0 +1,212 @@
+"""A model made ready to run, for one draw or for batch after batch."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from denguelab.engine import explicit
+from denguelab.engine.diagnosis import diagnose
+from denguelab.engine.explicit import DONE, NEGATIVE, NOT_FINITE, REBOUND, STIFF, Answer, Job
+from denguelab.engine.lanes import aligned_rows
+from denguelab.engine.program import Program, compile_program
+from denguelab.engine.system import System, one_draw
+from denguelab.errors import ComputationError, DenguelabError, InputError, suggest
+from denguelab.model import Model
+from denguelab.model.validation import bounds, check_value
+
+LANES = 16
+# The error allowed in each step. It keeps totals within 1e-6 of their final value.
+BATCH_TOLERANCE = 2e-6
+# One run is so cheap that it may as well be right to every digit shown.
+SINGLE_TOLERANCE = 1e-11
+# A model with more flows runs one draw at a time: its rows would leave the cache, and compile slowly.
+_MOST_FLOWS_IN_LANES = 3000
+_INVALID = -1
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The runs of a batch. Every number of a failed draw is NaN, and `error(draw)` says why it failed."""
+
+    series: Mapping[str, np.ndarray]  # for each output, [draw, time]; outcomes are running totals
+    states: np.ndarray  # [compartment, draw, time], if they were asked for
+    final: np.ndarray  # [draw, compartment], at the last time
+    peaks: np.ndarray  # [draw, compartment, value or time], if they were asked for
+    failed: np.ndarray  # [draw]
+    stiff: np.ndarray  # [draw]; true where the stiff method took over
+    error: Callable[[int], DenguelabError]
+
+
+class Solver:
+    """Runs a model at the given output times, with the `varied` settings taken from each batch of draws.
+
+    `outputs` are outcomes and compartments; a name that is both means the outcome. `run` may be called from
+    several threads at once.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        times: Sequence[float] | np.ndarray,
+        outputs: Sequence[str],
+        varied: Collection[str] = (),
+        *,
+        states: bool = False,
+        peaks: bool = False,
+        tolerance: float = BATCH_TOLERANCE,
+    ) -> None:
+        self.model = model
+        self.times = checked_times(times)
+        self.outputs = tuple(dict.fromkeys(outputs))
+        for name in self.outputs:
+            if name not in model.outcomes and name not in model.compartments:
+                choices = [*model.outcomes, *model.compartments]
+                raise InputError(f"'{name}' is neither an outcome nor a compartment", hint=suggest(name, choices))
+        if not 1e-14 <= tolerance <= 1e-2:
+            raise InputError(f"the tolerance must be between 1e-14 and 0.01, not {tolerance:g}")
+        self.tolerance = tolerance
+        self.with_peaks = peaks
+        self._columns = {member: column for column in varied for member in model.members(column)}
+        self.system = System(model, self._columns, [name for name in self.outputs if name in model.outcomes])
+        rows = {name: row for row, name in enumerate((*self.system.states, *self.system.outcomes))}
+        every_state = range(len(self.system.states) * states)
+        self._output_rows = np.array([*(rows[name] for name in self.outputs), *every_state], dtype=np.int64)
+        self._programs: dict[int, Program] = {}
+        # The shape of the timeline does not depend on the draws' values, unless it is made from them.
+        probe = self.system.values({name: np.full(2, model.values[name]) for name in self._columns})
+        self._timeline = self.system.timeline(probe, self.times[-1])
+        self._bounds = {name: bounds(model, name) for name in model.settings if np.ndim(probe[name])}
+
+    @property
+    def chunk_size(self) -> int:
+        """How many draws to give `run` at once: enough to hide its overhead, in at most about 50 MB."""
+        timeline = self._timeline
+        own = timeline.levels[0].size + timeline.breaks.shape[1] if len(timeline.breaks) > 1 else 0
+        numbers = len(self._output_rows) * len(self.times) + 6 * len(self.system.rates) + 2 * len(self._bounds)
+        return int(np.clip(6e6 // (numbers + 4 * own) // LANES * LANES, LANES, 4096))
+
+    def program(self, draws: int) -> tuple[Program, int]:
+        """The machine code for a batch of that size, and its width."""
+        width = LANES if draws > 1 and len(self.model.flows) <= _MOST_FLOWS_IN_LANES else 1
+        if width not in self._programs:
+            groups = (self.system.rates, self.system.jumps) if self.system.jumps else (self.system.rates,)
+            self._programs[width] = compile_program(groups, self.system.states, self.system.levels, width)
+        return self._programs[width], width
+
+    def run(self, draws: Mapping[str, Any] | None = None) -> Batch:
+        """Run one draw for each entry of the arrays in `draws`, or the model as it is."""
+        columns = {name: np.asarray((draws or {})[column], dtype=float) for name, column in self._columns.items()}
+        count = max(map(len, columns.values()), default=1)
+        values = self.system.values(columns)
+        valid = self._within_bounds(values, count)
+        program, width = self.program(count)
+        answer = Answer(
+            series=np.empty((len(self._output_rows), count, len(self.times))),
+            final=np.empty((count, len(self.system.rates))),
+            peaks=np.empty((count, len(self.system.states) * self.with_peaks, 2)),
+            status=np.full(count, _INVALID),
+            ended=np.empty(count),
+        )
+        stiff = np.zeros(count, dtype=bool)
+        if valid.any():
+            usable = values if valid.all() else self._without(values, valid)
+            stiff = self._integrate(self._job(program, usable, count), answer, usable, valid, width)
+        return self._batch(answer, values, stiff)
+
+    def _within_bounds(self, values: Mapping[str, Any], count: int) -> np.ndarray:
+        valid = np.ones(count, dtype=bool)
+        for name, (low, high) in self._bounds.items():
+            value = values[name]
+            valid &= np.isfinite(value) & (value >= low - 1e-14) & (value <= high + 1e-14)
+        return valid
+
+    def _without(self, values: Mapping[str, Any], valid: np.ndarray) -> dict[str, Any]:
+        """Values in which a valid draw stands in for each invalid one, which would spoil a shared timeline."""
+        stand_in = np.where(valid, np.arange(len(valid)), valid.argmax())
+        return {name: value[stand_in] if np.ndim(value) else value for name, value in values.items()}
+
+    def _job(self, program: Program, values: Mapping[str, Any], count: int) -> Job:
+        system = self.system
+        timeline = self._timeline if len(self._timeline.breaks) == 1 else system.timeline(values, self.times[-1])
+        inputs = [0.0] * len(system.levels) + [values[name] for name in program.inputs[len(system.levels) :]]
+        varied = [row for row, value in enumerate(inputs) if isinstance(value, np.ndarray)]
+        initial = system.initial(values)
+        return Job(
+            prepare=program.prepare.address,
+            rates=program.kernels[0].address,
+            jump=program.kernels[1].address if system.jumps else 0,
+            constants=np.array([0.0 if isinstance(value, np.ndarray) else value for value in inputs]),
+            varied_rows=np.array(varied, dtype=np.int64),
+            varied=np.array([inputs[row] for row in varied]).reshape(len(varied), count),
+            initial=initial,
+            floors=system.floors(initial),
+            counted=system.counted,
+            breaks=np.array(timeline.breaks),
+            levels=timeline.levels,
+            times=np.append(self.times, math.inf),
+            output_rows=self._output_rows,
+            tolerance=self.tolerance,
+            deep=False,
+            check_breaks=bool(system.landmarks),
+        )
+
+    def _integrate(self, job: Job, answer: Answer, values: Mapping[str, Any], valid: np.ndarray, width: int) -> np.ndarray:
+        """Run the valid draws, try again with more care where that fails, and say which were stiff."""
+        memory = aligned_rows(explicit.workspace_rows(len(job.counted), self._programs[width].rows), width)
+
+        def attempt(chosen: np.ndarray, job: Job) -> None:
+            if chosen.any():
+                book = np.zeros((4, width), dtype=np.int64)
+                explicit.integrate(job, answer, np.flatnonzero(chosen), memory, book, (0,) * width)
+
+        attempt(valid, job)
+        if answer.status.any():
+            deep = job._replace(deep=True)
+            # Noise below the floor can also come back as a negative number or a blow-up.
+            attempt(answer.status == REBOUND, deep)
+            careful = deep._replace(tolerance=min(job.tolerance, 1e-10))
+            attempt((answer.status == NEGATIVE) | (answer.status == NOT_FINITE), careful)
+        stiff = answer.status == STIFF
+        for draw in np.flatnonzero(stiff):
+            from denguelab.engine.stiff import integrate_stiff
+
+            integrate_stiff(self.system, one_draw(values, draw), job, answer, int(draw))
+        return stiff
+
+    def _batch(self, answer: Answer, values: Mapping[str, Any], stiff: np.ndarray) -> Batch:
+        failed = answer.status != DONE
+        count = len(self.system.states)
+        final = np.maximum(answer.final[:, :count], np.where(self.system.counted[:count], 0, -np.inf))
+        if failed.any():
+            answer.series[:, failed] = answer.peaks[failed] = final[failed] = np.nan
+
+        def error(draw: int) -> DenguelabError:
+            own = one_draw(values, draw)
+            if answer.status[draw] != _INVALID:
+                ending = int(answer.status[draw]), float(answer.ended[draw]), answer.final[draw]
+                return diagnose(self.system, own, self.times[-1], *ending)
+            try:
+                for name in sorted(self._bounds, key=lambda name: name not in self._columns):
+                    check_value(self.model, self.model.settings[name], own[name], None)
+            except InputError as fault:
+                return fault
+            return ComputationError("a value lies outside its range")
+
+        series = dict(zip(self.outputs, answer.series, strict=False))
+        return Batch(series, answer.series[len(series) :], final, answer.peaks, failed, stiff, error)
+
+
+def checked_times(times: Any) -> np.ndarray:
+    """Output times as an array, if they are numbers that rise from 0 or later."""
+    try:
+        checked = np.array(times, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError("the output times must be numbers") from None
+    if checked.ndim != 1 or not len(checked) or not np.isfinite(checked).all():
+        raise InputError("the output times must be a list of finite numbers")
+    if checked[0] < 0 or (np.diff(checked) <= 0).any():
+        raise InputError("the output times must rise, and start at 0 or later")
+    return checked

@@ -1,0 +1,196 @@
+"""What changes with time from outside: schedules, input series and events, for one draw or many.
+
+Values are numbers, or arrays with one entry for each draw.
+"""
+
+import datetime
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from denguelab.engine.landmarks import Landmarks
+from denguelab.errors import InputError, Location
+from denguelab.model import Event, Input, Model, Window
+from denguelab.model.evaluation import evaluate
+from denguelab.model.expression import TIME, Expr, Name, Number, add, multiply
+from denguelab.model.model import DAYS_IN
+from denguelab.model.parts import Moment
+
+MOST_BREAKS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Segments within which nothing jumps. The first axis is over draws, or has length 1 if they agree.
+
+    A segment may have no length. `levels` follows `level_names`.
+    """
+
+    breaks: np.ndarray  # [draw, segment + 1]
+    levels: np.ndarray  # [draw, segment, level]
+
+
+def level_names(model: Model) -> tuple[str, ...]:
+    """Scheduled settings, each input's line, and for each event how often it fires as a segment starts."""
+    lines = (f"{name} {part}" for name in model.inputs for part in ("intercept", "slope"))
+    return (*model.schedules, *lines, *(f"{name} fires" for name in model.events))
+
+
+def input_lines(model: Model) -> dict[str, Expr]:
+    """Each input within a segment, in the names of its levels."""
+    return {
+        name: add(Name(f"{name} intercept"), *([multiply(Name(f"{name} slope"), TIME)] if series.linear else []))
+        for name, series in model.inputs.items()
+    }
+
+
+def build_timeline(
+    model: Model, values: Mapping[str, Any], horizon: float, landmarks: Landmarks | None = None
+) -> Timeline:
+    """Cut the time from 0 to the horizon at every change."""
+    firings = [_firings(model, event, values, horizon) for event in model.events.values()]
+    points = [np.array([[0.0, horizon]]), *firings, *_edges(model, values, horizon)]
+    for first, every in landmarks.at(values) if landmarks else ():
+        points.append(_repeated(_column(first), every, horizon, None))
+    draws = max(len(each) for each in points)
+    shared = np.unique(np.clip(np.concatenate([each[0] for each in points if len(each) == 1]), 0, horizon))
+    own = [np.clip(each, 0, horizon) for each in points if len(each) > 1]
+    breaks = np.sort(np.hstack([np.broadcast_to(shared, (draws, len(shared))), *own]), axis=1)
+    starts, middles = breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2
+    levels = [_scheduled(model, name, values, middles) for name in model.schedules]
+    for series in model.inputs.values():
+        level, slope = _input_at(model, series, middles)
+        levels += [level - slope * middles, slope]
+    levels += [_count_matches(starts, times) for times in firings]
+    draws = max([draws, *map(len, levels)])
+    stacked = np.empty((draws, middles.shape[1], len(levels)))
+    for column, level in enumerate(levels):
+        stacked[:, :, column] = level
+    return Timeline(np.ascontiguousarray(np.broadcast_to(breaks, (draws, breaks.shape[1]))), stacked)
+
+
+def levels_at(model: Model, times: np.ndarray, values: Mapping[str, Any] | None = None) -> dict[str, np.ndarray]:
+    """Each scheduled setting and each input at `times`, as [draw or 1, time]. A change counts from its own time."""
+    times = np.atleast_2d(np.asarray(times, dtype=float))
+    nudged = times + 1e-12 * np.maximum(np.abs(times), 1)
+    found = {name: _scheduled(model, name, values or model.values, nudged) for name in model.schedules}
+    for name, series in model.inputs.items():
+        _check_covered(model, series, times.min(), times.max())
+        found[name] = _input_at(model, series, times if series.linear else nudged)[0]
+    return found
+
+
+def _column(value: Any) -> np.ndarray:
+    return np.asarray(value, dtype=float).reshape(-1, 1)
+
+
+def _value(model: Model, moment: Moment | None, values: Mapping[str, Any], location: Location | None) -> np.ndarray:
+    if moment is None:
+        return _column(math.inf)
+    time = model.time_of(moment, location)
+    return _column(time.value if isinstance(time, Number) else evaluate(time, values))
+
+
+def _repeated(first: np.ndarray, every: Any, horizon: float, location: Location | None) -> np.ndarray:
+    """`first` and its repeats, from the last one at or before time 0 to the horizon."""
+    if every is None:
+        return first
+    every = _column(every)
+    if not np.all(every > 0):
+        raise InputError("'every' must be above zero", location)
+    skipped = np.maximum(np.floor(-first / every), 0)
+    count = np.max((horizon - first) / every - skipped)
+    if count > MOST_BREAKS:
+        raise InputError(
+            f"something repeats {count:.3g} times in the run, above the limit of {MOST_BREAKS:,}",
+            location,
+            "Repeat it less often, or use its average level.",
+        )
+    return first + every * (skipped + np.arange(max(int(count) + 1, 1)))
+
+
+def _parts(model: Model, window: Window, values: Mapping[str, Any]) -> list[np.ndarray]:
+    """A window's start, end, period and length of a round. What it does not give is infinite."""
+    return [_value(model, each, values, window.location) for each in (window.start, window.until, window.every, window.duration)]
+
+
+def _edges(model: Model, values: Mapping[str, Any], horizon: float) -> Iterator[np.ndarray]:
+    for windows in model.schedules.values():
+        for window in windows:
+            start, until, every, duration = _parts(model, window, values)
+            starts = _repeated(start, every if window.every else None, horizon, window.location)
+            yield np.minimum(starts, until)
+            yield np.minimum(starts + duration, until)
+            yield until
+    for series in model.inputs.values():
+        _check_covered(model, series, 0, horizon)
+        times, period = _input_times(model, series)
+        if period:
+            times = _repeated(times[:, None] % period, period, horizon, series.location).ravel()
+        yield times[None, (times > 0) & (times < horizon)]
+
+
+def _scheduled(model: Model, name: str, values: Mapping[str, Any], times: np.ndarray) -> np.ndarray:
+    level = _column(values[name]) + np.zeros_like(times)
+    for window in model.schedules[name]:
+        start, until, every, duration = _parts(model, window, values)
+        elapsed = (times - start) % every if window.every else times - start
+        inside = (times >= start) & (times < until) & (elapsed < duration)
+        level = np.where(inside, _value(model, window.value, values, window.location), level)
+    return level
+
+
+def _firings(model: Model, event: Event, values: Mapping[str, Any], horizon: float) -> np.ndarray:
+    """The times of an event, with the horizon in place of those that fall outside the run."""
+    every = _value(model, event.every, values, event.location) if event.every else None
+    until = _value(model, event.until, values, event.location)
+    rounds = [_repeated(_value(model, each, values, event.location), every, horizon, event.location) for each in event.times]
+    draws = max(map(len, [until, *rounds]))
+    times = np.hstack([np.broadcast_to(each, (draws, each.shape[1])) for each in rounds])
+    # Rounding must not let a repeat at `until` itself slip in.
+    return np.where((times >= 0) & (times < np.minimum(until, horizon) - 1e-12 * horizon), times, horizon)
+
+
+def _count_matches(starts: np.ndarray, times: np.ndarray) -> np.ndarray:
+    times = np.broadcast_to(np.sort(times, axis=1), (len(starts), times.shape[1]))
+    return np.array(
+        [np.searchsorted(own, row, "right") - np.searchsorted(own, row) for own, row in zip(times, starts, strict=True)]
+    )
+
+
+def _input_times(model: Model, series: Input) -> tuple[np.ndarray, float | None]:
+    """A series' points and period in model time."""
+    times = np.array(series.times)
+    if not series.dated:
+        return times, series.period
+    first = model.time_of(datetime.date.fromordinal(int(times[0])), series.location)
+    days = DAYS_IN[model.time_unit]
+    return evaluate(first, {}) + (times - int(times[0])) / days, series.period and series.period / days
+
+
+def _check_covered(model: Model, series: Input, first: float, last: float) -> None:
+    times, period = _input_times(model, series)
+    if period or (times[0] <= first + 1e-9 and last <= times[-1] + 1e-9):
+        return
+    moments = [str(model.date_at(each) or f"time {each:g}") for each in (times[0], times[-1], first, last)]
+    raise InputError(
+        f"input '{series.name}' runs from {moments[0]} to {moments[1]}, but is needed from {moments[2]} to {moments[3]}",
+        series.location,
+        "Give a longer series, or change the start or the end of the run.",
+    )
+
+
+def _input_at(model: Model, series: Input, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A series' value and slope at each time."""
+    times, period = _input_times(model, series)
+    values = np.array(series.values)
+    if period:
+        at = times[0] + (at - times[0]) % period
+        if times[-1] < times[0] + period:
+            times, values = np.append(times, times[0] + period), np.append(values, values[0])
+    index = np.clip(np.searchsorted(times, at, "right") - 1, 0, len(times) - 1)
+    slopes = np.append(np.diff(values) / np.diff(times), 0.0)[index] if series.linear else np.zeros(at.shape)
+    return values[index] + slopes * (at - times[index]), slopes
