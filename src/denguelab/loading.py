@@ -59,19 +59,18 @@ def find(
 
 def load(model: str | os.PathLike[str] | Model, *, infected: str | Iterable[str] | None = None) -> Model:
     """Open a built-in model by name, or a model or SBML file. `infected` names the infected compartments."""
-    if not isinstance(model, Model):
-        path = find(model, "models")
-        text = read_text(path)
-        if text.lstrip().startswith("<"):
-            from denguelab.model.sbml import read_sbml
-
-            model = read_sbml(text, str(path))
-        else:
-            model = read_model(text, str(path), READERS)
-    if infected is None:
-        return model
     names = split_names(infected) if isinstance(infected, str) else infected
-    return replace(model, infected=read_infected(model, [Node.of(name, "infected") for name in names]))
+    listed = None if names is None else Node.of(list(names), "infected")
+    if isinstance(model, Model):
+        return model if listed is None else replace(model, infected=read_infected(model, listed.items()))
+    path = find(model, "models")
+    text = read_text(path)
+    # Which terms of an equation are new infections depends on the infected, so the readers must know them.
+    if text.lstrip().startswith("<"):
+        from denguelab.model.sbml import read_sbml
+
+        return read_sbml(text, str(path), listed)
+    return read_model(text, str(path), READERS, listed)
 
 
 def with_inputs(model: Model, node: Node | Mapping[str, Any], folder: Path = Path()) -> Model:

@@ -58,6 +58,7 @@ MODEL_KEYS = (
     "infected",
     "flows",
     "equations",
+    "new_infections",
     "strata",
     "matrices",
     "inputs",
@@ -66,9 +67,15 @@ MODEL_KEYS = (
 )
 
 
-def read_model(text: str, file: str, readers: Readers | None = None) -> Model:
-    """Read the text of a model file; `file` names it in errors, and `readers` open the data that it names."""
-    return model_from(parse_document(text, file), text, file, readers)
+def read_model(text: str, file: str, readers: Readers | None = None, infected: Node | None = None) -> Model:
+    """Read the text of a model file; `file` names it in errors, and `readers` open the data that it names.
+
+    `infected` takes the place of the file's own list.
+    """
+    document = parse_document(text, file)
+    if infected is not None:
+        document = replace(document, value=document.entries() | {"infected": infected})
+    return model_from(document, text, file, readers)
 
 
 def model_from(document: Node, text: str, file: str, readers: Readers | None) -> Model:
@@ -91,6 +98,7 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
         strata, (each for block in entries.values() for each in block), fields.get("functions")
     )
     entries["equations"] = _entries(fields.get("equations"), "the equation of", strata)
+    entries["new_infections"] = _marks(fields, strata)
     parts = grouped(expansion.write(_rules(entries, expansion, sources)))
     model = Model(
         name=text_of(fields, "name") or Path(file).stem,
@@ -117,7 +125,7 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
     infected = read_infected(model, fields["infected"].items() if "infected" in fields else [])
     model = replace(model, infected=infected, outcomes=_with_totals(model, entries["outcomes"]))
     if "equations" in fields:
-        model = _from_equations(model, parts.get("the equation of", {}), fields["equations"])
+        model = _from_equations(model, parts, fields["equations"])
     model = validated(model)
     return replace(model, idle={name: model.values[name] for name in model.controls})
 
@@ -183,7 +191,7 @@ def _rules(entries: Mapping[str, Sequence[Entry]], expansion: Expansion, sources
         *(_input_rule(entry, sources) for entry in entries["inputs"]),
         *(flow_rule(entry, expansion) for entry in entries["flows"]),
         *(event_rule(entry, expansion) for entry in entries["events"]),
-        *(equation_rule(entry, expansion) for entry in entries["equations"]),
+        *(equation_rule(entry, expansion) for entry in (*entries["equations"], *entries["new_infections"])),
     ]
 
 
@@ -223,12 +231,21 @@ def _with_totals(model: Model, entries: Sequence[Entry]) -> dict[str, Quantity]:
     return outcomes
 
 
-def _from_equations(model: Model, equations: dict[str, Quantity], block: Node) -> Model:
+def _marks(fields: Mapping[str, Node], strata: Strata) -> list[Entry]:
+    block = fields.get("new_infections")
+    if block and "equations" not in fields:
+        hint = "Mark a flow as {flow: S -> I; ..., new_infection: true}."
+        raise block.key_error("'new_infections' marks terms of `equations`, and this model has `flows`", hint)
+    return _entries(block, "the new infections of", strata)
+
+
+def _from_equations(model: Model, parts: Mapping[str, dict[str, Quantity]], block: Node) -> Model:
     from denguelab.model.equations import with_recovered_flows
 
+    equations = parts.get("the equation of", {})
     for name in model.compartments:
         if name not in equations:
             raise block.key_error(
                 f"compartment '{name}' has no equation", f"If it is constant, write `{name}: 0`."
             )
-    return with_recovered_flows(model, equations)
+    return with_recovered_flows(model, equations, parts.get("the new infections of"))
