@@ -173,6 +173,13 @@ def test_faulty_inputs_of_a_study_are_refused(write, given, message):
         with_inputs(dl.load(write(PLACES)), given)
 
 
+def test_new_districts_do_not_silently_undo_earlier_changes(write):
+    model = dl.load(write(PLACES))
+    for changed in (model.set(size=2), with_inputs(model, {"T": "3 * t"})):
+        with pytest.raises(InputError, match="would undo the changes"):
+            with_inputs(changed, {"town": ["a", "b"]})
+
+
 def test_real_weather_files_are_read(summing, real_data):
     mean = "(max_air_temp + min_air_temp) / 2"
     fiji = summing(f"{{file: {real_data}/weather/fiji_daily.csv, value: {mean}, longest_gap: 40}}")

@@ -107,6 +107,10 @@ def test_set_takes_a_member_a_part_or_the_family(towns):
 def test_a_family_in_a_new_value_means_the_same_member(towns):
     assert towns.set(beta="1.5 * beta").values["beta[d3]"] == 0.75
     assert towns.set(S="N / 2 - I").values["S[north]"] == 490
+    halved = towns.set(beta={"value": "beta / 2", "from": 10})
+    assert to_text(halved.schedules["beta[d3]"][0].value) == "beta[d3] / 2"
+    with pytest.raises(InputError, match="not clear which 'beta'"):
+        towns.set(gamma="beta")
 
 
 def test_a_family_of_compartments_stands_for_its_total_outside_the_file(towns):

@@ -14,15 +14,17 @@ from denguelab.model.validation import check_settings
 
 
 def changed(model: Model, changes: Mapping[str, Any]) -> Model:
-    """Apply changes: Python values, expressions, windows, or the nodes of a file."""
+    """Apply changes: Python values, expressions, dates, windows, or the nodes of a file."""
     if not changes:
         return model
     settings = dict(model.settings)
     schedules = dict(model.schedules)
     for key, change in changes.items():
         node = _as_node(key, change)
-        for name in model.members(key, node.key_location):
-            value = _read(model, change, node)
+        members = model.members(key, node.key_location)
+        given = _read(model, change, node)
+        for name in members:
+            value = _for_member(model, given, name, node)
             if isinstance(value, tuple):
                 if name in model.compartments:
                     raise node.error(
@@ -67,8 +69,29 @@ def _read(model: Model, change: Any, node: Node) -> Expr | tuple[Window, ...]:
         return (change,)
     if _is_windows(change):
         return tuple(change)
+    known = dict.fromkeys([*model.families, *model.names]) if model.families else model.names
     if isinstance(node.value, dict | list):
-        return read_windows(node, model.names)
+        return read_windows(node, known)
     if node.text().lower().lstrip("+-.") in ("nan", "inf") and node.text() not in model.names:
         raise node.error(f"{node.label} must be a finite number, not {node.text()}")
-    return node.expression(model.names)
+    if node.is_iso_date():
+        return model.time_of(node.date(), node.location)
+    return node.expression(known)
+
+
+def _for_member(
+    model: Model, given: Expr | tuple[Window, ...], member: str, node: Node
+) -> Expr | tuple[Window, ...]:
+    """What was given, with each stratified name in it taking the labels of `member`."""
+    if not model.families:
+        return given
+
+    def own(window: Window) -> Window:
+        parts = {key: part for key, part in vars(window).items() if isinstance(part, Expr)}
+        labelled: dict[str, Any] = {key: model.for_member(part, member) for key, part in parts.items()}
+        return replace(window, **labelled)
+
+    try:
+        return tuple(map(own, given)) if isinstance(given, tuple) else model.for_member(given, member)
+    except InputError as error:
+        raise node.error(error.message, error.hint) from None

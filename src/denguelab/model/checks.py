@@ -51,7 +51,8 @@ def _trial_values(model: Model) -> dict[str, np.ndarray]:
     values = {name: np.full(_TRIALS, value) for name, value in model.values.items()}
     for population in model.populations:
         size = sum(abs(model.values[name]) for name in population) or 1.0
-        values |= {name: random.uniform(0, size / len(population), _TRIALS) for name in population}
+        # The power brings nearly empty compartments into the trials.
+        values |= {name: size / len(population) * random.uniform(size=_TRIALS) ** 4 for name in population}
     for name, control in model.controls.items():
         low, high = np.clip(control.range or (0, max(1, model.values[name])), -1e6, 1e6)
         values[name] = random.uniform(low, high, _TRIALS)

@@ -7,7 +7,7 @@ and no YAML tag can construct anything.
 import datetime
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +18,29 @@ from denguelab.model.parser import ExpressionError, parse, plain
 
 _ISO_DATE = re.compile(r"(\d{4})([-/])(\d{1,2})\2(\d{1,2})(?:[T ]00:00(?::00)?)?")
 _OTHER_DATE = re.compile(r"\d{1,2}([-/.])\d{1,2}\1(?:\d{4}|\d{2})")
+
+
+@dataclass(frozen=True)
+class Passage(Location):
+    """The place of a value that runs on over the `following` lines. Its column is that of its first letter."""
+
+    following: tuple[str, ...] = ()
+
+    def lines(self) -> Iterator["Passage"]:
+        """The passage, then what is left of it from each later line."""
+        yield self
+        for place, text in enumerate(self.following, 1):
+            indent = len(text) - len(text.lstrip())
+            yield Passage(self.file, (self.line or 0) + place, text, indent, 1, self.following[place:])
+
+    def at(self, letters: int, length: int) -> Location:
+        """The place after so many letters. YAML folds the spaces between lines, so those do not count."""
+        for line in self.lines():
+            columns = [at for at in range(line.column or 0, len(line.text)) if not line.text[at].isspace()]
+            if letters < len(columns):
+                return replace(line, column=columns[letters], length=length)
+            letters -= len(columns)
+        return replace(line, column=len(line.text))
 
 
 @dataclass(frozen=True)
@@ -138,9 +161,11 @@ class Node:
             raise self.error(f"{self.label} must be a whole number of at least {least}, not '{self.text()}'")
         return int(value)
 
+    def is_iso_date(self) -> bool:
+        return bool(_ISO_DATE.fullmatch(self.name()))
+
     def looks_like_date(self) -> bool:
-        text = self.name()
-        return bool(_ISO_DATE.fullmatch(text) or _OTHER_DATE.fullmatch(text))
+        return self.is_iso_date() or bool(_OTHER_DATE.fullmatch(self.name()))
 
     def date(self) -> datetime.date:
         match = _ISO_DATE.fullmatch(self.name())
@@ -160,7 +185,9 @@ class Node:
         piece = whole[start:stop]
         start += len(piece) - len(piece.lstrip())
         location = self.location
-        if location and location.column is not None:
+        if isinstance(location, Passage):
+            location = location.at(len("".join(whole[:start].split())), len(piece.strip()))
+        elif location and location.column is not None:
             column = location.text.find(whole[:200], location.column)
             if column >= 0:
                 location = replace(location, column=column + start, length=len(piece.strip()))
@@ -171,8 +198,11 @@ def locate(location: Location | None, word: str) -> Location | None:
     """Narrow a location to the first whole `word` in it."""
     if location is None:
         return None
-    match = re.compile(rf"(?<!\w){re.escape(word)}(?!\w)").search(plain(location.text), location.column or 0)
-    return replace(location, column=match.start(), length=len(word)) if match else location
+    whole_word = re.compile(rf"(?<!\w){re.escape(word)}(?!\w)")
+    for line in location.lines() if isinstance(location, Passage) else [location]:
+        if match := whole_word.search(plain(line.text), line.column or 0):
+            return replace(line, column=match.start(), length=len(word))
+    return location
 
 
 def resolved(expression: Expr, known: Collection[str], where: str, location: Location | None) -> Expr:
@@ -181,9 +211,8 @@ def resolved(expression: Expr, known: Collection[str], where: str, location: Loc
         if name == "pi" and name not in known:
             expression = substitute([expression], {"pi": Number(math.pi)})[0]
         elif name not in known:
-            raise InputError(
-                f"unknown name '{name}' in {where}", locate(location, name), suggest(name, known)
-            )
+            hint = "Write e^x as exp(x). " * (name == "e") + suggest(name, known)
+            raise InputError(f"unknown name '{name}' in {where}", locate(location, name), hint)
     return expression
 
 

@@ -18,13 +18,19 @@ DEEPEST = 60
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*")
+_YEAR = "(?:19|20)[0-9][0-9]"
+# A date would otherwise pass as a subtraction or a division.
+_DATE = rf"(?:{_YEAR}-[0-9]{{1,2}}-[0-9]{{1,2}}|[0-9]{{1,2}}[-/][0-9]{{1,2}}[-/]{_YEAR})(?![\w.])"
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    rf"\s*(?:(?P<date>{_DATE})"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     rf"|(?P<name>{NAME.pattern}(?:\[[^\[\]]+\])?)"
+    rf"|(?P<raised>⁻?[{_SUPERSCRIPTS}]+)"
     r"|(?P<sign>\*\*|<=|>=|==|!=|\S))"
 )
 # Signs that come from a PDF or a word processor. Each maps to one character, so columns stay right.
 _PLAIN = str.maketrans("−–‐‑×·⋅∙∗÷⁄∕µ\u200b\ufeff", "----*****///μ  ")
+_LOWERED = str.maketrans("⁻" + _SUPERSCRIPTS, "-0123456789")
 _SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
 ARITY = {**dict.fromkeys((*ELEMENTARY, "not", "initial"), 1), "if": 3, "min": None, "max": None}
 _FUNCTION_HINTS = {
@@ -32,6 +38,19 @@ _FUNCTION_HINTS = {
     "pow": "Write a power as x^y.",
     "ifelse": "Write a conditional as if(condition, a, b).",
     "where": "Write a conditional as if(condition, a, b).",
+    "log10": "Write log(x) / log(10).",
+    "sum": "A sum runs over labels, which are listed under `strata`.",
+}
+_SIGN_HINTS = {
+    "if": _FUNCTION_HINTS["ifelse"],
+    ",": "Write numbers with a decimal point and no thousands marks, as in 480000 or 0.375.",
+    "%": "Write a percentage as a fraction, such as 0.25.",
+    "=": "Write == to compare two values.",
+    "&": "Join conditions with `and`.",
+    "|": "Join conditions with `or`, and write |x| as abs(x).",
+    "!": "Write not(condition).",
+    ".": "Write a function by its plain name, as in exp(x).",
+    **dict.fromkeys("[{", "Group with round brackets."),
 }
 
 
@@ -104,18 +123,21 @@ class Parser:
         token = self.next
         if token.kind == "end":
             return token.error("the expression ends too soon")
+        if token.kind == "date":
+            return token.error(
+                f"the date {token.text} stands where a number is needed",
+                "A time in a window, an event or `set` can be a date by itself, written as year-month-day. "
+                "If this is arithmetic, put spaces around its signs.",
+            )
+        before = self.tokens[self.position - 1]
         hint = ""
-        if token.text == "if":
-            hint = _FUNCTION_HINTS["ifelse"]
+        if before.text == "not":
+            hint = _SIGN_HINTS["!"]
+        elif before.kind == "number" and token.text.lstrip("_")[:1].isdigit():
+            hint = _SIGN_HINTS[","]
         elif token.kind != "sign" or token.text == "(":
             hint = "Put an operator such as * between two values."
-        elif token.text == ",":
-            hint = "Write numbers with a decimal point and no thousands marks, as in 480000 or 0.375."
-        elif token.text == "%":
-            hint = "Write a percentage as a fraction, such as 0.25."
-        elif token.text in _SUPERSCRIPTS:
-            hint = _FUNCTION_HINTS["pow"]
-        return token.error(f"unexpected '{token.text[:30]}'", hint)
+        return token.error(f"unexpected '{token.text[:30]}'", _SIGN_HINTS.get(token.text, hint))
 
     def whole(self) -> Expr:
         expression = self.expression()
@@ -163,6 +185,9 @@ class Parser:
                     return operand
                 return Number(-operand.value) if isinstance(operand, Number) else Call("neg", [operand])
             base = self.atom()
+            if (token := self.next).kind == "raised":
+                self.position += 1
+                return Call("^", [base, Number(float(token.text.translate(_LOWERED)))])
             return Call("^", [base, self.signed()]) if self.take("^") else base
 
     def atom(self) -> Expr:

@@ -9,7 +9,7 @@ from denguelab.model.document import Node, check_format
 from denguelab.model.expansion import Entry, Expansion, Rule, grouped
 from denguelab.model.expression import Name, add
 from denguelab.model.inputs import read_input
-from denguelab.model.labels import family_of
+from denguelab.model.labels import family_of, split_names
 from denguelab.model.model import DAYS_IN, Model
 from denguelab.model.parser import NAME, plain
 from denguelab.model.parts import Input, Quantity
@@ -81,8 +81,8 @@ def read_model(text: str, file: str, readers: Readers | None = None, infected: N
 def model_from(document: Node, text: str, file: str, readers: Readers | None) -> Model:
     if "model" in document.entries():
         raise document.error("this is a study file, not a model file", "Run it with `denguelab run`.")
-    fields = document.fields(MODEL_KEYS)
     check_format(document, FORMAT)
+    fields = document.fields(MODEL_KEYS)
     sources = Sources(Path(file).parent, readers)
     strata = read_strata(fields.get("strata"), sources)
     entries = {block: _entries(fields.get(block), kind, strata) for block, kind in _KINDS.items()}
@@ -133,11 +133,11 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
 def read_infected(model: Model, nodes: Iterable[Node]) -> tuple[str, ...]:
     """The compartments that some names stand for."""
     infected: dict[str, None] = {}
-    for node in nodes:
-        found = model.matching(node.name(), model.compartments)
+    for node, name in ((node, name) for node in nodes for name in split_names(node.name())):
+        found = model.matching(name, model.compartments)
         if not found:
             known = dict.fromkeys([*map(family_of, model.compartments), *model.compartments])
-            raise node.error(f"unknown compartment '{node.name()}'", suggest(node.name(), known))
+            raise node.error(f"unknown compartment '{name}'", suggest(name, known), at=name)
         infected |= dict.fromkeys(found)
     return tuple(infected)
 

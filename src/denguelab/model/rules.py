@@ -19,7 +19,7 @@ DESCRIBED = ("value", "unit", "about", "source", "assumed")
 FLOW_KEYS = ("flow", "about", "new_infection")
 EVENT_KEYS = ("move", "at", "every", "until", "about")
 
-_ARROW = re.compile(r"->|→|⟶")
+_ARROW = re.compile(r"-+>|→|⟶")
 # What an entry for one label takes from the entry for all, unless it says otherwise.
 _INHERITED = ("unit", "about", "range", "signed")
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from denguelab.errors import suggest
+from denguelab.errors import InputError, suggest
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.inputs import INPUT_FORMS, read_input
@@ -52,6 +52,9 @@ def _is_series(node: Node) -> bool:
 def _read_again(model: Model, document: Node, given: Mapping[str, Node], sources: Sources) -> Model:
     """Strata are written out as a file is read, so other labels mean reading it again."""
     blocks = dict(document.entries())
+    if "infected" not in blocks and model.infected:
+        blocks["infected"] = Node.of(list(dict.fromkeys(map(family_of, model.infected))), "infected")
+    document = replace(document, value=dict(blocks))
     for name, node in given.items():
         block, keys = _home(name, node, blocks)
         entries = dict(blocks[block].entries())
@@ -67,8 +70,18 @@ def _read_again(model: Model, document: Node, given: Mapping[str, Node], sources
             node = replace(node, value=kept | own)
         entries = {key: each for key, each in entries.items() if key not in keys[1:]} | {keys[0]: node}
         blocks[block] = replace(blocks[block], value=entries)
+    _check_unchanged(model, model_from(document, model.text, model.file, sources.readers))
     fresh = model_from(replace(document, value=blocks), model.text, model.file, sources.readers)
     return replace(fresh, start=model.start)
+
+
+def _check_unchanged(model: Model, as_read: Model) -> None:
+    parts = ("settings", "schedules", "inputs", "definitions", "flows")
+    if any(getattr(model, part) != getattr(as_read, part) for part in parts):
+        raise InputError(
+            "strata, matrices and values by label would undo the changes already made to this model",
+            hint="Give them all at once, to the model as it is loaded, and before `set`.",
+        )
 
 
 def _home(name: str, node: Node, blocks: Mapping[str, Node]) -> tuple[str, list[str]]:

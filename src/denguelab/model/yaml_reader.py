@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from denguelab.errors import InputError, Location
 from denguelab.files import MEGABYTE, read_bytes
-from denguelab.model.document import Node
+from denguelab.model.document import Node, Passage
 
 LARGEST_FILE = 5 * MEGABYTE
 DEEPEST = 30
 # Aliases may together stand for this many characters; one value counts as at least ten.
 LARGEST_EXPANSION = LARGEST_FILE
 
+# Errors in a longer value point at the last of this many lines.
+_LONGEST_PASSAGE = 2000
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -92,12 +95,29 @@ class _Builder:
         length = end.column - start.column if end is not None and end.line == start.line else 1
         return Location(self.file, line + 1, self.lines[line], start.column, length)
 
+    def passage(self, event: Any) -> Passage:
+        start, end = event.start_mark, event.end_mark
+        following = tuple(self.lines[start.line + 1 : end.line + (end.column > 0)][:_LONGEST_PASSAGE])
+        column = start.column + (event.style in ("'", '"'))
+        whole = Passage(self.file, start.line + 1, self.lines[start.line], column, 1, following)
+        # A block starts on the line after its `>` or `|`.
+        return next(islice(whole.lines(), event.style in (">", "|"), None), whole)
+
     def syntax_error(self, error: MarkedYAMLError) -> InputError:
         problem, context = str(error.problem), str(error.context or "")
         unclosed = any(word in context for word in ("flow", "quoted", "simple key"))
         mark = (error.context_mark if unclosed else None) or error.problem_mark
         hint = "Check the indentation, and that each entry reads `name: value`."
-        if "flow" in context or "quoted" in context:
+        if "sequence entries" in problem or "found '-'" in problem:
+            hint = "If this is a minus sign, leave no space after it, or put quotes around the value."
+        elif "flow" in context and "got '['" in problem:
+            mark = error.problem_mark
+            hint = 'Inside { } or [ ], put quotes around a name with labels, as in "I[north]".'
+        elif "alias" in context or "anchor" in context:
+            hint = (
+                "A value cannot start with * or &. Join the line to the one above, or put quotes around it."
+            )
+        elif "flow" in context or "quoted" in context:
             hint = "Close each bracket and quote. Inside { } or [ ], put quotes around an expression."
         elif "mapping values" in problem:
             hint = "Check the indentation, and put quotes around text that holds a colon."
@@ -129,6 +149,8 @@ class _Builder:
         if isinstance(event, events.ScalarEvent):
             self.size += len(event.value)
             value = None if not event.style and event.value in ("", "~") else event.value
+            if value and event.end_mark.line > event.start_mark.line and not event.anchor:
+                location = self.passage(event)
         elif isinstance(event, events.SequenceStartEvent):
             value = [self.node(each, key, depth + 1) for each in self.until(events.SequenceEndEvent)]
         else:
