@@ -16,7 +16,12 @@ _HOMES = {
     "ensemble": "engine.ensemble",
     "r0": "analysis.reproduction",
     "threshold": "analysis.threshold",
-    "cases": "api",
+    "seasonal_r0": "analysis.seasonal",
+    "convert": "conversion",
+    "models": "study.inventory",
+    "check": "study.inventory",
+    "new": "study.inventory",
+    "read_cases": "surveillance",
     "run": "api",
 }
 

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -62,17 +62,47 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Write to a temporary name and move into place. Text is written as UTF-8."""
-    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    write_files(path.parent, {path.name: content})
+
+
+def write_files(folder: Path, files: Mapping[str, str | bytes], inputs: Collection[Path] = ()) -> None:
+    """Write files that belong together: none moves into place until all are written and can be replaced."""
+    temporaries = {folder / name: folder / f".{name}.{secrets.token_hex(4)}.tmp" for name in files}
+    for path in temporaries:
+        if path.resolve() in inputs:
+            raise InputError(
+                "the results would overwrite this input", Location(str(path)), "Choose another folder."
+            )
+    path = folder
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         try:
-            temporary.write_bytes(content.encode() if isinstance(content, str) else content)
-            os.replace(temporary, path)
+            for (path, temporary), content in zip(temporaries.items(), files.values(), strict=True):
+                if path.exists():
+                    # On Windows this fails while a spreadsheet has the file open.
+                    path.open("ab").close()
+                temporary.write_bytes(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
+            for path, temporary in temporaries.items():
+                os.replace(temporary, path)
         finally:
-            temporary.unlink(missing_ok=True)
+            for temporary in temporaries.values():
+                temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"the file cannot be written: {error.strerror}",
+            f"this cannot be written: {error.strerror}",
             Location(str(path)),
             "Choose another place, or close the file if another program has it open.",
         ) from None
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that could not take results, before the time is spent on computing them."""
+    existing = next(each for each in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(each))
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        cause = "is read-only" if existing.is_dir() else "is a file, not a folder"
+        raise InputError(
+            f"results cannot be written in '{folder}': '{existing.name}' {cause}",
+            hint="Choose another --out.",
+        )

@@ -11,7 +11,19 @@ from typing import NamedTuple
 
 from denguelab.analysis.snapshot import with_zeros
 from denguelab.model.calculus import Gradient, gradients
-from denguelab.model.expression import ONE, ZERO, Call, Expr, Name, Number, add, choose, fold, multiply, negate
+from denguelab.model.expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    Number,
+    add,
+    choose,
+    fold,
+    multiply,
+    negate,
+)
 
 
 class _Part(NamedTuple):
@@ -53,14 +65,20 @@ def _combine(node: Call, parts: list[_Part], infected: set[str]) -> _Part:
     if node.operator == "*":
         vanishing = [index for index, part in enumerate(parts) if part.vanishes][:1]
         terms = [
-            {name: multiply(*node.arguments[:index], share, *node.arguments[index + 1 :]) for name, share in parts[index].shares.items()}
+            {
+                name: multiply(*node.arguments[:index], share, *node.arguments[index + 1 :])
+                for name, share in parts[index].shares.items()
+            }
             for index in vanishing or range(len(parts))
         ]
         return _Part(bool(vanishing), summed(terms))
     if node.operator == "if":
         _, yes, no = parts
         names = {**yes.shares, **no.shares}
-        shares = {name: choose(node.arguments[0], yes.shares.get(name, ZERO), no.shares.get(name, ZERO)) for name in names}
+        shares = {
+            name: choose(node.arguments[0], yes.shares.get(name, ZERO), no.shares.get(name, ZERO))
+            for name in names
+        }
         return _Part(yes.vanishes and no.vanishes, shares)
     slopes = gradients([node], infected)[0]
     at_zero = dict(zip(slopes, with_zeros(slopes.values(), infected), strict=True))

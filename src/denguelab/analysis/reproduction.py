@@ -72,8 +72,14 @@ class R0(float):
         }
 
     def _repr_html_(self) -> str:
-        cycle = f" (squared, for each cycle from person to person: {self.per_cycle:.6g})" if self.per_cycle else ""
-        return f"<p>R<sub>0</sub> = {self:.6g}{cycle}</p>" + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        cycle = (
+            f" (squared, for each cycle from person to person: {self.per_cycle:.6g})"
+            if self.per_cycle
+            else ""
+        )
+        return f"<p>R<sub>0</sub> = {self:.6g}{cycle}</p>" + "".join(
+            f"<p>{escape(note)}</p>" for note in self.notes
+        )
 
 
 def r0(model: Model, at: float | str | datetime.date = 0.0) -> R0:
@@ -97,7 +103,9 @@ def r0(model: Model, at: float | str | datetime.date = 0.0) -> R0:
 def effective_r(run: Simulation) -> np.ndarray:
     """R(t) at each output time: the same spectral radius, with the susceptibles and controls of that moment."""
     levels = {name: level[0] for name, level in levels_at(run.model, run.times).items()}
-    return NextGeneration(run.model).radius({**run.model.values, **levels, **run.states, "t": run.times}, len(run.times))
+    return NextGeneration(run.model).radius(
+        {**run.model.values, **levels, **run.states, "t": run.times}, len(run.times)
+    )
 
 
 def _failure(generation: NextGeneration, point: Point, state: Mapping[str, float]) -> ComputationError:
@@ -142,12 +150,16 @@ def _alternates(generation: NextGeneration, point: Point) -> bool:
     return any(sides.values())
 
 
-def _notes(model: Model, time: float, generation: NextGeneration, point: Point, radius: float) -> Iterator[str]:
+def _notes(
+    model: Model, time: float, generation: NextGeneration, point: Point, radius: float
+) -> Iterator[str]:
     if changes_with_time(model):
         yield f"The rates change with time; this is R0 if they stayed as they are {when(model, time)}."
     if model.events:
         yield f"Events ({', '.join(list(model.events)[:5])}) are left out of R0."
-    gone = [name for name, each in zip(generation.infected, generation.extinct(point, 1)[0], strict=True) if each]
+    gone = [
+        name for name, each in zip(generation.infected, generation.extinct(point, 1)[0], strict=True) if each
+    ]
     if gone and radius == 0:
         yield f"Without infection the population that holds {', '.join(gone[:8])} dies out, so R0 is 0."
     rates = zip(model.flows.values(), Evaluator(generation.rates).stacked(point, (1,))[0], strict=True)

@@ -7,7 +7,20 @@ import numpy as np
 
 from denguelab.engine.timeline import levels_at
 from denguelab.model import Model, Quantity
-from denguelab.model.expression import ZERO, Call, Expr, Name, Number, add, choose, fold, multiply, names_in, negate, substitute
+from denguelab.model.expression import (
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    Number,
+    add,
+    choose,
+    fold,
+    multiply,
+    names_in,
+    negate,
+    substitute,
+)
 
 
 def changes_with_time(model: Model) -> bool:
@@ -24,19 +37,26 @@ def snapshot(model: Model, time: float = 0.0) -> Model:
     def held(group: Mapping[str, Quantity]) -> dict[str, Quantity]:
         expressions = substitute([each.expression for each in group.values()], fixed)
         return {
-            name: replace(each, expression=levels.get(name, expression) if name in model.settings else expression)
+            name: replace(
+                each, expression=levels.get(name, expression) if name in model.settings else expression
+            )
             for (name, each), expression in zip(group.items(), expressions, strict=True)
         }
 
     rates = substitute([flow.rate for flow in model.flows.values()], fixed)
-    inputs = {name: Quantity(name, levels[name], each.unit, each.about) for name, each in model.inputs.items()}
+    inputs = {
+        name: Quantity(name, levels[name], each.unit, each.about) for name, each in model.inputs.items()
+    }
     return replace(
         model,
         parameters=held(model.parameters) | inputs,
         controls=held(model.controls),
         definitions=held(model.definitions),
         outcomes=held(model.outcomes),
-        flows={name: replace(flow, rate=rate) for (name, flow), rate in zip(model.flows.items(), rates, strict=True)},
+        flows={
+            name: replace(flow, rate=rate)
+            for (name, flow), rate in zip(model.flows.items(), rates, strict=True)
+        },
         inputs={},
         events={},
         schedules={},

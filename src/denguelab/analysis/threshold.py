@@ -56,7 +56,14 @@ def threshold(model: Model, name: str) -> Threshold:
     jumps = []
     for index in np.flatnonzero((numbers[:-1] < 1) != (numbers[1:] < 1)):
         low, high = grid[index : index + 2]
-        root = brentq(lambda value: np.nan_to_num(excess(value)), low, high, xtol=1e-14 * (high - low), rtol=1e-14, disp=False)
+        root = brentq(
+            lambda value: np.nan_to_num(excess(value)),
+            low,
+            high,
+            xtol=1e-14 * (high - low),
+            rtol=1e-14,
+            disp=False,
+        )
         if abs(excess(root)) < 1e-6:
             found.append((root, "above" if numbers[index + 1] < 1 else "below"))
         else:
@@ -88,5 +95,9 @@ def _why_none(name: str, grid: np.ndarray, numbers: np.ndarray, jumps: list[floa
         return f"{start}: it jumps across 1 at {name} = {jumps[0]:.6g}."
     if np.ptp(numbers) <= 1e-9 * numbers.max():
         return f"{start}: R0 is {numbers[0]:.6g} whatever its value."
-    side, extreme, index = ("above", "lowest", numbers.argmin()) if numbers[0] >= 1 else ("below", "highest", numbers.argmax())
-    return f"{start}: it stays {side} 1, and is {extreme}, {numbers[index]:.6g}, at {name} = {grid[index]:.6g}."
+    side, extreme, index = (
+        ("above", "lowest", numbers.argmin()) if numbers[0] >= 1 else ("below", "highest", numbers.argmax())
+    )
+    return (
+        f"{start}: it stays {side} 1, and is {extreme}, {numbers[index]:.6g}, at {name} = {grid[index]:.6g}."
+    )

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from denguelab.cli import analysis, cases, convert, equilibria, models, planning, runs, serve, uncertainty
+from denguelab.cli.waiting import showing_progress
 from denguelab.errors import ComputationError, InputError
 from denguelab.version import __version__
 
@@ -43,7 +44,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="denguelab")
+        with showing_progress():
+            app(arguments, prog_name="denguelab")
     except (InputError, ComputationError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

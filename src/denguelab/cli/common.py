@@ -1,17 +1,18 @@
 """What every command shares: options, and how answers and notes are printed."""
 
-import json
-import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from denguelab.errors import InputError
+from denguelab.serial import json_text
 
 if TYPE_CHECKING:
     from denguelab.model import Model
+    from denguelab.report.blocks import Page
 
 ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A built-in name, or a model or SBML file.")
@@ -25,6 +26,18 @@ InfectedOption = Annotated[
     typer.Option("--infected", metavar="A,B", help="Name the infected compartments, as SBML files need."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="The folder for the report and its files.")
+]
+SeedOption = Annotated[
+    int | None, typer.Option("--seed", metavar="N", min=0, help="The seed of all random draws.")
+]
+ThreadsOption = Annotated[
+    int | None, typer.Option("--threads", metavar="N", min=1, help="Use this many cores, not all.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run draws on this Dask scheduler.")
+]
 
 
 def pairs(items: Iterable[str] | None, option: str) -> list[tuple[str, str]]:
@@ -42,20 +55,14 @@ def open_model(name: str, settings: list[str] | None = None, infected: str | Non
     """Load the MODEL of a command line, with its --set and --infected options."""
     from denguelab.loading import load
 
-    return load(name, infected=infected).set(dict(pairs(settings, "--set")))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    model = load(name, infected=infected).set(dict(pairs(settings, "--set")))
+    warn(model.notes)
+    return model
 
 
 def print_json(answer: Mapping[str, Any]) -> None:
     """Print strict JSON, in which a number that does not exist is null."""
-    print(json.dumps(_finite(answer), indent=2, allow_nan=False))
+    print(json_text(answer))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -85,3 +92,20 @@ def warn(messages: Iterable[object]) -> None:
     """Print warnings on standard error, so that --json output stays clean."""
     for message in messages:
         print(f"warning: {message}", file=sys.stderr)
+
+
+def print_lead(page: "Page") -> None:
+    """Print a report's opening answer."""
+    import textwrap
+
+    from denguelab.report.blocks import Caution, Items, Text
+
+    for block in page.lead:
+        if isinstance(block, Text | Caution):
+            print(textwrap.fill("Caution: " * isinstance(block, Caution) + block.text, 100), end="\n\n")
+        elif isinstance(block, Items) and block.items:
+            print(
+                *(textwrap.fill(f"- {item}", 100, subsequent_indent="  ") for item in block.items),
+                sep="\n",
+                end="\n\n",
+            )

@@ -1,5 +1,125 @@
-"""Commands."""
+"""Commands that list, show, check and start files."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from denguelab.cli.common import (
+    InfectedOption,
+    JsonOption,
+    ModelArgument,
+    SetOption,
+    open_model,
+    print_json,
+    print_table,
+    warn,
+)
+
 commands = typer.Typer()
+
+
+class Kind(StrEnum):
+    model = "model"
+    study = "study"
+
+
+@commands.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to write them.")] = Path(),
+    as_json: JsonOption = False,
+) -> None:
+    """Write a commented model and study to start from."""
+    from denguelab.study import inventory
+
+    model, study = inventory.new(folder)
+    if as_json:
+        print_json({"model": str(model), "study": str(study)})
+    else:
+        print(f'Wrote {model} and {study}. Run them with:\n  denguelab run "{study}"')
+
+
+@commands.command()
+def models(as_json: JsonOption = False) -> None:
+    """List the built-in models and studies."""
+    from denguelab.study import inventory
+
+    library = inventory.models()
+    if as_json:
+        print_json(library.to_dict())
+    else:
+        print_table(("model", "title"), library.models.items())
+        print_table(("study", "title"), library.studies.items())
+
+
+@commands.command()
+def show(
+    model: ModelArgument,
+    settings: SetOption = None,
+    source: Annotated[
+        bool, typer.Option("--source", help="Print the file itself, to copy and change.")
+    ] = False,
+    infected: InfectedOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show a model's values, flows and equations, or the file of a built-in study."""
+    from denguelab.model.summary import summary
+    from denguelab.model.yaml_reader import read_text
+    from denguelab.study.inventory import is_study, locate_file
+
+    path = locate_file(model)
+    if source or is_study(path):
+        print_json({"source": read_text(path)}) if as_json else print(read_text(path), end="")
+        return
+    shown = summary(open_model(model, settings, infected))
+    if as_json:
+        print_json(shown)
+        return
+    print(*filter(None, (shown[key] for key in ("name", "about", "source"))), sep="\n")
+    print(f"Time is in {shown['time_unit']}s. Infected: {', '.join(shown['infected']) or 'not listed'}.")
+    for kind in ("parameter", "control", "compartment"):
+        rows = [
+            (name, each["value"], each["unit"], each["about"] + " (assumed)" * each["assumed"])
+            for name, each in shown[f"{kind}s"].items()
+        ]
+        if rows:
+            print_table((kind, "value", "unit", "meaning"), rows)
+    print_table(
+        ("flow", "from", "to", "amount"),
+        ((name, each["from"], each["to"], each["rate"]) for name, each in shown["flows"].items()),
+    )
+    for key, pattern in (
+        ("equations", "d{}/dt = {}"),
+        ("define", "{} = {}"),
+        ("outcomes", "outcome {} = {}"),
+    ):
+        for name, text in shown[key].items():
+            print(pattern.format(name, text))
+
+
+@commands.command()
+def check(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A model, SBML or study file, or a built-in name.")
+    ],
+    infected: InfectedOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check a model or a study without running it."""
+    from denguelab.study import inventory
+
+    checked = inventory.check(file, infected=infected)
+    warn(checked.warnings)
+    if as_json:
+        print_json(checked.to_dict())
+    else:
+        print(checked.summary)
+
+
+@commands.command()
+def schema(kind: Annotated[Kind, typer.Argument(help="The kind of file.")]) -> None:
+    """Print the JSON Schema of model or study files, for an editor."""
+    from denguelab.library.schema import schema_text
+
+    print(schema_text(kind.value), end="")

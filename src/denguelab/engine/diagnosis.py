@@ -44,7 +44,11 @@ def diagnose(
         name = system.states[lowest]
         signs = [(part.source == name) - (part.target == name) for _, part in parts[:transfers]]
         drains = np.nan_to_num(amounts[:transfers] * signs)
-        fired = [index for index in range(len(model.flows), transfers) if signs[index] and levels[f"{parts[index][1].name} fires"]]
+        fired = [
+            index
+            for index in range(len(model.flows), transfers)
+            if signs[index] and levels[f"{parts[index][1].name} fires"]
+        ]
         kind, part = parts[fired[0] if fired else int(drains.argmax())]
         return ComputationError(
             f"{kind} '{part.name}' takes more from '{name}' than it holds, {moment}",
@@ -90,7 +94,9 @@ def _too_fast(
     instant = 1e-9 * max(point["t"], 1e-3)
     change = np.zeros(len(parts))
     for shift in (instant, -instant):
-        moved = {name: point[name] + shift * slope for name, slope in zip(system.states, slopes, strict=False)}
+        moved = {
+            name: point[name] + shift * slope for name, slope in zip(system.states, slopes, strict=False)
+        }
         nearby = Evaluator(expanded).stacked({**point, **moved, "t": point["t"] + shift})
         with np.errstate(all="ignore"):
             change = np.maximum(change, np.nan_to_num(np.abs(nearby - amounts), nan=np.inf))

@@ -139,11 +139,15 @@ def _polynomial(own: Any, size: int, row: int) -> Any:
 
 @inlined
 def _interpolate(terms: Any, start: Any, step: Any, share: Any) -> Any:
-    return fused(step * share, fused(share, fused(share, fused(share, terms[3], terms[2]), terms[1]), terms[0]), start)
+    return fused(
+        step * share, fused(share, fused(share, fused(share, terms[3], terms[2]), terms[1]), terms[0]), start
+    )
 
 
 @inlined
-def _write_outputs(job: Any, answer: Any, own: Any, book: Any, size: int, accepted: int, step: Any, end: Any) -> None:
+def _write_outputs(
+    job: Any, answer: Any, own: Any, book: Any, size: int, accepted: int, step: Any, end: Any
+) -> None:
     due = accepted & (own[_DUE] <= end)
     while due:
         share = (own[_DUE] - own[_TIME]) / step
@@ -181,7 +185,9 @@ def _track_peaks(own: Any, size: int, count: int, accepted: int, step: Any, end:
             terms = _polynomial(own, size, row)
             share, half = step * 0.0 + 0.5, 0.25
             for _ in range(36):
-                slope = terms[0] + share * (2.0 * terms[1] + share * (3.0 * terms[2] + share * 4.0 * terms[3]))
+                slope = terms[0] + share * (
+                    2.0 * terms[1] + share * (3.0 * terms[2] + share * 4.0 * terms[3])
+                )
                 share = where(slope > 0.0, share + half, share - half)
                 half *= 0.5
             top = _interpolate(terms, state[row], step, share)
@@ -336,12 +342,16 @@ def _step(job: Any, answer: Any, own: Any, book: Any, size: int, active: int) ->
     rebound = _accept(job, own, size, accepted)
     own[_TIME] = where(accepted, end, time)
     failed = _mark(book, _too_slow(job, own, active), STIFF) | _mark(book, rebound, REBOUND)
-    failed |= _mark(book, accepted & (lowest < zero), NEGATIVE) | _mark(book, cornered & ~accepted, NOT_FINITE)
+    failed |= _mark(book, accepted & (lowest < zero), NEGATIVE) | _mark(
+        book, cornered & ~accepted, NOT_FINITE
+    )
     return failed | accepted & clipped
 
 
 @compiled
-def integrate(job: Job, answer: Answer, draws: np.ndarray, memory: np.ndarray, book: np.ndarray, lanes: Any) -> None:
+def integrate(
+    job: Job, answer: Answer, draws: np.ndarray, memory: np.ndarray, book: np.ndarray, lanes: Any
+) -> None:
     """Run the listed draws. `memory` has `workspace_rows` rows, and `book` four, as wide as the tuple `lanes`."""
     own, size = rows_of(memory, lanes), job.counted.shape[0]
     for row, value in enumerate(job.constants):

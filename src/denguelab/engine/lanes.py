@@ -29,7 +29,9 @@ def compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(function, **options)
 
 
-inlined: Any = numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inlined: Any = numba.njit(
+    forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 
 def aligned_rows(count: int, width: int) -> np.ndarray:
@@ -78,13 +80,18 @@ def _spread(context: Any, builder: Any, kinds: Any, values: Any, width: int = 0)
         first = builder.insert_element(empty, context.cast(builder, value, kind, types.float64), _INT32(0))
         return builder.shuffle_vector(first, empty, zeros)
 
-    return [value if isinstance(kind, Lanes) else spread(kind, value) for kind, value in zip(kinds, values, strict=True)]
+    return [
+        value if isinstance(kind, Lanes) else spread(kind, value)
+        for kind, value in zip(kinds, values, strict=True)
+    ]
 
 
 def _llvm_call(builder: Any, name: str, *vectors: Any) -> Any:
     kind = vectors[0].type
     signature = ir.FunctionType(kind, [kind] * len(vectors))
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{kind.count}f64"), vectors)
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{kind.count}f64"), vectors
+    )
 
 
 def _binary(function: Any, build: Callable[[Any, Any, Any], Any], result: Any = None) -> None:
@@ -119,8 +126,12 @@ _binary(operator.add, ir.IRBuilder.fadd)
 _binary(operator.sub, ir.IRBuilder.fsub)
 _binary(operator.mul, ir.IRBuilder.fmul)
 _binary(operator.truediv, ir.IRBuilder.fdiv)
-_binary(larger, lambda builder, left, right: builder.select(builder.fcmp_ordered(">", left, right), left, right))
-_binary(smaller, lambda builder, left, right: builder.select(builder.fcmp_ordered("<", left, right), left, right))
+_binary(
+    larger, lambda builder, left, right: builder.select(builder.fcmp_ordered(">", left, right), left, right)
+)
+_binary(
+    smaller, lambda builder, left, right: builder.select(builder.fcmp_ordered("<", left, right), left, right)
+)
 for _function, _sign in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
     _binary(_function, _comparison(_sign), types.int64)
 
@@ -146,7 +157,9 @@ def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         width = signature.return_type.width
-        bits = builder.bitcast(builder.trunc(values[0], ir.IntType(width)), ir.VectorType(ir.IntType(1), width))
+        bits = builder.bitcast(
+            builder.trunc(values[0], ir.IntType(width)), ir.VectorType(ir.IntType(1), width)
+        )
         return builder.select(bits, *_spread(context, builder, signature.args[1:], values[1:]))
 
     return _lanes_among(chosen, other)(types.int64, chosen, other), lowering  # type: ignore[misc]
@@ -187,7 +200,9 @@ def rough_tenth_root_inverse(typing: Any, value: Any) -> Any:
 @intrinsic
 def first_lane(typing: Any, mask: Any) -> Any:
     """The lowest lane whose bit is set. `mask &= mask - 1` then clears it."""
-    return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)
+    return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(
+        values[0], cgutils.true_bit
+    )
 
 
 @intrinsic
@@ -218,7 +233,9 @@ def _place(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kinds, numbers = [index], [values[1]]
     else:
         kinds, numbers = list(index), cgutils.unpack_tuple(builder, values[1])
-    row, *lane = (context.cast(builder, each, kind, types.int64) for kind, each in zip(kinds, numbers, strict=True))
+    row, *lane = (
+        context.cast(builder, each, kind, types.int64) for kind, each in zip(kinds, numbers, strict=True)
+    )
     offset = builder.mul(row, _INT64(rows.width))
     return builder.gep(values[0], [builder.add(offset, lane[0]) if lane else offset], inbounds=True)
 
@@ -249,7 +266,9 @@ lower_builtin(operator.add, Rows, types.Integer)(_place)
 @lower_builtin(operator.getitem, Rows, types.Any)
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = context.get_value_type(signature.return_type)
-    return builder.load(builder.bitcast(_place(context, builder, signature, values), kind.as_pointer()), align=8)
+    return builder.load(
+        builder.bitcast(_place(context, builder, signature, values), kind.as_pointer()), align=8
+    )
 
 
 @lower_builtin(operator.setitem, Rows, types.Any, types.Any)
@@ -259,4 +278,6 @@ def _set(context: Any, builder: Any, signature: Any, values: Any) -> None:
         (value,) = _spread(context, builder, [kind], values[2:], rows.width)
     else:
         value = context.cast(builder, values[2], kind, types.float64)
-    builder.store(value, builder.bitcast(_place(context, builder, signature, values), value.type.as_pointer()), align=8)
+    builder.store(
+        value, builder.bitcast(_place(context, builder, signature, values), value.type.as_pointer()), align=8
+    )

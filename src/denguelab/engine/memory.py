@@ -14,4 +14,6 @@ def check_fits(numbers: float, what: str, hint: str) -> None:
     except (AttributeError, ValueError, OSError):
         memory = _ASSUMED
     if 8 * numbers > memory / 2:
-        raise InputError(f"{what} would take {8 * numbers / 1e9:,.0f} GB, which does not fit in memory", hint=hint)
+        raise InputError(
+            f"{what} would take {8 * numbers / 1e9:,.0f} GB, which does not fit in memory", hint=hint
+        )

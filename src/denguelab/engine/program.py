@@ -55,7 +55,9 @@ class CompiledFunction:
         self._program = compile_program((tuple(expressions),), tuple(states), (), 1)
         self._time, self._state = np.zeros(1), np.zeros(len(states))
         self._constants, self._result = np.zeros(self._program.rows), np.zeros(len(expressions))
-        self._pointers = [each.ctypes.data for each in (self._time, self._state, self._constants, self._result)]
+        self._pointers = [
+            each.ctypes.data for each in (self._time, self._state, self._constants, self._result)
+        ]
         self._function = _SIGNATURE(self._program.kernels[0].address)
 
     def bind(self, values: Mapping[str, float]) -> None:

@@ -55,7 +55,10 @@ class Simulation:
         import pandas as pd
 
         dates = {"date": [self.model.date_at(time) for time in self.times]} if self.model.start else {}
-        totals = {f"total {name}" if name in self.states else name: each for name, each in self.running_totals.items()}
+        totals = {
+            f"total {name}" if name in self.states else name: each
+            for name, each in self.running_totals.items()
+        }
         return pd.DataFrame({**dates, **self.states, **totals}, index=pd.Index(self.times, name="time"))
 
     def _repr_html_(self) -> str:
@@ -63,7 +66,10 @@ class Simulation:
 
         rows = {name: (self.final[name], peak.value, peak.time) for name, peak in self.peaks.items()}
         states = pd.DataFrame.from_dict(rows, orient="index", columns=["final", "peak", "time of peak"])
-        return str(pd.Series(self.totals, name="total", dtype=float).to_frame().to_html() + states.to_html(max_rows=60))
+        return str(
+            pd.Series(self.totals, name="total", dtype=float).to_frame().to_html()
+            + states.to_html(max_rows=60)
+        )
 
 
 def horizon_of(model: Model, until: float | str | datetime.date | Node) -> float:
@@ -113,7 +119,9 @@ def simulate(
     return Simulation(
         final=dict(zip(model.compartments, batch.final[0].tolist(), strict=True)),
         totals={name: float(series[-1]) for name, series in running.items()},
-        peaks={name: Peak(*peak) for name, peak in zip(model.compartments, batch.peaks[0].tolist(), strict=True)},
+        peaks={
+            name: Peak(*peak) for name, peak in zip(model.compartments, batch.peaks[0].tolist(), strict=True)
+        },
         method="stiff" if batch.stiff[0] else "explicit",
         model=model,
         times=grid,

@@ -64,7 +64,9 @@ class Solver:
         for name in self.outputs:
             if name not in model.outcomes and name not in model.compartments:
                 choices = [*model.outcomes, *model.compartments]
-                raise InputError(f"'{name}' is neither an outcome nor a compartment", hint=suggest(name, choices))
+                raise InputError(
+                    f"'{name}' is neither an outcome nor a compartment", hint=suggest(name, choices)
+                )
         if not 1e-14 <= tolerance <= 1e-2:
             raise InputError(f"the tolerance must be between 1e-14 and 0.01, not {tolerance:g}")
         self.tolerance = tolerance
@@ -85,7 +87,9 @@ class Solver:
         """How many draws to give `run` at once: enough to hide its overhead, in at most about 50 MB."""
         timeline = self._timeline
         own = timeline.levels[0].size + timeline.breaks.shape[1] if len(timeline.breaks) > 1 else 0
-        numbers = len(self._output_rows) * len(self.times) + 6 * len(self.system.rates) + 2 * len(self._bounds)
+        numbers = (
+            len(self._output_rows) * len(self.times) + 6 * len(self.system.rates) + 2 * len(self._bounds)
+        )
         return int(np.clip(6e6 // (numbers + 4 * own) // LANES * LANES, LANES, 4096))
 
     def program(self, draws: int) -> tuple[Program, int]:
@@ -98,7 +102,9 @@ class Solver:
 
     def run(self, draws: Mapping[str, Any] | None = None) -> Batch:
         """Run one draw for each entry of the arrays in `draws`, or the model as it is."""
-        columns = {name: np.asarray((draws or {})[column], dtype=float) for name, column in self._columns.items()}
+        columns = {
+            name: np.asarray((draws or {})[column], dtype=float) for name, column in self._columns.items()
+        }
         count = max(map(len, columns.values()), default=1)
         values = self.system.values(columns)
         valid = self._within_bounds(values, count)
@@ -130,7 +136,9 @@ class Solver:
 
     def _job(self, program: Program, values: Mapping[str, Any], count: int) -> Job:
         system = self.system
-        timeline = self._timeline if len(self._timeline.breaks) == 1 else system.timeline(values, self.times[-1])
+        timeline = (
+            self._timeline if len(self._timeline.breaks) == 1 else system.timeline(values, self.times[-1])
+        )
         inputs = [0.0] * len(system.levels) + [values[name] for name in program.inputs[len(system.levels) :]]
         varied = [row for row, value in enumerate(inputs) if isinstance(value, np.ndarray)]
         initial = system.initial(values)
@@ -153,7 +161,9 @@ class Solver:
             check_breaks=bool(system.landmarks),
         )
 
-    def _integrate(self, job: Job, answer: Answer, values: Mapping[str, Any], valid: np.ndarray, width: int) -> np.ndarray:
+    def _integrate(
+        self, job: Job, answer: Answer, values: Mapping[str, Any], valid: np.ndarray, width: int
+    ) -> np.ndarray:
         """Run the valid draws, try again with more care where that fails, and say which were stiff."""
         memory = aligned_rows(explicit.workspace_rows(len(job.counted), self._programs[width].rows), width)
 

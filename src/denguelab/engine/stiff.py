@@ -9,7 +9,18 @@ from scipy import sparse
 from scipy.integrate import BDF, LSODA
 from scipy.optimize import minimize_scalar
 
-from denguelab.engine.explicit import BELOW_ZERO, DONE, GROWN_BACK, MARGIN, NEGATIVE, NOT_FINITE, REBOUND, STIFF, Answer, Job
+from denguelab.engine.explicit import (
+    BELOW_ZERO,
+    DONE,
+    GROWN_BACK,
+    MARGIN,
+    NEGATIVE,
+    NOT_FINITE,
+    REBOUND,
+    STIFF,
+    Answer,
+    Job,
+)
 from denguelab.engine.program import CompiledFunction
 from denguelab.engine.system import System
 from denguelab.model.calculus import gradients
@@ -33,7 +44,13 @@ def integrate_stiff(system: System, values: Mapping[str, float], job: Job, answe
 
 class _Run:
     def __init__(
-        self, system: System, values: Mapping[str, float], job: Job, answer: Answer, draw: int, deep: Any = None
+        self,
+        system: System,
+        values: Mapping[str, float],
+        job: Job,
+        answer: Answer,
+        draw: int,
+        deep: Any = None,
     ) -> None:
         self.system, self.values, self.job = system, values, job
         self.series, self.peaks = answer.series[:, draw], answer.peaks[draw]
@@ -52,7 +69,11 @@ class _Run:
         self.places = tuple(np.array(places, dtype=int).reshape(-1, 2).T)
         self.rates, self.slopes, self.jumps = (
             CompiledFunction(expressions, system.states)
-            for expressions in (system.rates, [slope for each in slopes for slope in each.values()], system.jumps)
+            for expressions in (
+                system.rates,
+                [slope for each in slopes for slope in each.values()],
+                system.jumps,
+            )
         )
         self.written = 0
         self.peaks[:, 0], self.peaks[:, 1] = self.state[: len(self.peaks)], 0.0
@@ -77,7 +98,9 @@ class _Run:
 
         # Time counts from the segment's start, where a stiff transient needs the finest steps.
         def inside(function: CompiledFunction) -> Callable[[float, np.ndarray], np.ndarray]:
-            return lambda time, state: function(min(max(start + time, start + margin), end - margin), state[: self.count])
+            return lambda time, state: function(
+                min(max(start + time, start + margin), end - margin), state[: self.count]
+            )
 
         def jacobian(time: float, state: np.ndarray) -> Any:
             entries = np.nan_to_num(inside(self.slopes)(time, state), posinf=0.0, neginf=0.0)
@@ -92,7 +115,9 @@ class _Run:
         if not np.isfinite([self.state, slope]).all():
             return NOT_FINITE
         method = BDF if size > _LARGEST_DENSE else LSODA
-        solver = method(rates, 0.0, self.state, end - start, rtol=self.tolerance, atol=self.absolute, jac=jacobian)
+        solver = method(
+            rates, 0.0, self.state, end - start, rtol=self.tolerance, atol=self.absolute, jac=jacobian
+        )
         for _ in range(_MOST_STEPS_A_SEGMENT):
             solver.step()
             if solver.status == "failed" or not np.isfinite(solver.y).all():
@@ -121,7 +146,9 @@ class _Run:
         if self.job.times[self.written] <= until:
             due = slice(self.written, int(np.searchsorted(self.job.times, until, "right")))
             values = interpolate(self.job.times[due])
-            self.series[:, due] = np.where(self.job.counted[:, None], np.maximum(values, 0), values)[self.job.output_rows]
+            self.series[:, due] = np.where(self.job.counted[:, None], np.maximum(values, 0), values)[
+                self.job.output_rows
+            ]
             self.written = due.stop
 
     def find_peaks(self, solver: Any, start: float, turning: np.ndarray) -> None:

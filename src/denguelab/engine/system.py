@@ -28,7 +28,9 @@ class System:
         if model.events:
             self.jumps = self.expand([*self._moved(), *model.event_shares(counts, self.event_amounts)])
         self.landmarks = Landmarks(self.rates, {*self.states, *self.levels})
-        self.counted = np.array([not each.signed for each in model.compartments.values()] + [False] * len(counts))
+        self.counted = np.array(
+            [not each.signed for each in model.compartments.values()] + [False] * len(counts)
+        )
         meanings = model.setting_meanings(self.varied)
         self._settings = [*meanings, *self.varied]
         self._evaluate_settings = Evaluator(map(Name, self._settings), meanings) if self.varied else None
@@ -47,7 +49,9 @@ class System:
         }
 
     def _moved(self) -> Collection[Expr]:
-        return self.model.balance((each, self.event_amounts[name]) for name, each in self.model.events.items()).values()
+        return self.model.balance(
+            (each, self.event_amounts[name]) for name, each in self.model.events.items()
+        ).values()
 
     def values(self, draws: Mapping[str, Any]) -> Mapping[str, Any]:
         """Every setting and `initial(X)`: a number, or an array where it follows the draws."""

@@ -3,7 +3,6 @@
 Values are numbers, or arrays with one entry for each draw.
 """
 
-import datetime
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -16,7 +15,6 @@ from denguelab.errors import InputError, Location
 from denguelab.model import Event, Input, Model, Window
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import TIME, Expr, Name, Number, add, multiply
-from denguelab.model.model import DAYS_IN
 from denguelab.model.parts import Moment
 
 MOST_BREAKS = 1_000_000
@@ -42,7 +40,9 @@ def level_names(model: Model) -> tuple[str, ...]:
 def input_lines(model: Model) -> dict[str, Expr]:
     """Each input within a segment, in the names of its levels."""
     return {
-        name: add(Name(f"{name} intercept"), *([multiply(Name(f"{name} slope"), TIME)] if series.linear else []))
+        name: add(
+            Name(f"{name} intercept"), *([multiply(Name(f"{name} slope"), TIME)] if series.linear else [])
+        )
         for name, series in model.inputs.items()
     }
 
@@ -72,7 +72,9 @@ def build_timeline(
     return Timeline(np.ascontiguousarray(np.broadcast_to(breaks, (draws, breaks.shape[1]))), stacked)
 
 
-def levels_at(model: Model, times: np.ndarray, values: Mapping[str, Any] | None = None) -> dict[str, np.ndarray]:
+def levels_at(
+    model: Model, times: np.ndarray, values: Mapping[str, Any] | None = None
+) -> dict[str, np.ndarray]:
     """Each scheduled setting and each input at `times`, as [draw or 1, time]. A change counts from its own time."""
     times = np.atleast_2d(np.asarray(times, dtype=float))
     nudged = times + 1e-12 * np.maximum(np.abs(times), 1)
@@ -87,7 +89,9 @@ def _column(value: Any) -> np.ndarray:
     return np.asarray(value, dtype=float).reshape(-1, 1)
 
 
-def _value(model: Model, moment: Moment | None, values: Mapping[str, Any], location: Location | None) -> np.ndarray:
+def _value(
+    model: Model, moment: Moment | None, values: Mapping[str, Any], location: Location | None
+) -> np.ndarray:
     if moment is None:
         return _column(math.inf)
     time = model.time_of(moment, location)
@@ -114,7 +118,10 @@ def _repeated(first: np.ndarray, every: Any, horizon: float, location: Location 
 
 def _parts(model: Model, window: Window, values: Mapping[str, Any]) -> list[np.ndarray]:
     """A window's start, end, period and length of a round. What it does not give is infinite."""
-    return [_value(model, each, values, window.location) for each in (window.start, window.until, window.every, window.duration)]
+    return [
+        _value(model, each, values, window.location)
+        for each in (window.start, window.until, window.every, window.duration)
+    ]
 
 
 def _edges(model: Model, values: Mapping[str, Any], horizon: float) -> Iterator[np.ndarray]:
@@ -147,7 +154,10 @@ def _firings(model: Model, event: Event, values: Mapping[str, Any], horizon: flo
     """The times of an event, with the horizon in place of those that fall outside the run."""
     every = _value(model, event.every, values, event.location) if event.every else None
     until = _value(model, event.until, values, event.location)
-    rounds = [_repeated(_value(model, each, values, event.location), every, horizon, event.location) for each in event.times]
+    rounds = [
+        _repeated(_value(model, each, values, event.location), every, horizon, event.location)
+        for each in event.times
+    ]
     draws = max(map(len, [until, *rounds]))
     times = np.hstack([np.broadcast_to(each, (draws, each.shape[1])) for each in rounds])
     # Rounding must not let a repeat at `until` itself slip in.
@@ -157,18 +167,17 @@ def _firings(model: Model, event: Event, values: Mapping[str, Any], horizon: flo
 def _count_matches(starts: np.ndarray, times: np.ndarray) -> np.ndarray:
     times = np.broadcast_to(np.sort(times, axis=1), (len(starts), times.shape[1]))
     return np.array(
-        [np.searchsorted(own, row, "right") - np.searchsorted(own, row) for own, row in zip(times, starts, strict=True)]
+        [
+            np.searchsorted(own, row, "right") - np.searchsorted(own, row)
+            for own, row in zip(times, starts, strict=True)
+        ]
     )
 
 
 def _input_times(model: Model, series: Input) -> tuple[np.ndarray, float | None]:
     """A series' points and period in model time."""
-    times = np.array(series.times)
-    if not series.dated:
-        return times, series.period
-    first = model.time_of(datetime.date.fromordinal(int(times[0])), series.location)
-    days = DAYS_IN[model.time_unit]
-    return evaluate(first, {}) + (times - int(times[0])) / days, series.period and series.period / days
+    times, period = model.input_times(series.name)
+    return np.array(times), period
 
 
 def _check_covered(model: Model, series: Input, first: float, last: float) -> None:

@@ -1,0 +1,1 @@
+"""Results as figures, tables, HTML and LaTeX. Nothing here computes."""

@@ -1,0 +1,159 @@
+"""A page as one HTML file that needs nothing else."""
+
+import base64
+import datetime
+from collections.abc import Mapping, Sequence
+from html import escape
+from numbers import Real
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from denguelab.report import mathml
+from denguelab.report.blocks import (
+    Block,
+    Caution,
+    Code,
+    Figure,
+    File,
+    Formulas,
+    Heading,
+    Items,
+    Matrix,
+    Page,
+    Section,
+    Shown,
+    Table,
+    Text,
+)
+from denguelab.report.words import number
+from denguelab.version import __version__
+
+STYLE = Path(__file__).with_name("page.css")
+# The page loads nothing and runs nothing, whatever text it holds.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, Shown):
+        return value.text
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return number(value) if isinstance(value, float) or value is None else str(value)
+
+
+def _is_number(value: Any) -> bool:
+    value = value.value if isinstance(value, Shown) else value
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _link(name: str, text: str) -> str:
+    return f'<a href="{quote(name)}">{escape(text)}</a>'
+
+
+def _table(table: Table, links: bool) -> str:
+    saved = f' <span class="files">{_link(table.name + ".csv", "CSV")}</span>' if table.name and links else ""
+    rows = table.rows[: table.shown]
+    if not table.shown:
+        return (
+            f'<p class="files">{_link(table.name + ".csv", table.name + ".csv")}: {escape(table.caption)}</p>'
+            * links
+        )
+    kinds = [' class="number"' * any(_is_number(row[at]) for row in rows) for at in range(len(table.header))]
+    head = "".join(
+        f'<th scope="col"{kind}>{escape(title)}</th>' for title, kind in zip(table.header, kinds, strict=True)
+    )
+    body = "".join(
+        f"<tr>{''.join(f'<td{kind}>{escape(cell_text(cell))}</td>' for cell, kind in zip(row, kinds, strict=True))}</tr>\n"
+        for row in rows
+    )
+    rest = f" The first {len(rows):,} of {len(table.rows):,} rows are shown." * (len(rows) < len(table.rows))
+    return (
+        f'<div class="wide"><table><caption>{escape(table.caption)}{rest}{saved}</caption>\n'
+        f"<thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table></div>"
+    )
+
+
+def _figure(figure: Figure, svg: bytes, links: bool) -> str:
+    caption = escape(figure.caption)
+    files = " ".join(_link(f"{figure.name}.{kind}", kind.upper()) for kind in ("svg", "pdf") if links)
+    return (
+        f'<figure><img alt="{caption}" style="max-width:{figure.size[0] * 6.8:.0f}rem" '
+        f'src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">\n'
+        f'<figcaption>{caption} <span class="files">{files}</span></figcaption></figure>'
+    )
+
+
+def _formulas(block: Formulas) -> str:
+    rows = []
+    for name, expression in block.rows:
+        left = mathml.symbol(name)
+        if block.rates:
+            left = f"<mfrac><mrow><mi>d</mi>{left}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
+        right = " ".join(map(mathml.math, mathml.terms(expression)))
+        rows.append(f"<div>{mathml.math(left + '<mo>=</mo>')}</div><div>{right}</div>")
+    return '<div class="formulas">' + "\n".join(rows) + "</div>"
+
+
+def _matrix(block: Matrix) -> str:
+    rows = "".join(
+        f"<mtr>{''.join(f'<mtd>{mathml.to_mathml(each)}</mtd>' for each in row)}</mtr>" for row in block.rows
+    )
+    return f'<div class="wide">{mathml.math(f"{mathml.symbol(block.name)}<mo>=</mo><mrow class=matrix><mtable>{rows}</mtable></mrow>")}</div>'
+
+
+def blocks_html(blocks: Sequence[Block], pictures: Mapping[str, bytes], *, links: bool = True) -> str:
+    """Blocks as HTML. `pictures` holds each figure's SVG; `links` point to files beside the page."""
+    return "\n".join(_block(block, pictures, links) for block in blocks)
+
+
+def _block(block: Block, pictures: Mapping[str, bytes], links: bool) -> str:
+    match block:
+        case Text(text, strong):
+            return f'<p class="headline">{escape(text)}</p>' if strong else f"<p>{escape(text)}</p>"
+        case Caution(text):
+            return f'<p class="caution"><b>Caution.</b> {escape(text)}</p>'
+        case Heading(text):
+            return f"<h3>{escape(text)}</h3>"
+        case Items(items):
+            return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>" * bool(items)
+        case Code(text):
+            return f"<pre>{escape(text)}</pre>"
+        case Formulas():
+            return _formulas(block)
+        case Matrix():
+            return _matrix(block)
+        case Table():
+            return _table(block, links)
+        case Figure():
+            return _figure(block, pictures[block.name], links)
+        case File(name, _, caption):
+            return f'<p class="files">{_link(name, name)}: {escape(caption)}</p>' * bool(caption and links)
+
+
+def _section(section: Section, place: int, pictures: Mapping[str, bytes], links: bool) -> str:
+    title, body = f"<h2>{escape(section.title)}</h2>", blocks_html(section.blocks, pictures, links=links)
+    if section.folded:
+        return f'<details id="part-{place}"><summary>{title}</summary>\n{body}</details>'
+    return f'<section id="part-{place}">{title}\n{body}</section>'
+
+
+def page_html(page: Page, pictures: Mapping[str, bytes], *, links: bool = True) -> str:
+    sections = [each for each in page.sections if each.blocks]
+    contents = " ".join(f'<a href="#part-{at}">{escape(each.title)}</a>' for at, each in enumerate(sections))
+    body = "\n".join(_section(each, at, pictures, links) for at, each in enumerate(sections))
+    return f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<title>{escape(page.title)}</title>
+<style>{STYLE.read_text(encoding="utf-8")}</style></head>
+<body><main class="report"><header><h1>{escape(page.title)}</h1><p>{escape(page.subtitle)}</p></header>
+<section class="lead" aria-label="The answer">{blocks_html(page.lead, pictures, links=links)}</section>
+<nav aria-label="Contents">{contents}</nav>
+{body}
+<footer>Made by denguelab {__version__}. A model's results are only as good as its assumptions.</footer>
+</main></body></html>
+"""

@@ -1,0 +1,186 @@
+"""Sections that describe a model: its diagram, equations and values."""
+
+import datetime
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from denguelab.model import Model, Quantity, Window
+from denguelab.model.expression import Expr, Number, names_in, walk
+from denguelab.model.labels import family_of
+from denguelab.model.parts import Moment
+from denguelab.model.printing import to_text
+from denguelab.report.blocks import Block, Formulas, Heading, Items, Section, Shown, Table, Text
+from denguelab.report.diagram import flow_diagram
+from denguelab.report.words import date_text, listed, number
+
+_MOST_FORMULAS = 40
+_MOST_PARTS = 400
+
+Value = TypeVar("Value")
+
+
+def _brief(expression: Expr) -> str:
+    return number(expression.value, 6) if isinstance(expression, Number) else to_text(expression)
+
+
+def _moment(model: Model, moment: Moment) -> str:
+    if isinstance(moment, datetime.date):
+        return date_text(moment)
+    date = model.date_at(moment.value) if isinstance(moment, Number) and moment.value.is_integer() else None
+    return date_text(date) if date else f"{model.time_unit} {_brief(moment)}"
+
+
+def _length(model: Model, length: Expr) -> str:
+    return f"{_brief(length)} {model.time_unit}{'s' * (length is not Number(1))}"
+
+
+def window_text(model: Model, window: Window) -> str:
+    """Such as "0.6 for 1 day every 7 days from day 0 until day 84"."""
+    words = [_brief(window.value)]
+    words += [f"for {_length(model, window.duration)}"] if window.duration else []
+    words += [f"every {_length(model, window.every)}"] if window.every else []
+    words += [f"from {_moment(model, window.start)}"]
+    words += [f"until {_moment(model, window.until)}"] if window.until else []
+    return " ".join(words)
+
+
+def changes_text(model: Model, baseline: Model) -> list[str]:
+    """How a scenario's settings differ from the baseline's. Strata that change alike are named once."""
+    changes: dict[tuple[str, str], list[str]] = {}
+    for name, each in model.settings.items():
+        windows = model.schedules.get(name, ())
+        if windows and windows != baseline.schedules.get(name):
+            many = f"a schedule of {len(windows)} windows"
+            text = (
+                "; then ".join(window_text(model, window) for window in windows)
+                if len(windows) <= 3
+                else many
+            )
+        elif (
+            name not in baseline.settings
+            or each.expression is not baseline.settings[name].expression
+            or (not windows and name in baseline.schedules)
+        ):
+            text = number(model.values[name], 6)
+        else:
+            continue
+        changes.setdefault((family_of(name), text), []).append(name)
+    return [
+        f"{family if len(names) == len(model.families.get(family, names)) else listed(names, 4)} = {text}"
+        for (family, text), names in changes.items()
+    ]
+
+
+def _first_of_each(group: Mapping[str, Value]) -> dict[str, Value]:
+    """Everything, or where that is too much to read, one member of each stratified name."""
+    if len(group) <= _MOST_FORMULAS:
+        return dict(group)
+    first: dict[str, str] = {}
+    for name in group:
+        first.setdefault(family_of(name), name)
+    return {name: group[name] for name in list(first.values())[: 2 * _MOST_FORMULAS]}
+
+
+def _formulas(group: Mapping[str, Expr], *, rates: bool = False) -> list[Block]:
+    shown = {name: each for name, each in _first_of_each(group).items() if len(walk([each])) <= _MOST_PARTS}
+    blocks: list[Block] = [Formulas(list(shown.items()), rates)] if shown else []
+    if len(shown) < len(group):
+        blocks.append(Text(f"{len(shown)} of {len(group):,} are shown; the model file gives them all."))
+    return blocks
+
+
+def equation_blocks(model: Model) -> list[Block]:
+    blocks = _formulas(model.equations, rates=True)
+    if model.definitions:
+        blocks += [
+            Text("where"),
+            *_formulas({name: each.expression for name, each in model.definitions.items()}),
+        ]
+    if model.outcomes:
+        blocks += [Text("Each outcome is the running total of a rate, which may name flows:")]
+        blocks += _formulas({name: each.expression for name, each in model.outcomes.items()})
+    return blocks
+
+
+def flow_table(model: Model) -> Table:
+    rows = [
+        (name, flow.source or "", flow.target or "", to_text(flow.rate))
+        for name, flow in _first_of_each(model.flows).items()
+    ]
+    strata = " One of each stratified flow is listed." * (len(rows) < len(model.flows))
+    return Table(
+        "flows",
+        f"Each flow's amount per {model.time_unit}.{strata}",
+        ("Flow", "From", "To", "Amount"),
+        rows,
+        80,
+    )
+
+
+def _source(quantity: Quantity, model: Model) -> str:
+    changed = quantity.location is None or quantity.location.file != model.file
+    if quantity.assumed:
+        return f"assumed: {quantity.source}" if quantity.source else "assumed"
+    return quantity.source or ("set for this run" if changed and model.file else "")
+
+
+def _value_rows(model: Model, group: Mapping[str, Quantity]) -> Iterable[tuple[object, ...]]:
+    shown = _first_of_each(group) if model.strata else group
+    for name in dict.fromkeys([*shown, *group]):
+        each, value = group[name], model.values[name]
+        formula = to_text(each.expression) if names_in([each.expression]) else ""
+        about = "; ".join(
+            filter(None, [each.about, formula and f"= {formula}", "scheduled" * (name in model.schedules)])
+        )
+        yield name, Shown(value, number(value, 5)), each.unit, about, _source(each, model)
+
+
+def value_tables(model: Model) -> list[Block]:
+    """Parameters, controls and initial values, with units and sources."""
+    groups = (
+        ("parameters", "Parameters.", model.parameters),
+        ("controls", "Controls, at their levels in the baseline.", model.controls),
+        ("initial-values", "Compartments, with their values at the start.", model.compartments),
+    )
+    header = ("Name", "Value", "Unit", "Meaning", "Source")
+    blocks: list[Block] = [
+        Table(
+            name,
+            caption,
+            header,
+            list(_value_rows(model, group)),
+            len(_first_of_each(group)) if model.strata else 120,
+        )
+        for name, caption, group in groups
+        if group
+    ]
+    series = [(name, each.unit, each.about, each.source) for name, each in model.inputs.items()]
+    if series:
+        blocks.append(
+            Table("", "Inputs that change with time.", ("Name", "Unit", "Meaning", "Source"), series)
+        )
+    return blocks
+
+
+def model_sections(model: Model) -> list[Section]:
+    """The model's structure, then its values."""
+    about: list[Block] = [
+        Text(text) for text in (model.about, model.source and f"Source: {model.source}") if text
+    ]
+    schedules = [
+        f"{name} = {window_text(model, each)}"
+        for name, windows in model.schedules.items()
+        for each in windows
+    ]
+    events = [
+        f"{name} moves {to_text(each.amount)} from {each.source or 'outside'} to {each.target or 'outside'}"
+        for name, each in _first_of_each(model.events).items()
+    ]
+    timed: list[Block] = (
+        [Heading("Schedules and events"), Items([*schedules[:40], *events])] if schedules or events else []
+    )
+    return [
+        Section("The model", [*about, flow_diagram(model), Heading("Equations"), *equation_blocks(model)]),
+        Section("Values and their sources", [*value_tables(model), *timed]),
+        Section("Flows", [flow_table(model)], folded=True),
+    ]

@@ -1,0 +1,106 @@
+"""A study's whole report: the answer, the evidence, then the assumptions."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from denguelab.library import FOLDER
+from denguelab.report import scenarios
+from denguelab.report.blocks import Block, Caution, Code, Heading, Page, Part, Section, Table, Text
+from denguelab.report.model_pages import model_sections
+from denguelab.report.words import counted, date_text, duration
+from denguelab.study.running import StudyResult
+from denguelab.version import __version__
+
+_MOST_WARNINGS = 5
+
+
+def _parts(result: StudyResult) -> Iterator[Part]:
+    """In the order of their answers: what to do, what each measure does, how sure that is, and why."""
+    if result.plan:
+        from denguelab.report import plan
+
+        yield plan.part(result)
+    fitted = None
+    if result.fit:
+        from denguelab.report import fit
+
+        fitted = fit.part(result)
+    # A fit with nothing to compare is itself the answer.
+    fit_leads = len(result.scenarios) == 1
+    if fitted and fit_leads:
+        yield fitted
+    yield scenarios.part(result)
+    if result.uncertainty:
+        from denguelab.report import uncertainty
+
+        yield uncertainty.part(result)
+    if fitted and not fit_leads:
+        yield fitted
+    if result.seasonal:
+        from denguelab.report import seasonal
+
+        yield Part((), [seasonal.section(result.seasonal)])
+
+
+def _assumptions(result: StudyResult) -> Iterator[Block]:
+    for warning in result.warnings[:_MOST_WARNINGS]:
+        yield Caution(_without_folders(warning.splitlines()[0], result))
+    if rest := result.warnings[_MOST_WARNINGS:]:
+        yield Caution(f"results.json lists {counted(len(rest), 'more warning')} about the model.")
+    model = result.study.model
+    if assumed := sum(each.assumed for each in model.settings.values()):
+        yield Text(
+            f"{assumed:,} of the model's values {'is' if assumed == 1 else 'are'} assumed, not measured; they are marked under “Values and their sources”."
+        )
+    if not (result.uncertainty or result.fit):
+        yield Text("These numbers take every value as known exactly.")
+
+
+def _without_folders(text: str, result: StudyResult) -> str:
+    for path in result.inputs:
+        text = text.replace(path, Path(path).name)
+    return text
+
+
+def _again(result: StudyResult) -> list[Section]:
+    study = result.study
+    built_in = FOLDER.resolve() in Path(study.file).resolve().parents
+    name = Path(study.file).stem if built_in else Path(study.file).name or "study.yaml"
+    command = ["denguelab", "run", name, *study.options]
+    rows = [(Path(path).name, digest) for path, digest in result.inputs.items()]
+    blocks: list[Block] = [
+        Text(
+            f"With denguelab {__version__} and the files below, this gives the same numbers. The seed is {study.seed}."
+        ),
+        Code(" ".join(each if re.fullmatch(r"[\w.=-]+", each) else f'"{each}"' for each in command)),
+        Table("", "The files that were read.", ("File", "SHA-256"), rows),
+        Heading("The study"),
+        Code(study.text),
+    ]
+    return [
+        Section("To run it again", blocks),
+        Section("The model file", [Code(study.model.text)] * bool(study.model.text), folded=True),
+    ]
+
+
+def _calm(blocks: list[Block]) -> list[Block]:
+    """One headline, then the rest of the answer, then every caution."""
+    texts = [each for each in blocks if not isinstance(each, Caution)]
+    first = next((each for each in texts if isinstance(each, Text) and each.strong), None)
+    texts = [Text(each.text) if isinstance(each, Text) and each is not first else each for each in texts]
+    return [*texts, *dict.fromkeys(each for each in blocks if isinstance(each, Caution))]
+
+
+def study_page(result: StudyResult) -> Page:
+    study, model = result.study, result.study.model
+    parts = list(_parts(result))
+    lead = _calm([*(block for each in parts for block in each.lead), *_assumptions(result)])
+    span = duration(model, study.horizon) + (f" from {date_text(model.start)}" if model.start else "")
+    subtitle = " ".join(filter(None, [study.about, f"Model: {model.name}; {span}."]))
+    sections = [
+        *(section for each in parts for section in each.sections),
+        *model_sections(model),
+        *_again(result),
+    ]
+    return Page(study.name, subtitle, lead, sections)
