@@ -25,7 +25,10 @@ class Results(StudyResult):
         return write_report(self.page(), self.to_dict(), Path(out), self.inputs)
 
     def _repr_html_(self) -> str:
-        return f'<iframe title="Report" width="100%" height="700" srcdoc="{escape(page_alone(self.page()))}"></iframe>'
+        return (
+            '<iframe title="Report" width="100%" height="700" '
+            f'srcdoc="{escape(page_alone(self.page()))}"></iframe>'
+        )
 
 
 def run(
@@ -35,7 +38,7 @@ def run(
     threads: int | None = None,
     scheduler: Any = None,
 ) -> Results:
-    """Run a built-in study, a study file or a mapping with the keys of one. With `out`, save its report there."""
+    """Run a built-in study, a study file or a mapping like one. With `out`, save its report there."""
     results = Results(**vars(run_study(open_study(study), Compute(threads, scheduler))))
     if out is not None:
         results.write(out)

@@ -50,10 +50,13 @@ class R0(float):
     def elasticities(self) -> dict[str, float]:
         """The percentage change in R0 for a change of 1% in each parameter and control."""
         values = self.model.values
-        return {
-            name: slope * values[name] / self if self and values[name] else 0.0 if self else math.nan
-            for name, slope in self.derivatives.items()
+        if not self:
+            return dict.fromkeys(self.derivatives, math.nan)
+        shares = {
+            name: values[name] and slope * values[name] / self for name, slope in self.derivatives.items()
         }
+        # Where a parameter cancels out, what is left is rounding.
+        return {name: 0.0 if abs(share) < 1e-13 else share for name, share in shares.items()}
 
     @property
     def tied(self) -> bool:
@@ -61,7 +64,10 @@ class R0(float):
         return self._slopes[1]
 
     def to_dict(self) -> dict[str, Any]:
-        tie = "Two routes tie for R0. A parameter of only one has two one-sided elasticities; this lies between them."
+        tie = (
+            "Two routes tie for R0. A parameter of only one has two one-sided elasticities; "
+            "this lies between them."
+        )
         return {
             "r0": self.r0,
             "per_cycle": self.per_cycle,
@@ -101,7 +107,7 @@ def r0(model: Model, at: float | str | datetime.date = 0.0) -> R0:
 
 
 def effective_r(run: Simulation) -> np.ndarray:
-    """R(t) at each output time: the same spectral radius, with the susceptibles and controls of that moment."""
+    """R(t) at each output time: the same radius, with the susceptibles and controls of that moment."""
     levels = {name: level[0] for name, level in levels_at(run.model, run.times).items()}
     return NextGeneration(run.model).radius(
         {**run.model.values, **levels, **run.states, "t": run.times}, len(run.times)
@@ -169,6 +175,7 @@ def _notes(
     new, moves = (each[0] for each in generation.entries(point, 1))
     if (new < 0).any() or (moves[generation.moves.rows != generation.moves.columns] > 0).any():
         yield (
-            "F has a negative entry, or V a positive one off its diagonal, so this number may not be a threshold. "
+            "F has a negative entry, or V a positive one off its diagonal, "
+            "so this number may not be a threshold. "
             "Check which flows count as new infections."
         )

@@ -114,7 +114,8 @@ def r0(
     print(f"R0 = {result:.7g}")
     if result.per_cycle:
         print(
-            f"That is for one step, from host to vector or back. For a whole cycle it is R0^2 = {result.per_cycle:.7g}."
+            "That is for one step, from host to vector or back. "
+            f"For a whole cycle it is R0^2 = {result.per_cycle:.7g}."
         )
     for line in (*answer["notes"], *(seasons.summary() if seasons else ())):
         print(line)

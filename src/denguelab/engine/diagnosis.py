@@ -110,5 +110,6 @@ def _too_fast(
     return ComputationError(
         f"{kind} '{part.name}' blows up or stops being a number {moment}",
         part.location,
-        "Look for unbounded growth, a division by something that reaches zero, or the root of a negative number.",
+        "Look for unbounded growth, a division by something that reaches zero, "
+        "or the root of a negative number.",
     )

@@ -27,7 +27,7 @@ from denguelab.engine.lanes import (
 # How a run ended. REBOUND: a compartment fell below the floor of the error control and then grew back.
 DONE, STIFF, NEGATIVE, NOT_FINITE, REBOUND = range(5)
 
-# Times within this share of the horizon of a break are moved off it, so that `t < 10` has one value in a step.
+# Times within this share of the horizon of a break are moved off it, so `t < 10` has one value in a step.
 MARGIN = 1e-13
 # A compartment is negative once it is below zero by this share of the floor.
 BELOW_ZERO = 0.01
@@ -352,7 +352,7 @@ def _step(job: Any, answer: Any, own: Any, book: Any, size: int, active: int) ->
 def integrate(
     job: Job, answer: Answer, draws: np.ndarray, memory: np.ndarray, book: np.ndarray, lanes: Any
 ) -> None:
-    """Run the listed draws. `memory` has `workspace_rows` rows, and `book` four, as wide as the tuple `lanes`."""
+    """Run the listed draws. `memory` has `workspace_rows` rows and `book` four, as wide as `lanes`."""
     own, size = rows_of(memory, lanes), job.counted.shape[0]
     for row, value in enumerate(job.constants):
         _block(own, size, _STAGES + 7)[row] = value

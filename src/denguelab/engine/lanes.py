@@ -183,7 +183,7 @@ def rough_inverse(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def rough_tenth_root_inverse(typing: Any, value: Any) -> Any:
-    """About x^-0.1 for a positive x. A float's bits are close to its logarithm, and 1/16 + 1/32 + 1/128 to 0.1."""
+    """About x^-0.1 for x > 0. A float's bits are near its logarithm, and 1/16 + 1/32 + 1/128 near 0.1."""
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def change(bits: Any, each: Callable[[int], Any]) -> Any:

@@ -16,7 +16,7 @@ _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)
 
 @dataclass(frozen=True)
 class Program:
-    """Kernels that share one block of constants: first the `inputs`, then what `prepare` derives from them."""
+    """Kernels that share one block of constants: the `inputs`, then what `prepare` derives from them."""
 
     inputs: tuple[str, ...]
     prepare: Kernel
@@ -49,7 +49,7 @@ def compile_program(
 
 
 class CompiledFunction:
-    """Expressions in machine code, called from Python for one state at a time. Not for sharing among threads."""
+    """Expressions in machine code, called from Python for one state at a time, by one thread."""
 
     def __init__(self, expressions: Sequence[Expr], states: Sequence[str]) -> None:
         self._program = compile_program((tuple(expressions),), tuple(states), (), 1)

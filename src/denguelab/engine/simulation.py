@@ -51,7 +51,7 @@ class Simulation:
         }
 
     def to_frame(self) -> "pd.DataFrame":
-        """Compartments and running totals by time. A total that shares a compartment's name is `total NAME`."""
+        """Compartments and running totals by time. A total with a compartment's name is `total NAME`."""
         import pandas as pd
 
         dates = {"date": [self.model.date_at(time) for time in self.times]} if self.model.start else {}

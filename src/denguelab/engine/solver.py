@@ -130,7 +130,7 @@ class Solver:
         return valid
 
     def _without(self, values: Mapping[str, Any], valid: np.ndarray) -> dict[str, Any]:
-        """Values in which a valid draw stands in for each invalid one, which would spoil a shared timeline."""
+        """Values in which a valid draw stands in for each invalid one, which would spoil the timeline."""
         stand_in = np.where(valid, np.arange(len(valid)), valid.argmax())
         return {name: value[stand_in] if np.ndim(value) else value for name, value in values.items()}
 

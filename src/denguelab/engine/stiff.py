@@ -42,6 +42,10 @@ def integrate_stiff(system: System, values: Mapping[str, float], job: Job, answe
     answer.status[draw], answer.ended[draw], answer.final[draw] = status, run.time, run.state
 
 
+def _depth(time: float, curve: Callable[[float], np.ndarray], row: int) -> float:
+    return -curve(time)[row]
+
+
 class _Run:
     def __init__(
         self,
@@ -153,8 +157,8 @@ class _Run:
 
     def find_peaks(self, solver: Any, start: float, turning: np.ndarray) -> None:
         for row in turning:
-            curve = solver.dense_output()
-            found = minimize_scalar(lambda time: -curve(time)[row], bounds=(solver.t_old, solver.t))  # noqa: B023
+            span, curve = (solver.t_old, solver.t), solver.dense_output()
+            found = minimize_scalar(_depth, bounds=span, args=(curve, row))
             if -found.fun > self.peaks[row, 0]:
                 self.peaks[row] = -found.fun, start + found.x
         self.raise_peaks()

@@ -14,7 +14,7 @@ from denguelab.model.expression import ZERO, Expr, Name, choose, multiply, subst
 
 
 class System:
-    """The equations of a model's compartments, then of the chosen outcomes, when the `varied` settings vary."""
+    """The equations of the compartments, then of the chosen outcomes, when the `varied` settings vary."""
 
     def __init__(self, model: Model, varied: Collection[str] = (), outcomes: Sequence[str] = ()) -> None:
         self.model = model

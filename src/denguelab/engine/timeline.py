@@ -75,7 +75,7 @@ def build_timeline(
 def levels_at(
     model: Model, times: np.ndarray, values: Mapping[str, Any] | None = None
 ) -> dict[str, np.ndarray]:
-    """Each scheduled setting and each input at `times`, as [draw or 1, time]. A change counts from its own time."""
+    """Each schedule and input at `times`, as [draw or 1, time]. A change counts from its own time."""
     times = np.atleast_2d(np.asarray(times, dtype=float))
     nudged = times + 1e-12 * np.maximum(np.abs(times), 1)
     found = {name: _scheduled(model, name, values or model.values, nudged) for name in model.schedules}
@@ -186,7 +186,8 @@ def _check_covered(model: Model, series: Input, first: float, last: float) -> No
         return
     moments = [str(model.date_at(each) or f"time {each:g}") for each in (times[0], times[-1], first, last)]
     raise InputError(
-        f"input '{series.name}' runs from {moments[0]} to {moments[1]}, but is needed from {moments[2]} to {moments[3]}",
+        f"input '{series.name}' runs from {moments[0]} to {moments[1]}, "
+        f"but is needed from {moments[2]} to {moments[3]}",
         series.location,
         "Give a longer series, or change the start or the end of the run.",
     )

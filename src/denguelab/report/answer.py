@@ -17,12 +17,10 @@ def quoted(scenario: Scenario) -> str:
     return f"“{scenario.name}”"
 
 
-def _described(scenario: Scenario, baseline: Scenario) -> str:
-    """The name, and what it changes if that is short."""
-    changes = ", ".join(changes_text(scenario.model, baseline.model))
-    return quoted(scenario) + (
-        f" ({changes})" if changes and len(changes) <= 70 and not scenario.levels else ""
-    )
+def _changes(scenario: Scenario, baseline: Scenario) -> str:
+    """What a scenario changes, in brackets, if that is short."""
+    changes = "; ".join(changes_text(scenario.model, baseline.model))
+    return f" ({changes})" if 0 < len(changes) <= 70 else ""
 
 
 def _averts(scenario: Scenario, baseline: Scenario, outcome: str) -> str:
@@ -30,7 +28,10 @@ def _averts(scenario: Scenario, baseline: Scenario, outcome: str) -> str:
     left = scenario.totals[outcome]
     if rounded(averted) == rounded(before) and left > 0:
         return f"cuts {outcome_words(outcome)} from {rounded(before)} to {rounded(left)}"
-    return f"averts {rounded(averted)} of {rounded(before)} {outcome_words(outcome)} ({percent(averted / abs(before) if before else None)})"
+    return (
+        f"averts {rounded(averted)} of {rounded(before)} {outcome_words(outcome)} "
+        f"({percent(averted / abs(before) if before else None)})"
+    )
 
 
 def _headline(result: StudyResult, outcome: str) -> Iterator[Block]:
@@ -45,11 +46,12 @@ def _headline(result: StudyResult, outcome: str) -> Iterator[Block]:
         yield Text(f"No scenario does better than the baseline, with {total} in {span}.", strong=True)
     else:
         best = helpful[0]
-        yield Text(f"{_described(best, baseline)} {_averts(best, baseline, outcome)} in {span}.", strong=True)
+        yield Text(f"The scenario {quoted(best)} {_averts(best, baseline, outcome)} in {span}.", strong=True)
         if len(others) > 1:
             following = [f"{quoted(each)} leaves {rounded(each.totals[outcome])}" for each in ranked[1:4]]
             yield Text(
-                f"It leaves {rounded(best.totals[outcome])}, the fewest of the {len(others)} scenarios; {listed(following)}. "
+                f"It leaves {rounded(best.totals[outcome])}, the fewest of the {len(others)} scenarios; "
+                f"{listed(following)}. "
                 "This ranks them by effect alone, whatever they cost."
             )
 
@@ -61,7 +63,8 @@ def _baseline(result: StudyResult) -> Iterator[Block]:
         what = watched_words(model, result.comparison.watched)
         if peak.time >= result.study.horizon * (1 - 1e-9):
             sentences.append(
-                f"In the baseline, the number of {what} is at its highest, {rounded(peak.value)}, when the run ends."
+                f"In the baseline, the number of {what} is at its highest, {rounded(peak.value)}, "
+                "when the run ends."
             )
         elif peak.time <= 0:
             sentences.append(
@@ -75,7 +78,8 @@ def _baseline(result: StudyResult) -> Iterator[Block]:
                 else peak.time,
             )
             sentences.append(
-                f"In the baseline, the number of {what} peaks at {rounded(peak.value)} {'on' if model.time_unit == 'day' or model.start else 'in'} {when}."
+                f"In the baseline, the number of {what} peaks at {rounded(peak.value)} "
+                f"{'on' if model.time_unit == 'day' or model.start else 'in'} {when}."
             )
     basic = baseline.reproduction
     if basic.r0 is not None:
@@ -112,7 +116,10 @@ def _worse(scenarios: Sequence[Scenario], baseline: Scenario) -> Iterator[Block]
             else f"{outcome_words(name)} by {rounded(-scenario.averted[name])}"
             for name in scenario.worse
         ]
-        yield Caution(f"{_described(scenario, baseline)} makes things worse: it raises {listed(rises)}.")
+        yield Caution(
+            f"The scenario {quoted(scenario)}{_changes(scenario, baseline)} makes things worse: "
+            f"it raises {listed(rises)}."
+        )
     if rest := worse[_MOST_CAUTIONS:]:
         yield Caution(f"These also make things worse than the baseline: {listed(map(quoted, rest))}.")
 
@@ -121,7 +128,8 @@ def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str)
     words = outcome_words(outcome)
     if growing := [each for each in scenarios if each.still_growing(outcome)]:
         yield Caution(
-            f"The outbreak is still growing when the run ends in {listed(map(quoted, growing))}. Some of the {words} "
+            f"The outbreak is still growing when the run ends in {listed(map(quoted, growing))}. "
+            f"Some of the {words} "
             "may be put off rather than averted; run for longer to find out."
         )
     slow = [
@@ -133,8 +141,10 @@ def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str)
     ]
     if slow:
         yield Caution(
-            f"R0 is below 1 in {listed(map(quoted, slow))}, yet most of the {words} still happen. R0 describes "
-            "the state that the population would reach in the long run, not the one it is in now; R(t) shows that."
+            f"R0 is below 1 in {listed(map(quoted, slow))}, yet most of the {words} still happen. "
+            "R0 describes "
+            "the state that the population would reach in the long run, not the one it is in now; "
+            "R(t) shows that."
         )
 
 
@@ -144,11 +154,13 @@ def _grids(result: StudyResult, outcome: str) -> Iterator[Block]:
         best = min(points, key=lambda each: each.totals[outcome])
         if len(result.scenarios) == 1 and best.averted[outcome] > 0:
             yield Text(
-                f"In the grid “{title}”, the best point is {best.name}, which {_averts(best, baseline, outcome)}."
+                f"In the grid “{title}”, the best point is {best.name}, "
+                f"which {_averts(best, baseline, outcome)}."
             )
         if worse := [each for each in points if each.worse]:
             yield Caution(
-                f"In the grid “{title}”, these make things worse than the baseline: {listed((each.name for each in worse), 5)}."
+                f"In the grid “{title}”, these make things worse than the baseline: "
+                f"{listed((each.name for each in worse), 5)}."
             )
 
 

@@ -113,7 +113,8 @@ def effective_figure(scenarios: Sequence[Scenario]) -> Figure:
         legend(figure, axes)
 
     caption = (
-        "The effective reproduction number R(t), with the susceptible people, mosquitoes and controls of each "
+        "The effective reproduction number R(t), with the susceptible people, "
+        "mosquitoes and controls of each "
         "moment. Infection tends to spread while it is above 1."
     )
     return Figure("effective-r", caption, draw, _size(scenarios, 2.9))
@@ -162,7 +163,7 @@ def schedule_figure(scenarios: Sequence[Scenario]) -> Figure | None:
 
 
 def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: Sequence[str]) -> Figure:
-    """One setting: a curve for each level, beside the totals. More: the totals, with a line for each of the rest."""
+    """The totals by the first setting, with a line for each level of the rest; if none, also the curves."""
     first, *others = points[0].levels
     levels = [each.to_dict()["levels"][first] for each in points]
     numeric = all(isinstance(each, float) for each in levels)
@@ -208,7 +209,10 @@ def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: S
             panels[0].set(ylabel=wrapped(axis), ylim=(0, None))
         legend(figure, panels[0])
 
-    caption = f"{title}: total {outcome_words(outcome)} at each of {number(len(points))} settings of {listed([first, *others])}."
+    caption = (
+        f"{title}: total {outcome_words(outcome)} at each of {number(len(points))} settings of "
+        f"{listed([first, *others])}."
+    )
     return Figure(f"grid-{title}", caption, draw, (8.0, 3.7))
 
 

@@ -65,9 +65,9 @@ def _table(table: Table, links: bool) -> str:
     head = "".join(
         f'<th scope="col"{kind}>{escape(title)}</th>' for title, kind in zip(table.header, kinds, strict=True)
     )
+    cells = (zip(map(cell_text, row), kinds, strict=True) for row in rows)
     body = "".join(
-        f"<tr>{''.join(f'<td{kind}>{escape(cell_text(cell))}</td>' for cell, kind in zip(row, kinds, strict=True))}</tr>\n"
-        for row in rows
+        "<tr>" + "".join(f"<td{kind}>{escape(text)}</td>" for text, kind in row) + "</tr>\n" for row in cells
     )
     rest = f" The first {len(rows):,} of {len(table.rows):,} rows are shown." * (len(rows) < len(table.rows))
     return (
@@ -101,7 +101,8 @@ def _matrix(block: Matrix) -> str:
     rows = "".join(
         f"<mtr>{''.join(f'<mtd>{mathml.to_mathml(each)}</mtd>' for each in row)}</mtr>" for row in block.rows
     )
-    return f'<div class="wide">{mathml.math(f"{mathml.symbol(block.name)}<mo>=</mo><mrow class=matrix><mtable>{rows}</mtable></mrow>")}</div>'
+    matrix = f'{mathml.symbol(block.name)}<mo>=</mo><mrow class="matrix"><mtable>{rows}</mtable></mrow>'
+    return f'<div class="wide">{mathml.math(matrix)}</div>'
 
 
 def blocks_html(blocks: Sequence[Block], pictures: Mapping[str, bytes], *, links: bool = True) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from denguelab.model import Model, Quantity, Window
-from denguelab.model.expression import Expr, Number, names_in, walk
+from denguelab.model.expression import ZERO, Expr, Number, names_in, walk
 from denguelab.model.labels import family_of
 from denguelab.model.parts import Moment
 from denguelab.model.printing import to_text
@@ -39,7 +39,7 @@ def window_text(model: Model, window: Window) -> str:
     words = [_brief(window.value)]
     words += [f"for {_length(model, window.duration)}"] if window.duration else []
     words += [f"every {_length(model, window.every)}"] if window.every else []
-    words += [f"from {_moment(model, window.start)}"]
+    words += [f"from {_moment(model, window.start)}"] if window.start is not ZERO or not window.every else []
     words += [f"until {_moment(model, window.until)}"] if window.until else []
     return " ".join(words)
 

@@ -142,7 +142,8 @@ def _course(result: StudyResult) -> Iterator[Block]:
     scenarios, outcome = every[: curves.MOST_LINES], result.study.outcome
     if len(scenarios) < len(every):
         yield Text(
-            f"The figures show the first {len(scenarios)} of {len(every)} scenarios; the tables hold them all."
+            f"The figures show the first {len(scenarios)} of {len(every)} scenarios; "
+            "the tables hold them all."
         )
     if outcome:
         yield curves.epidemic_figure(scenarios, outcome)
@@ -156,11 +157,16 @@ def _transmission(result: StudyResult) -> Iterator[Block]:
     if not result.study.model.infected:
         return
     basic = result.scenarios[BASELINE].reproduction
-    text = "R0 is the spectral radius of the next-generation matrix, at the state that the population settles to without infection."
+    text = (
+        "R0 is the spectral radius of the next-generation matrix, "
+        "at the state that the population settles to without infection."
+    )
     if basic.r0 and basic.per_cycle:
         text += (
-            f" It counts one step, from a person to mosquitoes or back, and is {number(basic.r0)} in the baseline. Its square, "
-            f"{number(basic.per_cycle)}, is the number of people that one person infects through mosquitoes. Both cross 1 together."
+            " It counts one step, from a person to mosquitoes or back, "
+            f"and is {number(basic.r0)} in the baseline. Its square, "
+            f"{number(basic.per_cycle)}, is the number of people that one person infects through "
+            "mosquitoes. Both cross 1 together."
         )
     yield Text(
         text
@@ -192,8 +198,8 @@ def part(result: StudyResult) -> Part:
             Section(
                 "The scenarios compared" if len(result.scenarios) > 1 else "Totals", list(_comparison(result))
             ),
-            Section("Level by level", list(_grids(result))),
             Section("The course of the outbreak", list(_course(result))),
             Section("Transmission", list(_transmission(result))),
+            Section("Level by level", list(_grids(result))),
         ],
     )

@@ -51,7 +51,8 @@ def _assumptions(result: StudyResult) -> Iterator[Block]:
     model = result.study.model
     if assumed := sum(each.assumed for each in model.settings.values()):
         yield Text(
-            f"{assumed:,} of the model's values {'is' if assumed == 1 else 'are'} assumed, not measured; they are marked under “Values and their sources”."
+            f"{assumed:,} of the model's values {'is' if assumed == 1 else 'are'} assumed, "
+            "not measured; they are marked under “Values and their sources”."
         )
     if not (result.uncertainty or result.fit):
         yield Text("These numbers take every value as known exactly.")
@@ -71,7 +72,8 @@ def _again(result: StudyResult) -> list[Section]:
     rows = [(Path(path).name, digest) for path, digest in result.inputs.items()]
     blocks: list[Block] = [
         Text(
-            f"With denguelab {__version__} and the files below, this gives the same numbers. The seed is {study.seed}."
+            f"With denguelab {__version__} and the files below, this gives the same numbers. "
+            f"The seed is {study.seed}."
         ),
         Code(" ".join(each if re.fullmatch(r"[\w.=-]+", each) else f'"{each}"' for each in command)),
         Table("", "The files that were read.", ("File", "SHA-256"), rows),

@@ -76,12 +76,11 @@ class Scenario:
         return np.diff(self.run.running_totals[outcome]) / np.diff(self.run.times)
 
     def still_growing(self, outcome: str) -> bool:
-        """Whether the run ends with R(t) above 1 and the outcome on the rise, so that the rest is only put off."""
-        rates = self.incidence(outcome)
-        rising = len(rates) > 1 and rates[-1] > rates[-2] * (
-            1 + 1e-3 * (self.run.times[-1] - self.run.times[-2]) / self.run.times[-1]
-        )
-        return bool(self.effective is not None and self.effective[1][-1] > 1 and rising and rates[-1] > 0)
+        """Whether the run ends with R(t) above 1 and the outcome on the rise."""
+        # Whole stretches are compared, since rounds of control make the rate swing from day to day.
+        edges = self.run.times[-1] * np.array([4, 5, 6]) / 6
+        earlier, later = np.diff(np.interp(edges, self.run.times, self.run.running_totals[outcome]))
+        return bool(self.effective is not None and self.effective[1][-1] > 1 and later > 1.01 * earlier > 0)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -182,11 +181,14 @@ def _reproduction(run: Simulation) -> Reproduction:
 def _effective(run: Simulation) -> tuple[np.ndarray, np.ndarray] | None:
     if not run.model.infected:
         return None
-    chosen = _affordable(run.model, run.times, 2e6)
-    fewer = replace(
-        run, times=run.times[chosen], states={name: each[chosen] for name, each in run.states.items()}
-    )
-    return fewer.times, effective_r(fewer)
+    model, horizon = run.model, run.times[-1]
+    times = run.times[_affordable(model, run.times, 2e6)][:-1]
+    # R(t) jumps where a schedule does, so it is taken on both sides.
+    scheduled = replace(model, inputs={}, events={})
+    breaks = build_timeline(scheduled, model.values, horizon).breaks[0]
+    breaks = breaks if len(breaks) <= 2 * len(times) else breaks[[0, -1]]
+    times = np.unique(np.concatenate([times, breaks[:-1], np.maximum(breaks[1:] - 1e-9 * horizon, 0)]))
+    return times, effective_r(simulate(model, times=times))
 
 
 def _scenario(

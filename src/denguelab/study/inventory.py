@@ -85,15 +85,21 @@ def check(file: str | os.PathLike[str], *, infected: str | None = None) -> Check
         from denguelab.study.running import check_study
 
         study = open_study(path)
-        summary = f"The study '{study.name}' is valid, with {len(study.scenarios)} scenario(s) counting the baseline."
+        summary = (
+            f"The study '{study.name}' is valid, with {len(study.scenarios)} scenario(s) counting the "
+            "baseline."
+        )
         return Checked("study", summary, tuple(check_study(study)))
     model = load(path, infected=infected)
-    summary = f"The model '{model.name}' is valid, with {len(model.compartments):,} compartments and {len(model.flows):,} flows."
+    summary = (
+        f"The model '{model.name}' is valid, with {len(model.compartments):,} compartments and "
+        f"{len(model.flows):,} flows."
+    )
     return Checked("model", summary, tuple(checks.check(model)))
 
 
 def new(folder: str | os.PathLike[str] = ".") -> list[Path]:
-    """Write a commented model and study to start from, and their schemas for editors. Nothing is overwritten."""
+    """Write a commented model and study, and their schemas for editors. Neither file is overwritten."""
     from denguelab.library.schema import schema_text
 
     files = {
