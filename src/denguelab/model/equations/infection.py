@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def reached(starts: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:
     return found
 
 
-def inferred_infected(model: Model) -> tuple[str, ...]:
+def _inferred(model: Model) -> tuple[str, ...]:
     """The compartments that lie between catching an infection and passing it on; none if that is unclear.
 
     An infection is a flow out of one compartment that runs only while others, its drivers, are occupied, and
@@ -75,14 +76,18 @@ def _drivers(model: Model, flow: Flow, meanings: Mapping[str, Expr]) -> tuple[li
     values |= dict(zip(others, _FEW * np.eye(len(others), len(others) + 1), strict=True))
     values |= {flow.source: _FEW} if flow.source else {}
     rates = np.nan_to_num(evaluator(values)[0])
-    return [name for name, rate in zip(others, rates, strict=False) if rate > rates[-1] * (1 + 1e-12)], rates[
-        -1
-    ] > 0
+    alone = rates[-1]
+    return [name for name, rate in zip(others, rates, strict=False) if rate > alone * (1 + 1e-12)], alone > 0
 
 
-def inference_note(infected: tuple[str, ...]) -> str:
+def with_inferred_infected(model: Model) -> Model:
+    """The model with its infected compartments and a note that says so, if they can be told."""
+    infected = _inferred(model)
+    if not infected:
+        return model
     rest = f" and {len(infected) - 20} more" if len(infected) > 20 else ""
-    return (
-        f"the file does not list the infected compartments; from its flows they are {', '.join(infected[:20])}{rest}, "
-        "unless `infected` or --infected names others"
+    note = (
+        f"the infected compartments are taken to be {', '.join(infected[:20])}{rest}; "
+        "to choose others, use `infected` or --infected"
     )
+    return replace(model, infected=infected, notes=(*model.notes, note))

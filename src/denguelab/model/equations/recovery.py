@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from denguelab.errors import ComputationError, InputError, describe
-from denguelab.model.equations.infection import inference_note, inferred_infected, reached
+from denguelab.model.equations.infection import reached, with_inferred_infected
 from denguelab.model.equations.loose_ends import LooseEnds, quoted
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import negative, positive
@@ -21,11 +21,15 @@ from denguelab.model.validation import validated
 
 
 def with_recovered_flows(
-    model: Model, equations: Mapping[str, Quantity], new_infections: Mapping[str, Quantity] | None = None
+    model: Model,
+    equations: Mapping[str, Quantity],
+    new_infections: Mapping[str, Quantity] | None = None,
+    marking: str = "",
 ) -> Model:
     """The model with further flows, which sum to `equations`.
 
     For each compartment that it lists, `new_infections` holds the terms of its equation that are new infections.
+    `marking` tells the user how to mark them, where the file has no such key.
     """
     marks = new_infections or {}
     validated(model)
@@ -38,17 +42,16 @@ def with_recovered_flows(
     flows = _flows(matching, {*model.names})
     _check_sums(replace(model, flows=flows), matching)
     result = replace(model, flows={**model.flows, **flows})
-    notes = []
     if not model.infected:
-        result = replace(result, infected=inferred_infected(result))
-        if result.infected and any(_unclear(result, matching, LooseEnds(result, matching))):
-            result = replace(result, infected=())
-        notes += [inference_note(result.infected)] if result.infected else []
+        inferred = with_inferred_infected(result)
+        # A doubt about R0 must not stop a model that never asked for one from running.
+        if not any(_unclear(inferred, matching, LooseEnds(inferred, matching), marking)):
+            result = inferred
     ends = LooseEnds(result, matching)
-    for error in _unclear(result, matching, ends):
+    for error in _unclear(result, matching, ends, marking):
         raise error
-    notes += [*ends.notes(), *_unsourced_infections(result, matching), *_relapses(result)]
-    return replace(result, notes=(*model.notes, *notes))
+    notes = (*ends.notes(), *_unsourced_infections(result, matching, marking), *_relapses(result))
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _flows(matching: Matching, taken: set[str]) -> dict[str, Flow]:
@@ -118,7 +121,7 @@ def _marking(arrival: Movement) -> str:
     )
 
 
-def _unclear(model: Model, matching: Matching, ends: LooseEnds) -> Iterator[InputError]:
+def _unclear(model: Model, matching: Matching, ends: LooseEnds, marking: str) -> Iterator[InputError]:
     for arrival in _unmarked_entries(model, matching):
         parent = ends.parent(arrival)
         if parent in model.infected and ends.could_leave(arrival, parent or ""):
@@ -126,11 +129,11 @@ def _unclear(model: Model, matching: Matching, ends: LooseEnds) -> Iterator[Inpu
                 f"{quoted(arrival.rate)} arrives in '{arrival.target}' and never leaves '{parent}' by that name, "
                 "so it may be a new infection or a later stage of one, and R0 depends on which",
                 matching.equations[arrival.target or ""].location,
-                f"Write the same term in both equations, or mark it. {_marking(arrival)}",
+                marking or f"Write the same term in both equations, or mark it. {_marking(arrival)}",
             )
 
 
-def _unsourced_infections(model: Model, matching: Matching) -> Iterator[str]:
+def _unsourced_infections(model: Model, matching: Matching, marking: str) -> Iterator[str]:
     """Say how terms such as infected births were counted, since papers differ."""
     algebra = matching.algebra
     for arrival in _unmarked_entries(model, matching):
@@ -141,7 +144,7 @@ def _unsourced_infections(model: Model, matching: Matching) -> Iterator[str]:
             yield describe(
                 f"{quoted(arrival.rate)} is counted as new infections in '{arrival.target}'",
                 matching.equations[arrival.target or ""].location,
-                _marking(arrival),
+                marking or _marking(arrival),
             )
 
 

@@ -1,0 +1,117 @@
+"""SBML events that happen at a set time: steps in parameters, and amounts added to compartments."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import (
+    ONE,
+    TIME,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    Number,
+    choose,
+    names_in,
+    substitute,
+    subtract,
+)
+from denguelab.model.parts import Event
+from denguelab.model.sbml.formulas import piecewise
+from denguelab.model.sbml.symbols import Symbols
+
+_FLIPPED = {"<=": ">=", "<": ">"}
+_HINT = "Only an event at a set time, with no delay, that gives constant values can be read."
+
+
+@dataclass(frozen=True)
+class Step:
+    """One assignment of an event. It does not `happen` if its trigger is true from before the start."""
+
+    element: Any
+    label: str
+    time: Expr
+    happens: Expr
+    value: Expr
+
+
+def read_steps(symbols: Symbols, constants: Mapping[str, float]) -> dict[str, list[Step]]:
+    """The steps of each symbol, in order of time. `constants` has the value of each constant."""
+    source = symbols.source
+    steps: dict[str, list[Step]] = defaultdict(list)
+    for place, event in enumerate(source.model.getListOfEvents(), 1):
+        label = event.getId() or f"event_{place}"
+        if event.isSetDelay():
+            raise source.unsupported(event, f"the delay of event '{label}'", _HINT)
+        time, happens = _moment(symbols, event, label, constants)
+        for assignment in event.getListOfEventAssignments():
+            name = symbols.find(assignment.getVariable(), assignment)
+            [value] = substitute([symbols.formulas.read(assignment, f"event '{label}'")], {"t": time})
+            for used in names_in([value]):
+                if used != name and used not in constants:
+                    raise source.unsupported(
+                        event, f"event '{label}', which sets '{name}' from '{used}',", _HINT
+                    )
+            steps[name].append(Step(event, label, time, happens, value))
+    return {name: _in_order(symbols, name, own, constants) for name, own in steps.items()}
+
+
+def _moment(symbols: Symbols, event: Any, label: str, constants: Collection[str]) -> tuple[Expr, Expr]:
+    trigger = symbols.formulas.read(
+        event.getTrigger() or event.createTrigger(), f"the trigger of event '{label}'"
+    )
+    if isinstance(trigger, Call) and trigger.operator in _FLIPPED:
+        trigger = Call(_FLIPPED[trigger.operator], trigger.arguments[::-1])
+    if isinstance(trigger, Call) and trigger.operator in (">=", ">") and trigger.arguments[0] is TIME:
+        time = trigger.arguments[1]
+        if all(name in constants for name in names_in([time])):
+            if event.getLevel() > 2 and not event.getTrigger().getInitialValue():
+                return _simplest(Call("max", [time, ZERO])), ONE
+            return time, _simplest(Call(">" if trigger.operator == ">=" else ">=", [time, ZERO]))
+    raise symbols.source.unsupported(event, f"the trigger of event '{label}'", _HINT)
+
+
+def _simplest(expression: Expr) -> Expr:
+    return expression if names_in([expression]) else Number(Evaluator([expression])({})[0])
+
+
+def _in_order(symbols: Symbols, name: str, steps: list[Step], constants: Mapping[str, float]) -> list[Step]:
+    steps = [step for step in steps if step.happens is not ZERO]
+    times = Evaluator([step.time for step in steps])(constants)
+    by_time: dict[float, Step] = {}
+    for time, step in zip(times, steps, strict=True):
+        if (other := by_time.setdefault(time, step)) is not step:
+            what = f"setting '{name}' in both event '{other.label}' and event '{step.label}', at one time,"
+            raise symbols.source.unsupported(step.element, what)
+    return [by_time[time] for time in sorted(by_time)]
+
+
+def stepped(symbols: Symbols, name: str, first: Expr, steps: Sequence[Step]) -> Expr:
+    """A parameter as a function of time, which stays right if the events' times are set to others."""
+    pieces: list[Expr] = [first]
+    value = first
+    movable = not all(isinstance(step.time, Number) for step in steps)
+    for place, step in enumerate(steps):
+        if movable and len(steps) > 1 and name in names_in([step.value]):
+            what = f"event '{step.label}', which sets '{name}' from itself at a time that is a parameter,"
+            raise symbols.source.unsupported(step.element, what)
+        [value] = substitute([step.value], {name: value})
+        tests = [Call(">=", [TIME, step.time]), *([] if step.happens is ONE else [step.happens])]
+        for earlier in steps[:place] if movable else ():
+            tests.append(Call("or", [Call("<=", [earlier.time, step.time]), Call("<", [TIME, earlier.time])]))
+        pieces[:0] = [value, Call("and", tests) if len(tests) > 1 else tests[0]]
+    return piecewise(pieces)
+
+
+def as_events(symbols: Symbols, name: str, steps: Sequence[Step]) -> Iterator[Event]:
+    """Each step of a compartment, as the amount that brings it to its new value."""
+    for step in steps:
+        change = subtract(step.value, Name(name))
+        amount = change if step.happens is ONE else choose(step.happens, change, ZERO)
+        location = symbols.source.location(step.element)
+        yield Event(
+            symbols.fresh(f"{step.label}_{name}"), None, name, amount, (step.time,), location=location
+        )

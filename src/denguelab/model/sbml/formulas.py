@@ -1,0 +1,227 @@
+"""From libSBML's trees of MathML to our expressions."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from denguelab.errors import suggest
+from denguelab.model.expression import (
+    ELEMENTARY,
+    ONE,
+    TIME,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    Number,
+    add,
+    arguments_of,
+    fold,
+    negate,
+    substitute,
+    subtract,
+)
+from denguelab.model.sbml.source import DEEPEST, MOST_TERMS, Source
+
+RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">=", "eq": "==", "neq": "!="}
+# A piecewise with no `otherwise` has no value there, and a run that reaches it must say so.
+UNDEFINED = Call("*", [ZERO, Call("inv", [ZERO])])
+
+
+def _call(operator: str, *arguments: Expr) -> Expr:
+    return Call(operator, arguments)
+
+
+def _over(top: Expr, bottom: Expr) -> Expr:
+    return _call("*", *(arguments_of(top, "*") or [top]), _call("inv", bottom))
+
+
+def _hyperbolic(join: Callable[[Expr, Expr], Expr], value: Expr) -> Expr:
+    return _over(join(_call("exp", value), _call("exp", negate(value))), Number(2))
+
+
+_ONE_VALUE: dict[str, Callable[[Expr], Expr]] = {
+    "ln": lambda value: _call("log", value),
+    "tan": lambda value: _over(_call("sin", value), _call("cos", value)),
+    "cot": lambda value: _over(_call("cos", value), _call("sin", value)),
+    "sec": lambda value: _over(ONE, _call("cos", value)),
+    "csc": lambda value: _over(ONE, _call("sin", value)),
+    "sinh": lambda value: _hyperbolic(subtract, value),
+    "cosh": lambda value: _hyperbolic(add, value),
+    "sech": lambda value: _over(ONE, _hyperbolic(add, value)),
+    "csch": lambda value: _over(ONE, _hyperbolic(subtract, value)),
+    "coth": lambda value: _over(ONE, _call("tanh", value)),
+}
+# Such an annotation says that a function's formula is only a placeholder.
+_STAND_IN = re.compile(r"sbml\.org/annotations/(distribution|symbols)")
+_EMPTY = {"plus": ZERO, "times": ONE, "and": ONE, "or": ZERO}
+
+
+class Formulas:
+    """Reads the formulas of one file. Calls of its function definitions are written out."""
+
+    def __init__(self, source: Source, names: Mapping[str, Expr]) -> None:
+        import libsbml
+
+        self._source = source
+        self._names = names
+        self._bodies: dict[str, Expr | None] = {}
+        self._depth = 0
+        self._kinds = {
+            libsbml.AST_PLUS: "plus",
+            libsbml.AST_MINUS: "minus",
+            libsbml.AST_TIMES: "times",
+            libsbml.AST_DIVIDE: "divide",
+            libsbml.AST_POWER: "power",
+            libsbml.AST_NAME: "a name",
+            libsbml.AST_FUNCTION: "a call",
+            libsbml.AST_FUNCTION_DELAY: "delay",
+            libsbml.AST_FUNCTION_RATE_OF: "rateOf",
+        }
+        self._constants = {
+            libsbml.AST_NAME_TIME: TIME,
+            libsbml.AST_NAME_AVOGADRO: Number(6.02214179e23),
+            libsbml.AST_CONSTANT_PI: Number(math.pi),
+            libsbml.AST_CONSTANT_E: Number(math.e),
+            libsbml.AST_CONSTANT_TRUE: ONE,
+            libsbml.AST_CONSTANT_FALSE: ZERO,
+        }
+        self._exponential = libsbml.AST_REAL_E
+
+    def read(self, element: Any, owner: str, local: Mapping[str, Expr] | None = None) -> Expr:
+        """The formula of an element, which errors call `owner`. `local` names hide the model's."""
+        if element is None or element.getMath() is None:
+            raise self._source.error(element or self._source.model, f"{owner} has no formula")
+        return self._tree(element.getMath(), element, owner, local or {})
+
+    def _kind(self, node: Any) -> str:
+        return self._kinds.get(node.getType()) or node.getName() or "an unknown operator"
+
+    def _tree(self, node: Any, element: Any, owner: str, local: Mapping[str, Expr]) -> Expr:
+        if node.getType() in self._constants:
+            return self._constants[node.getType()]
+        if node.isNumber():
+            # libSBML's own value of 1e-5 can be off in the last digit.
+            exponential = node.getType() == self._exponential
+            value = (
+                float(f"{Decimal(repr(node.getMantissa())):f}e{node.getExponent()}")
+                if exponential
+                else node.getValue()
+            )
+            if not math.isfinite(value):
+                raise self._source.unsupported(element, f"the number {value} in {owner}")
+            return Number(value)
+        kind = self._kind(node)
+        if kind == "a name":
+            name = node.getName()
+            if name not in local and name not in self._names:
+                raise self._source.error(
+                    element, f"unknown name '{name}' in {owner}", suggest(name, self._names)
+                )
+            return local[name] if name in local else self._names[name]
+        self._depth += 1
+        if self._depth > DEEPEST:
+            raise self._source.error(element, f"{owner} is nested more than {DEEPEST} deep")
+        parts = [self._tree(child, element, owner, local) for child in self._children(node, kind)]
+        result = (
+            self._applied(node.getName(), parts, element) if kind == "a call" else _operation(kind, parts)
+        )
+        self._depth -= 1
+        if result is None:
+            raise self._source.unsupported(
+                element, f"the function '{kind}' of {len(parts)} value(s), in {owner},"
+            )
+        return result
+
+    def _children(self, node: Any, kind: str) -> list[Any]:
+        """libSBML turns a long sum or product into a deep chain of pairs; this undoes that."""
+        later = []
+        while kind in _EMPTY and node.getNumChildren() == 2 and self._kind(node.getChild(0)) == kind:
+            later.append(node.getChild(1))
+            node = node.getChild(0)
+        return [*map(node.getChild, range(node.getNumChildren())), *reversed(later)]
+
+    def _applied(self, name: str, values: list[Expr], element: Any) -> Expr:
+        function = self._source.model.getFunctionDefinition(name)
+        if function is None or function.getBody() is None:
+            raise self._source.error(element, f"unknown function '{name}'")
+        if _STAND_IN.search(function.getAnnotationString()):
+            raise self._source.unsupported(
+                function, f"function '{name}', which stands for a random number or a derivative,"
+            )
+        if function.getNumArguments() != len(values):
+            raise self._source.error(
+                element, f"'{name}' takes {function.getNumArguments()} value(s), not {len(values)}"
+            )
+        places = [f"#{place}" for place in range(len(values))]
+        if name not in self._bodies:
+            self._bodies[name] = None
+            local = {function.getArgument(index).getName(): Name(place) for index, place in enumerate(places)}
+            self._bodies[name] = self._tree(function.getBody(), function, f"function '{name}'", local)
+        body = self._bodies[name]
+        if body is None:
+            raise self._source.error(function, f"function '{name}' calls itself")
+        result = substitute([body], dict(zip(places, values, strict=True)))
+        if fold(result, lambda leaf: 1, lambda call, sizes: 1 + sum(sizes))[0] > MOST_TERMS:
+            raise self._source.error(
+                element, f"function '{name}' has over {MOST_TERMS:,} terms when written out"
+            )
+        return result[0]
+
+
+def piecewise(parts: Sequence[Expr]) -> Expr:
+    """Values, each followed by its condition, then the value otherwise. The first condition that holds counts."""
+    if len(parts) == 1:
+        return parts[0]
+    if len(parts) < 16:
+        return _call("if", parts[1], parts[0], piecewise(parts[2:]))
+    # Halving keeps a long table shallow enough to write in a model file.
+    half = len(parts) // 4 * 2
+    return _call("if", Call("or", parts[1:half:2]), piecewise(parts[: half - 1]), piecewise(parts[half:]))
+
+
+def _operation(kind: str, parts: list[Expr]) -> Expr | None:
+    match kind, parts:
+        case "plus" | "times" | "and" | "or", []:
+            return _EMPTY[kind]
+        case "plus" | "times" | "and" | "or" | "min" | "max", [only]:
+            return only
+        case "plus" | "times", [first, *rest]:
+            operator = "+" if kind == "plus" else "*"
+            return _call(operator, *(arguments_of(first, operator) or [first]), *rest)
+        case "and" | "or" | "min" | "max", [_, _, *_]:
+            return Call(kind, parts)
+        case "minus", [only]:
+            return Number(-only.value) if isinstance(only, Number) else _call("neg", only)
+        case "minus", [first, second]:
+            return _call("+", *(arguments_of(first, "+") or [first]), _call("neg", second))
+        case "divide", [top, bottom]:
+            return _over(top, bottom)
+        case "power", [_, _]:
+            return Call("^", parts)
+        case "root", [Number(value=2), value]:
+            return _call("sqrt", value)
+        case "root", [degree, value]:
+            return _call("^", value, _over(ONE, degree))
+        case "log", [base, value]:
+            return _over(_call("log", value), _call("log", base))
+        case "piecewise", [_, *_]:
+            return piecewise(parts if len(parts) % 2 else [*parts, UNDEFINED])
+        case "xor", _:
+            odd: Expr = ZERO
+            for part in parts:
+                odd = _call("!=", odd, _call("!=", part, ZERO))
+            return odd
+        case "implies", [premise, conclusion]:
+            return _call("or", _call("not", premise), conclusion)
+        case _, [_, _, *_] if kind in RELATIONS:
+            tests = [_call(RELATIONS[kind], *pair) for pair in itertools.pairwise(parts)]
+            return Call("and", tests) if len(tests) > 1 else tests[0]
+        case _, [only] if kind in _ONE_VALUE:
+            return _ONE_VALUE[kind](only)
+        case _, [only] if kind in (*ELEMENTARY, "not"):
+            return _call(kind, only)
+    return None

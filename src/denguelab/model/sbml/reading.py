@@ -1,0 +1,109 @@
+"""From an SBML file to a model. Ids are kept as names, and what cannot be read is refused."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from denguelab.model.document import Node
+from denguelab.model.expression import Expr, names_in
+from denguelab.model.model import DAYS_IN, Model
+from denguelab.model.parts import Flow
+from denguelab.model.reader import read_infected
+from denguelab.model.sbml.reactions import read_reaction
+from denguelab.model.sbml.source import SECONDS_IN_DAY, Source, marks, open_sbml
+from denguelab.model.sbml.symbols import Symbols
+from denguelab.model.sbml.timing import annotated, remove_clockwork, with_timing
+from denguelab.model.sbml.transfers import with_flows, with_signs
+from denguelab.model.sbml.values import Values
+from denguelab.model.validation import validated
+
+
+def read_sbml(text: str, file: str, infected: Node | None = None) -> Model:
+    """Read the text of an SBML file; `file` names it in errors, and `infected` lists the infected species."""
+    source = open_sbml(text, file)
+    _refuse_unsupported(source)
+    symbols = Symbols(source, remove_clockwork(source))
+    reactions = [read_reaction(symbols, each) for each in source.model.getListOfReactions()]
+    values = Values(symbols, reactions)
+    if not values.model.compartments:
+        raise source.error(source.model, "nothing in this model changes: it has no reactions or rate rules")
+    model = _described(values.model, symbols, text)
+    marked = [name for name in model.compartments if "infected" in marks(symbols.elements[name])]
+    model = replace(
+        model, infected=tuple(marked) if infected is None else read_infected(model, infected.items())
+    )
+    # Formulas may name reactions, so bare laws stand in for the flows until those are found.
+    laws = {
+        each.name: Flow(each.name, None, None, each.law.expression, location=each.law.location)
+        for each in reactions
+    }
+    model = with_signs(validated(with_timing(replace(model, flows=laws), source)), symbols)
+    model = _without_unused(with_flows(replace(model, flows={}), symbols, values, reactions), symbols)
+    idle = {
+        name: Node.of(marks(symbols.elements[name]).get("idle", model.values[name])).number()
+        for name in model.controls
+    }
+    return validated(replace(model, idle=idle))
+
+
+def _refuse_unsupported(source: Source) -> None:
+    for rule in source.model.getListOfRules():
+        if rule.isAlgebraic():
+            raise source.unsupported(rule, "an algebraic rule", "Solve it, and write an assignment rule.")
+    for constraint in source.model.getListOfConstraints():
+        raise source.unsupported(constraint, "a constraint", "Removing it does not change the run.")
+
+
+def _described(model: Model, symbols: Symbols, text: str) -> Model:
+    source = symbols.source
+    noted = marks(source.model)
+    unit = _time_unit(source)
+    if unit is None:
+        symbols.notes.append(
+            "the file's unit of time is not a day, a week or a year; times are in its own unit, and called days"
+        )
+    strata = annotated(source, "strata").entries()
+    return replace(
+        model,
+        name=source.model.getName() or source.model.getId() or Path(source.file).stem,
+        about=noted.get("about", ""),
+        source=noted.get("source", ""),
+        start=Node.of(noted["start"], "start").date() if "start" in noted else None,
+        strata={name: tuple(each.text() for each in labels.items()) for name, labels in strata.items()},
+        time_unit=unit or "day",
+        notes=tuple(symbols.notes),
+        file=source.file,
+        text=text,
+    )
+
+
+def _time_unit(source: Source) -> str | None:
+    model = source.model
+    definition = model.getUnitDefinition(model.getTimeUnits() if model.getLevel() > 2 else "time")
+    units = list(definition.getListOfUnits()) if definition is not None else []
+    if len(units) != 1 or not units[0].isSecond() or units[0].getExponentAsDouble() != 1:
+        return None
+    days = units[0].getMultiplier() * float(f"1e{units[0].getScale()}") / SECONDS_IN_DAY
+    return next((name for name, each in DAYS_IN.items() if math.isclose(days, each, rel_tol=1e-3)), None)
+
+
+def _without_unused(model: Model, symbols: Symbols) -> Model:
+    """Drop the sizes of containers, and the stoichiometries, on which nothing depends."""
+    groups = (model.settings, model.definitions, model.outcomes)
+    roots = [each.expression for group in groups for each in group.values()]
+    roots += [flow.rate for flow in model.flows.values()]
+    roots += [
+        part
+        for each in model.events.values()
+        for part in (each.amount, *each.times)
+        if isinstance(part, Expr)
+    ]
+    used = set(names_in(roots))
+    unused = {
+        name
+        for name, element in symbols.elements.items()
+        if element.getElementName() in ("compartment", "speciesReference") and name not in used
+    }
+    return replace(
+        model, parameters={name: each for name, each in model.parameters.items() if name not in unused}
+    )
