@@ -9,6 +9,8 @@ from typing import Any
 from denguelab.errors import ComputationError, DenguelabError, InputError
 from denguelab.version import __version__
 
+__all__ = ["ComputationError", "DenguelabError", "InputError", "__version__"]
+
 _HOMES = {
     "Model": "model",
     "load": "loading",

@@ -78,7 +78,10 @@ def _losses_in_sbml(model: Model) -> Iterator[str]:
     for name in model.inputs:
         times, period = model.input_times(name)
         if not period:
-            yield f"input '{name}' is known from time {times[0]:g} to {times[-1]:g}; other programs will not stop there"
+            yield (
+                f"input '{name}' is known from time {times[0]:g} to "
+                f"{times[-1]:g}; other programs will not stop there"
+            )
 
 
 def _check_readable(text: str, path: Path) -> None:

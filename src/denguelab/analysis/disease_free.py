@@ -44,11 +44,18 @@ def infection_sources(model: Model) -> dict[str, list[str]]:
             arriving[flow.target].append(flow)
     sources: dict[str, list[str]] = {}
     for name in model.infected:
-        nearest, seen, found = [name], {name}, []
+        nearest, seen = [name], {name}
+        found: list[str] = []
         while nearest and not found:
             flows = [flow for each in nearest for flow in arriving[each]]
-            found = [str(flow.source) for flow in flows if flow.source not in arriving and model.is_new_infection(flow)]
-            nearest = [str(flow.source) for flow in flows if flow.source in arriving and flow.source not in seen]
+            found = [
+                str(flow.source)
+                for flow in flows
+                if flow.source not in arriving and model.is_new_infection(flow)
+            ]
+            nearest = [
+                str(flow.source) for flow in flows if flow.source in arriving and flow.source not in seen
+            ]
             seen.update(nearest)
         sources[name] = list(dict.fromkeys(found))
     return sources
@@ -68,7 +75,7 @@ def starting_state(model: Model) -> dict[str, Expr]:
 
 
 def disease_free_flows(model: Model, rates: Iterable[Expr]) -> list[Flow]:
-    """The flows that remain without infection, given each flow's expanded rate. Imported infection stops too."""
+    """The flows that remain without infection, imported too, given each flow's expanded rate."""
     infected = set(model.infected)
     return [
         Flow(flow.name, flow.source, flow.target, rate)
@@ -105,12 +112,21 @@ class DiseaseFree:
     def _integrator(self, model: Model, flows: list[Flow]) -> Solver:
         # Time is scaled to end at 1, so that each draw can run for its own span.
         rates = substitute([multiply(Name(_SPAN), flow.rate) for flow in flows], {"t": Name(_NOW)})
-        names = [_SPAN, _NOW, *(f"{name} " if name.startswith("initial(") else name for name in self._inputs if name != "t")]
+        names = [
+            _SPAN,
+            _NOW,
+            *(f"{name} " if name.startswith("initial(") else name for name in self._inputs if name != "t"),
+        ]
         rates = substitute(rates, {name[:-1]: Name(name) for name in names if name.endswith(" ")})
         reduced = Model(
             name=model.name,
-            compartments={name: Quantity(name, ZERO, signed=model.compartments[name].signed) for name in self.names},
-            flows={flow.name: Flow(flow.name, flow.source, flow.target, rate) for flow, rate in zip(flows, rates, strict=True)},
+            compartments={
+                name: Quantity(name, ZERO, signed=model.compartments[name].signed) for name in self.names
+            },
+            flows={
+                flow.name: Flow(flow.name, flow.source, flow.target, rate)
+                for flow, rate in zip(flows, rates, strict=True)
+            },
             parameters={name: Quantity(name, ZERO) for name in names},
         )
         return Solver(reduced, [1.0], [], list(reduced.settings), tolerance=1e-8)
@@ -176,10 +192,14 @@ class DiseaseFree:
             if step == 0:
                 first, fastest = slopes.copy(), self._fastest(slopes)
             traffic += self.slopes.row_sums(np.abs(slopes[moving] * state[moving][:, self.slopes.columns]))
-            gone = (np.abs(state[moving]) <= tiny[moving]) & (np.abs(rates) <= tiny[moving] * fastest[moving, None])
+            gone = (np.abs(state[moving]) <= tiny[moving]) & (
+                np.abs(rates) <= tiny[moving] * fastest[moving, None]
+            )
             at_rest[moving] = gone | (np.abs(rates) <= _ROUNDING * traffic)
             # Compartments that are not needed get a few steps to settle; a counter never does.
-            done = (at_rest[moving] | (~self._needed & (step > 8))).all(axis=1) | ~np.isfinite(rates).all(axis=1)
+            done = (at_rest[moving] | (~self._needed & (step > 8))).all(axis=1) | ~np.isfinite(rates).all(
+                axis=1
+            )
             moving, rates = moving[~done], rates[~done]
             if not len(moving):
                 break
@@ -195,10 +215,14 @@ class DiseaseFree:
     def _implicit_step(self, slopes: np.ndarray, rates: np.ndarray, length: np.ndarray) -> np.ndarray:
         size = len(self.names)
         if size <= LARGEST_DENSE:
-            return solve_each(np.eye(size) / length[:, None, None] - self.slopes.dense(slopes), rates[..., None])[..., 0]
+            return solve_each(
+                np.eye(size) / length[:, None, None] - self.slopes.dense(slopes), rates[..., None]
+            )[..., 0]
         from scipy.sparse import eye_array
 
-        systems = (eye_array(size) / each - self.slopes.sparse(own) for each, own in zip(length, slopes, strict=True))
+        systems = (
+            eye_array(size) / each - self.slopes.sparse(own) for each, own in zip(length, slopes, strict=True)
+        )
         return np.array([factorised(system)(own) for system, own in zip(systems, rates, strict=True)])
 
     def _growth(self, slopes: np.ndarray) -> np.ndarray:
@@ -210,7 +234,12 @@ class DiseaseFree:
         _, blocks = connected_components(self.slopes.sparse(np.ones(slopes.shape[1])), connection="strong")
         members = np.split(np.argsort(blocks), np.cumsum(np.bincount(blocks))[:-1])
         matrices = map(self.slopes.sparse, slopes)
-        return np.array([max(np.linalg.eigvals(each[:, rows][rows].toarray()).real.max() for rows in members) for each in matrices])
+        return np.array(
+            [
+                max(np.linalg.eigvals(each[:, rows][rows].toarray()).real.max() for rows in members)
+                for each in matrices
+            ]
+        )
 
 
 def _take(inputs: Mapping[str, np.ndarray], chosen: np.ndarray) -> dict[str, np.ndarray]:

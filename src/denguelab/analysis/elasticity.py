@@ -61,7 +61,9 @@ def _eigenvectors(births: Any, passage: Any, radius: float) -> tuple[np.ndarray,
     return right, iterate(ones, True), bool(np.abs(right - other).sum() > 1e-6)
 
 
-def _pull_back(expressions: Sequence[Expr], weights: np.ndarray, point: Mapping[str, Any]) -> dict[str, float]:
+def _pull_back(
+    expressions: Sequence[Expr], weights: np.ndarray, point: Mapping[str, Any]
+) -> dict[str, float]:
     """The gradient of a weighted sum of expressions. Leading axes of `weights` are points, and are summed."""
     names = names_in(expressions)
     slopes = jacobian(expressions, names)
@@ -77,8 +79,9 @@ def _through_state(
 ) -> list[dict[str, float]]:
     """What settings do to R0 by moving the disease-free state, on which R0 has the gradient `pull`.
 
-    This is the adjoint of long implicit Euler steps from the start to that state. Where the state is isolated it
-    is the implicit function theorem; where totals are conserved it also follows the start and the way there.
+    This is the adjoint of long implicit Euler steps from the start to that state. Where the state is isolated
+    it is the implicit function theorem; where totals are conserved it also follows the start and the way
+    there.
     """
     free = generation.disease_free
     if not pull.any():
@@ -89,7 +92,9 @@ def _through_state(
     solve = factorised(eye_array(len(pull)) - length * slopes)
     state = np.nan_to_num([point[name] for name in free.names])
     offsets, pulls = [solve(free.initial(start, 1)[0] - state)], [solve(pull, "T")]
-    while len(pulls) < 2 or (len(pulls) < 400 and np.abs(pulls[-1] - pulls[-2]).max() > 1e-15 * np.abs(pull).max()):
+    while len(pulls) < 2 or (
+        len(pulls) < 400 and np.abs(pulls[-1] - pulls[-2]).max() > 1e-15 * np.abs(pull).max()
+    ):
         pulls.append(solve(pulls[-1], "T"))
     lasting = np.where(np.abs(pulls[-1]) > 1e-11 * np.abs(pull).max(), pulls[-1], 0.0)
     pulls += [lasting] * 6
@@ -103,7 +108,10 @@ def _through_state(
     for name, each in leak.items():
         if name not in free.names and abs(each) * length * (abs(point[name]) or 1 / length) > 1e-6 * scale:
             along[name] = np.copysign(np.inf, each)
-    return [{name: each for name, each in along.items() if name not in free.names}, _pull_back(free.start, lasting, start)]
+    return [
+        {name: each for name, each in along.items() if name not in free.names},
+        _pull_back(free.start, lasting, start),
+    ]
 
 
 def _through_settings(model: Model, parts: list[dict[str, float]]) -> dict[str, float]:
@@ -115,6 +123,8 @@ def _through_settings(model: Model, parts: list[dict[str, float]]) -> dict[str, 
     meanings = model.setting_meanings()
     for node in reversed(walk(map(Name, meanings), meanings)):
         if isinstance(node, Name) and total[node.name]:
-            for name, each in _pull_back([meanings[node.name]], np.array([total[node.name]]), model.values).items():
+            for name, each in _pull_back(
+                [meanings[node.name]], np.array([total[node.name]]), model.values
+            ).items():
                 total[name] += each
     return {name: total[name] for name in model.settings}

@@ -18,7 +18,10 @@ class SymbolicMatrix:
     def __init__(self, rows: Sequence[Gradient], columns: Sequence[str]) -> None:
         position = {name: index for index, name in enumerate(columns)}
         found = [
-            (row, position[name], entry) for row, each in enumerate(rows) for name, entry in each.items() if name in position
+            (row, position[name], entry)
+            for row, each in enumerate(rows)
+            for name, entry in each.items()
+            if name in position
         ]
         self.shape = (len(rows), len(columns))
         self.rows = np.array([each[0] for each in found], dtype=int)
@@ -58,7 +61,9 @@ def solve_each(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
         if len(matrices) == 1:
             return np.full(right.shape, np.nan)
         half = len(matrices) // 2
-        return np.concatenate([solve_each(matrices[:half], right[:half]), solve_each(matrices[half:], right[half:])])
+        return np.concatenate(
+            [solve_each(matrices[:half], right[:half]), solve_each(matrices[half:], right[half:])]
+        )
 
 
 def factorised(matrix: Any) -> Any:

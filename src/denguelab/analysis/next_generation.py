@@ -32,7 +32,9 @@ def infection_matrices(model: Model, rates: list[Expr]) -> tuple[dict[str, Gradi
                 moves[flow.target].append(negated(shares))
         if flow.source in moves:
             moves[flow.source].append(shares)
-    return {name: summed(each) for name, each in new.items()}, {name: summed(each) for name, each in moves.items()}
+    return {name: summed(each) for name, each in new.items()}, {
+        name: summed(each) for name, each in moves.items()
+    }
 
 
 class NextGeneration:
@@ -50,7 +52,9 @@ class NextGeneration:
             )
         self.model = model
         self._columns = {member: column for column in varied for member in model.members(column)}
-        self.rates = model.expand((flow.rate for flow in model.flows.values()), derived=True, keep=self._columns)
+        self.rates = model.expand(
+            (flow.rate for flow in model.flows.values()), derived=True, keep=self._columns
+        )
         new, moves = infection_matrices(model, self.rates)
         # A compartment from which infection never passes on cannot change R0, and may have no way out.
         useful = {column for row in new.values() for column in row}
@@ -76,7 +80,9 @@ class NextGeneration:
 
         `time` is one time, or an array with one for each draw. A draw outside the model's ranges is NaN.
         """
-        columns = {name: np.asarray((draws or {})[column], dtype=float) for name, column in self._columns.items()}
+        columns = {
+            name: np.asarray((draws or {})[column], dtype=float) for name, column in self._columns.items()
+        }
         count = max([np.size(time), *map(np.size, columns.values())])
         values = dict(self._system.values(columns))
         invalid = np.zeros(count, dtype=bool)
@@ -85,21 +91,34 @@ class NextGeneration:
                 low, high = bounds(self.model, name)
                 invalid |= ~((values[name] >= low - 1e-14) & (values[name] <= high + 1e-14))
         if invalid.any():
-            values = {name: np.where(invalid, np.nan, each) if name in self.model.settings else each for name, each in values.items()}
+            values = {
+                name: np.where(invalid, np.nan, each) if name in self.model.settings else each
+                for name, each in values.items()
+            }
         levels = levels_at(self.model, np.reshape(time, (-1, 1)), values)
         return values | {name: level[:, 0] for name, level in levels.items()} | {"t": time}, count
 
     def settled(self, point: Point, count: int) -> dict[str, Any]:
         """The point moved to its disease-free state."""
         state = self.disease_free.solve(point, count)
-        return {**point, **dict.fromkeys(self.model.infected, 0.0), **dict(zip(self.disease_free.names, state.T, strict=True))}
+        return {
+            **point,
+            **dict.fromkeys(self.model.infected, 0.0),
+            **dict(zip(self.disease_free.names, state.T, strict=True)),
+        }
 
     def basic(self, draws: Mapping[str, Any] | None = None, time: Any = 0.0) -> np.ndarray:
         """R0 for each draw, with conditions held as at `time`; NaN where it does not exist."""
         point, count = self.settings(draws, time)
         size = max(1, 2_000_000 // len(self.model.compartments) ** 2)
         chunks = (
-            ({name: each[start : start + size] if np.size(each) > 1 else each for name, each in point.items()}, min(size, count - start))
+            (
+                {
+                    name: each[start : start + size] if np.size(each) > 1 else each
+                    for name, each in point.items()
+                },
+                min(size, count - start),
+            )
             for start in range(0, count, size)
         )
         return np.concatenate([self.radius(self.settled(part, length), length) for part, length in chunks])
@@ -120,7 +139,11 @@ class NextGeneration:
         new, moves = self.new, self.moves
         return (
             np.where(gone[:, new.rows] | gone[:, new.columns], 0.0, new.values(point, (count,))),
-            np.where(gone[:, moves.rows] | gone[:, moves.columns], moves.rows == moves.columns, moves.values(point, (count,))),
+            np.where(
+                gone[:, moves.rows] | gone[:, moves.columns],
+                moves.rows == moves.columns,
+                moves.values(point, (count,)),
+            ),
         )
 
     def radius(self, point: Point, count: int) -> np.ndarray:
@@ -140,7 +163,9 @@ class NextGeneration:
     def _dense_radius(self, new: np.ndarray, moves: np.ndarray) -> np.ndarray:
         # Only the compartments that receive new infections have rows in F V^-1 that are not zero.
         receiving = np.unique(self.new.rows)
-        arrivals = np.broadcast_to(np.eye(len(self.infected))[:, receiving], (len(new), len(self.infected), len(receiving)))
+        arrivals = np.broadcast_to(
+            np.eye(len(self.infected))[:, receiving], (len(new), len(self.infected), len(receiving))
+        )
         matrices = self.new.dense(new)[:, receiving] @ solve_each(self.moves.dense(moves), arrivals)
         finite = np.isfinite(matrices).all(axis=(1, 2))
         radius = np.full(len(new), np.nan)
@@ -148,7 +173,7 @@ class NextGeneration:
         return radius
 
     def _sparse_radius(self, new: np.ndarray, moves: np.ndarray) -> float:
-        """Noda's iteration: the ratios of K x to x bracket the radius of a non-negative K, and close in fast."""
+        """Noda's iteration: the ratios of K x to x bracket the radius of a non-negative K, ever closer."""
         births, passage = self.new.sparse(new), self.moves.sparse(moves)
         linger = factorised(passage)
         vector, upper = np.ones(len(self.infected)), np.inf

@@ -19,7 +19,7 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver
 from denguelab.engine.timeline import build_timeline
 from denguelab.errors import ComputationError
-from denguelab.model import Model, Quantity
+from denguelab.model import Quantity
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, Number, names_in, substitute
 from denguelab.model.model import DAYS_IN
@@ -99,7 +99,7 @@ class _Cycle:
     def settled(self) -> dict[str, np.ndarray]:
         if not self.needed.any():
             return dict(zip(self.names, self.start[:, None], strict=True))
-        state, before, follows = self.start, None, False
+        state, before, follows = self.start, np.empty(0), False
         steps: list[tuple[np.ndarray, np.ndarray]] = []
         for done in range(_MOST_PERIODS):
             course = self._course(state)
@@ -118,7 +118,7 @@ class _Cycle:
     def _extrapolated(
         self, steps: list[tuple[np.ndarray, np.ndarray]], scale: np.ndarray
     ) -> np.ndarray | None:
-        """Anderson's mixing of past periods, which keeps conserved totals, unless it goes against the drift."""
+        """Anderson's mixing of past periods, which keeps conserved totals, unless it opposes the drift."""
         ends, drifts = (np.array(each) for each in zip(*steps, strict=True))
         drifts = (drifts / scale)[:, self.needed]
         weights = np.linalg.lstsq((drifts[:-1] - drifts[-1]).T, -drifts[-1], rcond=1e-9)[0]
@@ -138,7 +138,9 @@ def _blocks(
     generation: NextGeneration, new: np.ndarray, moves: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """F and V as [step, row, column], for each distinct group of compartments that infect one another."""
-    links = generation.new.sparse(new.any(axis=0) * 1.0) + generation.moves.sparse(moves.any(axis=0) * 1.0)
+    links = generation.new.sparse(np.where(new.any(axis=0), 1.0, 0.0)) + generation.moves.sparse(
+        np.where(moves.any(axis=0), 1.0, 0.0)
+    )
     links.eliminate_zeros()
     count, groups = connected_components(links, connection="strong")
     if (largest := np.bincount(groups, minlength=1).max()) > LARGEST_BLOCK:

@@ -32,7 +32,7 @@ _MOST_DATES = 530
 
 @dataclass(frozen=True, eq=False)
 class SeasonalR0:
-    """`by_date` holds R0 at each of `times`, or NaN. `periodic` is None if the notes say why there is none."""
+    """`by_date` holds R0 at each of `times`, or NaN. If `periodic` is None, the notes say why."""
 
     periodic: float | None
     period: float
@@ -184,7 +184,8 @@ def seasonal_r0(
     first, last = _covered(model)
     if first > 0 or last < period:
         notes.append(
-            f"There is no periodic R0: the inputs do not cover a period of {period:.6g} {model.time_unit}s from the start."
+            "There is no periodic R0: the inputs do not cover a "
+            f"period of {period:.6g} {model.time_unit}s from the start."
         )
     else:
         try:

@@ -27,15 +27,19 @@ def ensemble(
 ) -> xr.Dataset:
     """Run the model once for each row of `draws`, whose columns name parameters, controls or initial values.
 
-    The result holds each output over `draw` and `time`; outcomes, the default, are running totals. A draw that
-    fails is NaN and true in the coordinate `failed`, and a warning gives the first cause.
+    The result holds each output over `draw` and `time`; outcomes, the default, are running totals. A draw
+    that fails is NaN and true in the coordinate `failed`, and a warning gives the first cause.
     """
     frame = pd.DataFrame(draws)
     columns = _columns(frame)
     names = [outputs] if isinstance(outputs, str) else outputs or list(model.outcomes or model.compartments)
     solver = Solver(model, times, names, columns, tolerance=tolerance)
     count = len(frame)
-    check_fits(len(solver.outputs) * count * len(solver.times), "the result", "Ask for fewer draws, times or outputs.")
+    check_fits(
+        len(solver.outputs) * count * len(solver.times),
+        "the result",
+        "Ask for fewer draws, times or outputs.",
+    )
     series = np.empty((len(solver.outputs), count, len(solver.times)))
     failed = np.zeros(count, dtype=bool)
 
@@ -49,12 +53,16 @@ def ensemble(
     cause = ""
     size = solver.chunk_size
     solver.program(min(count, size))
-    for done, error in map_chunks(run, (slice(start, start + size) for start in range(0, count, size)), threads):
+    for done, error in map_chunks(
+        run, (slice(start, start + size) for start in range(0, count, size)), threads
+    ):
         cause = cause or error
         advance("Running draws", min(done, count), count)
     if cause:
         first = frame.index[failed.argmax()]
-        warnings.warn(f"{failed.sum()} of {count} draws failed and are NaN. Draw {first}: {cause}", stacklevel=2)
+        warnings.warn(
+            f"{failed.sum()} of {count} draws failed and are NaN. Draw {first}: {cause}", stacklevel=2
+        )
     return xr.Dataset(
         {name: (("draw", "time"), values) for name, values in zip(solver.outputs, series, strict=True)},
         coords={"draw": frame.index.to_numpy(), "time": solver.times, "failed": ("draw", failed)},
@@ -69,5 +77,7 @@ def _columns(frame: pd.DataFrame) -> dict[str, np.ndarray]:
         try:
             columns[str(name)] = column.to_numpy(dtype=float)
         except (TypeError, ValueError):
-            raise InputError(f"the column '{name}' of the draws holds something that is not a number") from None
+            raise InputError(
+                f"the column '{name}' of the draws holds something that is not a number"
+            ) from None
     return columns

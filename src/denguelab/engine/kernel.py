@@ -38,13 +38,16 @@ class Kernel:
 
 
 def compile_kernel(results: Sequence[Expr], places: Mapping[Expr, Place], rows: int, width: int) -> Kernel:
-    """Compile `results`, given where known values lie. Rows of `constants` from `rows` on are scratch space."""
+    """Compile `results`, given where known values lie. Rows of `constants` from `rows` on are scratch."""
     writer = _Writer(places, rows, width)
     text = writer.module(results)
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-        cpu=binding.get_host_cpu_name(), features=_host_features(), opt=2 if writer.size < _OPTIMISED else 0, jit=True
+        cpu=binding.get_host_cpu_name(),
+        features=_host_features(),
+        opt=2 if writer.size < _OPTIMISED else 0,
+        jit=True,
     )
     module = binding.parse_assembly(text, binding.create_context())
     module.triple = binding.get_process_triple()
@@ -96,7 +99,9 @@ class _Writer:
             functions = [_function("kernel", pieces[0])]
         else:
             functions = [_function(f"piece{index}", lines) for index, lines in enumerate(pieces)]
-            functions.append(_function("kernel", [f"call void @piece{index}({_POINTERS})" for index in range(len(pieces))]))
+            functions.append(
+                _function("kernel", [f"call void @piece{index}({_POINTERS})" for index in range(len(pieces))])
+            )
         return "\n".join([*functions, *self.declarations])
 
     def order(self, results: Sequence[Expr]) -> list[Expr]:
@@ -109,7 +114,9 @@ class _Writer:
                 done[node] = None
             elif node not in done:
                 pending.append((node, True))
-                needed = (each for each in self.operands(node) if isinstance(each, Call) and each not in self.places)
+                needed = (
+                    each for each in self.operands(node) if isinstance(each, Call) and each not in self.places
+                )
                 pending.extend((each, False) for each in needed)
         return list(done)
 
@@ -145,7 +152,9 @@ class _Writer:
         if isinstance(node, Number):
             return self.constant(node.value)
         if node not in self.registers:
-            self.registers[node] = self.emit(f"load {self.kind}, ptr {self.address(self.places[node])}, align 8")
+            self.registers[node] = self.emit(
+                f"load {self.kind}, ptr {self.address(self.places[node])}, align 8"
+            )
         return self.registers[node]
 
     def binary(self, instruction: str, left: str, right: str) -> str:
@@ -154,7 +163,9 @@ class _Writer:
     def intrinsic(self, name: str, *values: str) -> str:
         function = f"@llvm.{name}.{'f64' if self.width == 1 else f'v{self.width}f64'}"
         self.declarations[f"declare {self.kind} {function}({', '.join([self.kind] * len(values))})"] = None
-        return self.emit(f"call {self.kind} {function}({', '.join(f'{self.kind} {each}' for each in values)})")
+        return self.emit(
+            f"call {self.kind} {function}({', '.join(f'{self.kind} {each}' for each in values)})"
+        )
 
     def select(self, test: str, chosen: str, other: str) -> str:
         return self.emit(f"select {self.truth} {test}, {self.kind} {chosen}, {self.kind} {other}")

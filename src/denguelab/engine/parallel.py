@@ -21,8 +21,10 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
-def map_chunks(work: Callable[[Chunk], Result], chunks: Iterable[Chunk], threads: int | None = None) -> Iterator[Result]:
-    """Each chunk's result in order. Few chunks are under way at once, so memory stays flat and Ctrl-C is prompt."""
+def map_chunks(
+    work: Callable[[Chunk], Result], chunks: Iterable[Chunk], threads: int | None = None
+) -> Iterator[Result]:
+    """Each chunk's result in order. Few are under way at once, so memory is flat and Ctrl-C prompt."""
     count = thread_count(threads)
     if count == 1:
         yield from map(work, chunks)

@@ -40,7 +40,8 @@ def compile_program(
     rows = len(inputs) + len(derived)
     prepare = compile_kernel(derived, places, rows, width)
     places |= {node: ("constants", len(inputs) + row) for row, node in enumerate(derived)}
-    places |= {Name(name): ("state", row) for row, name in enumerate(states)} | {TIME: ("time", 0)}
+    places |= {Name(name): ("state", row) for row, name in enumerate(states)}
+    places[TIME] = ("time", 0)
     kernels = []
     for group in groups:
         kernels.append(compile_kernel(gathered[: len(group)], places, rows, width))

@@ -183,7 +183,7 @@ class Solver:
         for draw in np.flatnonzero(stiff):
             from denguelab.engine.stiff import integrate_stiff
 
-            integrate_stiff(self.system, one_draw(values, draw), job, answer, int(draw))
+            integrate_stiff(self.system, one_draw(values, int(draw)), job, answer, int(draw))
         return stiff
 
     def _batch(self, answer: Answer, values: Mapping[str, Any], stiff: np.ndarray) -> Batch:

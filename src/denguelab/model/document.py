@@ -22,7 +22,7 @@ _OTHER_DATE = re.compile(r"\d{1,2}([-/.])\d{1,2}\1(?:\d{4}|\d{2})")
 
 @dataclass(frozen=True)
 class Passage(Location):
-    """The place of a value that runs on over the `following` lines. Its column is that of its first letter."""
+    """The place of a value that runs on over the `following` lines. Its column is its first letter's."""
 
     following: tuple[str, ...] = ()
 

@@ -24,7 +24,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "^": np.power,
     "min": _many(np.minimum),
     "max": _many(np.maximum),
-    "if": lambda condition, yes, no: np.where(condition != 0, yes, no)[()],
+    "if": lambda condition, yes, no: np.asarray(np.where(condition != 0, yes, no))[()],
     "not": lambda part: (part == 0) * 1.0,
     "and": _test(np.logical_and),
     "or": _test(np.logical_or),

@@ -29,10 +29,10 @@ _existing: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
 def _intern(kind: type, **fields: Any) -> Any:
     key = (kind, *fields.values())
-    node = _existing.get(key)
+    node: Any = _existing.get(key)
     if node is None:
         node = object.__new__(kind)
-        vars(node).update(fields)
+        node.__dict__.update(fields)
         node = _existing.setdefault(key, node)
     return node
 

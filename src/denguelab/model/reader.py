@@ -133,7 +133,7 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
 def read_infected(model: Model, nodes: Iterable[Node]) -> tuple[str, ...]:
     """The compartments that some names stand for."""
     infected: dict[str, None] = {}
-    for node, name in ((node, name) for node in nodes for name in split_names(node.name())):
+    for node, name in ((each, name) for each in nodes for name in split_names(each.name())):
         found = model.matching(name, model.compartments)
         if not found:
             known = dict.fromkeys([*map(family_of, model.compartments), *model.compartments])

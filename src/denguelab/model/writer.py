@@ -21,7 +21,7 @@ _PLAIN = re.compile(r"(?!null$)(?:[\w(]|-[\w(>.])[\w ()*/^+<>=!;.,-]*(?<! )", re
 
 
 def to_yaml(model: Model) -> str:
-    """Strata and functions are written out, so `S[north]` becomes `S_north`, and series are held in the file."""
+    """Strata and functions are written out, so `S[north]` becomes `S_north`. Series are held within."""
     for name in model.schedules:
         raise InputError(
             f"a model file has no place for the schedule of '{name}'",
@@ -47,10 +47,16 @@ def losses_in_yaml(model: Model) -> Iterator[str]:
         yield f"strata are written out, so {stratified[0]} is called {_Writer(model).names[stratified[0]]}"
     for name, series in model.inputs.items():
         if series.dated and not series.period and not _has_whole_days(series):
-            yield f"input '{name}' is written in days from {model.start}, and will not follow another start date"
+            yield (
+                f"input '{name}' is written in days from "
+                f"{model.start}, and will not follow another start date"
+            )
     for name, idle in model.idle.items():
         if model.values[name] != idle:
-            yield f"control '{name}' is written as {model.values[name]:g}, which a model file takes to mean not used"
+            yield (
+                f"control '{name}' is written as {model.values[name]:g}, "
+                "which a model file takes to mean not used"
+            )
 
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:

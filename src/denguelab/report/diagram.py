@@ -57,7 +57,9 @@ def _boxes(axes: Any, layout: Layout, infected: set[str]) -> None:
         edge, face = (RED, "#fbe5d6") if name in infected else (BLUE, "#e3f0f8")
         style = "round,pad=0,rounding_size=0.06"
         axes.add_patch(
-            FancyBboxPatch(centre - half, *2 * half, boxstyle=style, edgecolor=edge, facecolor=face)
+            FancyBboxPatch(
+                centre - half, 2 * half[0], 2 * half[1], boxstyle=style, edgecolor=edge, facecolor=face
+            )
         )
         axes.text(*centre, label(name, 18), ha="center", va="center", fontsize=10)
         if name in layout.entered:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def _route(layout: Layout, link: Link) -> np.ndarray:
     def clashes(points: np.ndarray) -> float:
         boxes = sum(layout.covers(points, name, 0.08).any() for name in others)
         near = (np.hypot(*(points[:, None] - each).T).min(axis=0) < 0.05 for each in layout.arrows.values())
-        return boxes + sum(each.mean() > 0.3 for each in near)
+        return float(boxes + sum(each.mean() > 0.3 for each in near))
 
     return min(map(curve, _BENDS), key=clashes)
 
@@ -112,7 +113,8 @@ def lay_out(model: Model) -> Layout:
         elif source and not target:
             left.add(source)
     width = max(0.55, 0.2 + 0.085 * min(max(map(len, boxes)), 18))
-    centres, top = {}, 0.0
+    centres: dict[str, Any] = {}
+    top = 0.0
     for group in _groups(boxes, list(names)):
         band = _band(group, [link for link in names if link[0] in group])
         centres |= {

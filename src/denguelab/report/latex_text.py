@@ -53,7 +53,7 @@ def _letter(letter: str) -> str:
     if shift := re.match(r"<(sub|super)>", unicodedata.decomposition(letter)):
         inner = escape(unicodedata.normalize("NFKC", letter))
         return rf"\ensuremath{{{{}}{'_' if shift[1] == 'sub' else '^'}{{\text{{{inner}}}}}}}"
-    base, *rest = unicodedata.normalize("NFKD", letter)
+    base, *rest = list(unicodedata.normalize("NFKD", letter))
     if base == letter:
         return rf"\mbox{{\scriptsize{{[}}U+{ord(letter):04X}{{]}}}}\hspace{{0pt}}"
     text = _letter(base)

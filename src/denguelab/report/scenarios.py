@@ -97,7 +97,7 @@ def _series_table(scenarios: Sequence[Scenario]) -> Block:
     outcomes = [name for name in model.outcomes if states or family_of(name) == name]
     dates = [[model.date_at(time) for time in times]] if model.start else []
     header = ["scenario", "time", *["date"] * len(dates), *states, *(f"total {name}" for name in outcomes)]
-    rows = []
+    rows: list[Sequence[Any]] = []
     for each in scenarios:
         columns = [
             *(each.run.states[name] for name in states),

@@ -130,7 +130,9 @@ def render(block: Figure, formats: Sequence[str] = ("svg", "pdf")) -> dict[str, 
     import matplotlib.figure
 
     files = {}
-    settings = {**_SETTINGS, "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS)}
+    from matplotlib.rcsetup import cycler
+
+    settings = {**_SETTINGS, "axes.prop_cycle": cycler(color=COLOURS)}
     with _drawing, mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         figure = matplotlib.figure.Figure(figsize=block.size, layout="constrained")

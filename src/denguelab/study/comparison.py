@@ -123,7 +123,7 @@ def watched_compartments(study: Study) -> tuple[str, ...]:
         return read_infected(model, study.blocks["peak"].items())
 
     def targets(outcome: str | None) -> list[str]:
-        counted = [model.outcomes[outcome].expression] if outcome in model.outcomes else []
+        counted = [model.outcomes[outcome].expression] if outcome and outcome in model.outcomes else []
         names = names_in(
             counted, {**model.totals, **{k: v for k, v in model.meanings.items() if k not in model.flows}}
         )

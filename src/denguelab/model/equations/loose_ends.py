@@ -130,7 +130,8 @@ class LooseEnds:
                 )
 
     def _never_entered(self) -> list[str]:
-        entered = {each.target for each in (*self._model.flows.values(), *self._model.events.values())}
+        entered = {flow.target for flow in self._model.flows.values()}
+        entered |= {event.target for event in self._model.events.values()}
         return [name for name in self._matching.equations if name not in entered]
 
     def _receiver(self, source: str, empty: list[str]) -> str | None:
@@ -147,7 +148,7 @@ class LooseEnds:
         return None
 
     def _shares_deaths(self, source: str, other: str) -> bool:
-        """Whether two compartments could be of one species: `source` has every common death rate of `other`."""
+        """Whether the two could be of one species: `source` has every common death rate of `other`."""
         return self._common_rates(other) <= self._common_rates(source) and (
             other in self._exits or not self._common_rates(source)
         )
@@ -160,7 +161,7 @@ class LooseEnds:
         return {rate for rate in rates if self._death_rates[rate] > 1}
 
     def _own_exits(self, compartment: str) -> list[Monomial]:
-        """Exits that no other compartment has, and that are not crowding, named deaths or the rest of a share."""
+        """Exits that no other compartment has, bar crowding, named deaths and the rest of a share."""
         exits = self._exits.get(compartment, {})
         return [
             monomial

@@ -49,7 +49,8 @@ class Matching:
     ) -> None:
         self.equations = equations
         self.samples = Samples(model)
-        # Terms are compared through derived parameters, but subtracted as written, since `set` can cut the tie.
+        # Terms are compared through derived parameters, but subtracted as written, since `set` can cut the
+        # tie.
         self.algebra = Algebra(self.samples.meanings, model.compartments)
         self._as_written = Algebra(model.meanings, model.compartments)
         self._splitter = Splitter(model, self._as_written)

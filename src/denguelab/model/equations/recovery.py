@@ -28,7 +28,7 @@ def with_recovered_flows(
 ) -> Model:
     """The model with further flows, which sum to `equations`.
 
-    For each compartment that it lists, `new_infections` holds the terms of its equation that are new infections.
+    `new_infections` holds, by compartment, the terms of its equation that are new infections.
     `marking` tells the user how to mark them, where the file has no such key.
     """
     marks = new_infections or {}
@@ -116,7 +116,8 @@ def _unmarked_entries(model: Model, matching: Matching) -> Iterator[Movement]:
 
 def _marking(arrival: Movement) -> str:
     return (
-        f"Under `new_infections:`, write `{arrival.target}: {to_text(arrival.rate)[:200]}`, with any other new "
+        f"Under `new_infections:`, write `{arrival.target}: "
+        f"{to_text(arrival.rate)[:200]}`, with any other new "
         f"infections there, if it is one; leave it out, or write `{arrival.target}: 0`, if it is not."
     )
 
@@ -126,7 +127,8 @@ def _unclear(model: Model, matching: Matching, ends: LooseEnds, marking: str) ->
         parent = ends.parent(arrival)
         if parent in model.infected and ends.could_leave(arrival, parent or ""):
             yield InputError(
-                f"{quoted(arrival.rate)} arrives in '{arrival.target}' and never leaves '{parent}' by that name, "
+                f"{quoted(arrival.rate)} arrives in '{arrival.target}' "
+                f"and never leaves '{parent}' by that name, "
                 "so it may be a new infection or a later stage of one, and R0 depends on which",
                 matching.equations[arrival.target or ""].location,
                 marking or f"Write the same term in both equations, or mark it. {_marking(arrival)}",

@@ -158,7 +158,7 @@ class Splitter:
         rebuild: Callable[[Expr], Expr],
         shared: Callable[[Expr], bool],
     ) -> bool:
-        """Whether a difference is a share, as in `(1 - A / K) * M`, not a balance, as in `(beta * S - gamma) * I`."""
+        """Whether a difference is a share, `(1 - A / K) * M`, not a balance, `(b * S - gamma) * I`."""
         algebra = self._algebra
         sign, rest = self.signed(rebuild(ONE))
         added = [part for part in parts if self.signed(part)[0] > 0]

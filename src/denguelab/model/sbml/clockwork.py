@@ -37,7 +37,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Switch:
-    """An SBML event. One that `moves` goes last, since amounts may use a level that changes in that instant."""
+    """An SBML event. One that `moves` goes last, since amounts may use a level that changes just then."""
 
     key: str
     trigger: Expr

@@ -81,7 +81,7 @@ class Formulas:
             libsbml.AST_FUNCTION_DELAY: "delay",
             libsbml.AST_FUNCTION_RATE_OF: "rateOf",
         }
-        self._constants = {
+        self._constants: dict[int, Expr] = {
             libsbml.AST_NAME_TIME: TIME,
             libsbml.AST_NAME_AVOGADRO: Number(6.02214179e23),
             libsbml.AST_CONSTANT_PI: Number(math.pi),
@@ -173,7 +173,7 @@ class Formulas:
 
 
 def piecewise(parts: Sequence[Expr]) -> Expr:
-    """Values, each followed by its condition, then the value otherwise. The first condition that holds counts."""
+    """Values, each followed by its condition, then the value otherwise. The first that holds counts."""
     if len(parts) == 1:
         return parts[0]
     if len(parts) < 16:

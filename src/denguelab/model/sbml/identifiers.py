@@ -9,7 +9,7 @@ from denguelab.model.renaming import Spelling
 
 
 class Identifiers:
-    """A scheduled setting, or one computed from it, has two ids: for its own value, and its level in a run."""
+    """A scheduled setting, or one computed from it, has two ids: its own value, and its level in a run."""
 
     def __init__(self, model: Model) -> None:
         # Simulators take `time` to be the clock.
@@ -45,7 +45,7 @@ class Identifiers:
         return self._in_ids(expression, self._constant, {})
 
     def running(self, expression: Expr, events: Mapping[str, Expr] | None = None) -> Expr:
-        """A formula that holds during the run. `events` are amounts, already in ids; otherwise they are zero."""
+        """A formula that holds during the run. `events` are amounts, already in ids, or else zero."""
         return self._in_ids(expression, self._running, events or {})
 
     def _in_ids(self, expression: Expr, known: Mapping[str, Expr], given: Mapping[str, Expr]) -> Expr:

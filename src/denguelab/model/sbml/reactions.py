@@ -27,7 +27,7 @@ from denguelab.model.sbml.symbols import Symbols
 
 @dataclass(frozen=True)
 class Change:
-    """What one turn of a reaction does to a species: `count` times `scale`, in the unit of the species' value."""
+    """What one turn of a reaction does to a species: `count` times `scale`, in the species' own unit."""
 
     species: str
     count: float
@@ -112,7 +112,7 @@ def _scale(symbols: Symbols, species: Any) -> Iterator[Expr]:
 
 
 def _scaled(law: Expr, scale: Expr) -> Expr:
-    """A law times a scale. Most laws are multiplied by the size that the scale divides by, and the two cancel."""
+    """A law times a scale. Most laws hold the size that the scale divides by, and the two cancel."""
     factors = list(arguments_of(law, "*") or [law])
     for each in arguments_of(scale, "*") or [scale]:
         if (below := arguments_of(each, "inv")) and below[0] in factors:
@@ -158,7 +158,8 @@ def _routes(
     if not used:
         yield from ((None, each.species, each.size) for each in made)
         return
-    # In containers of different sizes the two ends change by different amounts. The products still come from the
+    # In containers of different sizes the two ends change by different amounts. The products still come from
+    # the
     # reactant, or they would count as new infections; the difference is made up at the reactant.
     first, *others = used
     yield from ((first.species, each.species, each.size) for each in made if each.species != first.species)

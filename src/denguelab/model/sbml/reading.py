@@ -60,7 +60,8 @@ def _described(model: Model, symbols: Symbols, text: str) -> Model:
     unit = _time_unit(source)
     if unit is None:
         symbols.notes.append(
-            "the file's unit of time is not a day, a week or a year; times are in its own unit, and called days"
+            "the file's unit of time is not a day, a week or "
+            "a year; times are in its own unit, and called days"
         )
     strata = annotated(source, "strata").entries()
     return replace(

@@ -1,4 +1,4 @@
-"""An SBML file opened with libSBML, once it is known to be plain XML that refers to nothing outside itself."""
+"""An SBML file opened with libSBML, once known to be plain XML that refers to nothing outside itself."""
 
 import re
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
 """The annotation from which our own schedules, inputs and events are read back.
 
-They cannot be recovered from the SBML that performs them, so the annotation is trusted, but only while a stamp
-shows that this SBML is as we wrote it.
+They cannot be recovered from the SBML that performs them, so the annotation is trusted, but only while a
+stamp shows that this SBML is as we wrote it.
 """
 
 import hashlib
@@ -163,7 +163,7 @@ def _input(node: Node) -> Input:
     ):
         raise node.error(f"the annotation of input {node.label} is damaged")
     period = fields["period"].number() if fields["period"].value else None
-    texts = {key: fields[key].text() for key in _TEXTS}
+    texts: dict[str, Any] = {key: fields[key].text() for key in _TEXTS}
     return Input(node.key, times, values, fields["dated"].flag(), fields["linear"].flag(), period, **texts)
 
 

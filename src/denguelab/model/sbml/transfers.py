@@ -113,7 +113,8 @@ def _mixed(model: Model, reactions: Sequence[Reaction]) -> Iterator[str]:
         used = {each.species in infected for each in reaction.changes if each.count < 0}
         if len(used) == 2 and any(each.species in infected for each in reaction.changes if each.count > 0):
             yield (
-                f"reaction '{reaction.name}' uses up both infected and uninfected species, and is counted as a "
+                f"reaction '{reaction.name}' uses up both infected "
+                "and uninfected species, and is counted as a "
                 f"new infection. If it is not one: {_MARKING}"
             )
 

@@ -135,7 +135,7 @@ class Values:
 
     def _events(self) -> dict[str, Event]:
         symbols = self._symbols
-        events = {}
+        events: dict[str, Event] = {}
         for name, steps in read_steps(
             symbols, {name: self.model.values[name] for name in self._constants}
         ).items():

@@ -1,0 +1,148 @@
+"""The ensemble benchmark's problem, written again for each peer.
+
+Each peer yields its reasonable configurations. A configuration takes a tolerance and gives a function from
+draws (a_n, eta, mu_n by column) to the running total of infections each week.
+"""
+
+import os
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import denguelab as dl
+
+MODEL = dl.load("wolbachia-severe")
+WEEKS = np.arange(0.0, 365, 7)
+START = np.array([*(MODEL.values[name] for name in MODEL.compartments), 0.0])
+WILD, CARRIERS = START[6:9].sum(), START[9:12].sum()
+
+
+def constants(a_n, eta, mu_n):
+    """What depends on the draw alone, so that no peer computes it at every step."""
+    a_w, mu_w = 0.95 * a_n, 1.1 * mu_n
+    return 0.186 * a_n, 0.093 * a_w, 0.186 * a_w, (1 - eta) * mu_n * WILD, eta * mu_w * CARRIERS, mu_n, mu_w
+
+
+def slopes(y, p):
+    s, e, a, c, severe, r, s_n, e_n, i_n, s_w, e_w, i_w = y[0], y[1], y[2], y[3], y[4], y[5], y[6], y[7], y[8], y[9], y[10], y[11]  # fmt: skip  # noqa: E501
+    mu = 1 / (74 * 365)
+    each = 1 / (s + e + a + c + severe + r)
+    infection = (p[0] * i_n + p[1] * i_w) * each * s
+    infectious = (a + c + severe) * each
+    uptake_n, uptake_w = p[0] * infectious * s_n, p[2] * infectious * s_w
+    return (
+        120.2407 - infection - mu * s,
+        0.18 * infection - (1 / 7 + mu) * e,
+        0.82 * infection - (1 / 6 + mu) * a,
+        e * (1 / 7) - (1 / 6 + mu) * c,
+        0.15 * c - (1 / 6 + 0.001 + mu) * severe,
+        (a + 0.1 * c + severe) * (1 / 6) - mu * r,
+        p[3] - uptake_n - p[5] * s_n,
+        uptake_n - (1 / 9 + p[5]) * e_n,
+        e_n * (1 / 9) - p[5] * i_n,
+        p[4] - uptake_w - p[6] * s_w,
+        uptake_w - (1 / 9 + p[6]) * e_w,
+        e_w * (1 / 9) - p[6] * i_w,
+        infection,
+    )
+
+
+def table(draws):
+    return np.column_stack(constants(*draws.T))
+
+
+def scipy_odeint():
+    import numba
+    from scipy.integrate import odeint
+
+    inner = numba.njit(slopes)
+    compiled = numba.njit(lambda y, t, p: np.array(inner(y, p)))
+
+    def run(tolerance, draws):
+        options = {"rtol": tolerance, "atol": tolerance, "mxstep": 100_000}
+        return np.array([odeint(compiled, START, WEEKS, (p,), **options)[:, -1] for p in table(draws)])
+
+    yield "right-hand side compiled by Numba", lambda tolerance: partial(run, tolerance)
+
+
+def libroadrunner():
+    import roadrunner
+
+    with tempfile.TemporaryDirectory() as folder:
+        dl.convert(MODEL, Path(folder) / "model.xml")
+        runner = roadrunner.RoadRunner((Path(folder) / "model.xml").read_text(encoding="utf-8"))
+    runner.timeCourseSelections = ["infections"]
+
+    def run(stiff, tolerance, draws):
+        runner.integrator.stiff = stiff
+        runner.integrator.relative_tolerance = runner.integrator.absolute_tolerance = tolerance
+        totals = []
+        for a_n, eta, mu_n in draws:
+            runner.reset()
+            runner["a_n"], runner["eta"], runner["mu_n"] = a_n, eta, mu_n
+            totals.append(runner.simulate(0, WEEKS[-1], len(WEEKS))[:, 0].copy())
+        return np.array(totals)
+
+    for name, stiff in (("CVODE Adams", False), ("CVODE BDF", True)):
+        yield name, lambda tolerance, stiff=stiff: partial(run, stiff, tolerance)
+
+
+def diffrax_vmap():
+    os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
+    import diffrax
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    term = diffrax.ODETerm(lambda t, y, p: jax.numpy.stack(slopes(y, p)))
+    saved = diffrax.SaveAt(ts=WEEKS, fn=lambda t, y, p: y[-1])
+
+    def prepare(solver, size):
+        @jax.jit
+        @partial(jax.vmap, in_axes=(0, None))
+        def solve(p, tolerance):
+            steps = diffrax.PIDController(rtol=tolerance, atol=tolerance)
+            options = {"saveat": saved, "stepsize_controller": steps, "adjoint": diffrax.ForwardMode()}
+            return diffrax.diffeqsolve(term, solver, 0, WEEKS[-1], 0.1, START, p, **options).ys
+
+        return lambda tolerance: (
+            lambda draws: np.vstack([solve(p, tolerance) for p in table(draws).reshape(-1, size, 7)])
+        )
+
+    for solver, size in ((diffrax.Tsit5(), 256), (diffrax.Tsit5(), 64), (diffrax.Dopri8(), 256)):
+        yield f"{type(solver).__name__}, vmap over {size}", prepare(solver, size)
+
+
+def heyoka_batch():
+    import heyoka
+
+    states = heyoka.make_vars(*(f"y{at}" for at in range(len(START))))
+    system = list(zip(states, slopes(states, [heyoka.par[at] for at in range(7)]), strict=True))
+
+    def prepare(size, tolerance):
+        start, grid = (np.repeat(each[:, None], size, axis=1) for each in (START, WEEKS))
+        wide = {"force_avx512": True} if size >= 8 else {}
+        solver = heyoka.taylor_adaptive_batch(system, start, tol=tolerance, fast_math=True, **wide)
+
+        def run(draws):
+            totals = np.empty((len(draws), len(WEEKS)))
+            for at, p in enumerate(table(draws).reshape(-1, size, 7)):
+                solver.set_time(0.0)
+                solver.state[:], solver.pars[:] = start, p.T
+                totals[at * size : (at + 1) * size] = solver.propagate_grid(grid)[-1][:, -1].T
+            return totals
+
+        return run
+
+    for size in (4, 8, 16, 32):
+        yield f"batches of {size}", partial(prepare, size)
+
+
+# Each peer, the draws that it is timed on, and the ratio that we aim to beat.
+PEERS = {
+    "SciPy odeint": (scipy_odeint, 512, 100),
+    "libRoadRunner": (libroadrunner, 512, 35),
+    "diffrax": (diffrax_vmap, 1024, 20),
+    "heyoka": (heyoka_batch, 8192, 1.5),
+}
