@@ -1,0 +1,222 @@
+"""From a surveillance file to dated intervals with counts."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from denguelab.errors import InputError
+from denguelab.surveillance import running, summing
+from denguelab.surveillance.account import Account, counted, day, listed, on_lines
+from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
+from denguelab.surveillance.counts import count_columns, counts_of
+from denguelab.surveillance.grid import Grid
+from denguelab.surveillance.headings import headed
+from denguelab.surveillance.numbers import is_number, is_numeric, number
+from denguelab.surveillance.opening import FilePath, read_one
+from denguelab.surveillance.options import Options, checked
+from denguelab.surveillance.results import CaseRow, CaseSeries
+from denguelab.surveillance.selection import account_for_undated, filled_down, selected
+from denguelab.surveillance.spacing import spans
+from denguelab.surveillance.subtotals import Entries, indented_parents, without_totals
+from denguelab.surveillance.time_columns import time_columns
+from denguelab.surveillance.timing import Timing, timing_of
+from denguelab.surveillance.weeks import stray_warning
+from denguelab.surveillance.wide import lengthened
+from denguelab.surveillance.words import DASHES, is_total
+
+_CODES = frozenset(
+    [
+        "id",
+        "code",
+        "codigo",
+        "cod",
+        "cve",
+        "ubigeo",
+        "geocode",
+        "ibge",
+        "age",
+        "edad",
+        "idade",
+        "sex",
+        "sexo",
+        "district",
+        "region",
+    ]
+)
+_MOST_CHOICES = 1000
+
+
+def read_cases(
+    path: FilePath,
+    *,
+    sheet: str | int | None = None,
+    where: Any = None,
+    date: Any = None,
+    count: Any = None,
+    **further: Any,
+) -> CaseSeries:
+    """Read a CSV, TSV, xlsx, xls or ods file of cases. The result's notes and warnings say how.
+
+    `where` maps a column to the value, or list of values, to keep; the places that remain are summed.
+    `date` and `count` each name a column, or a list of them; `count="rows"` makes each row one case.
+    The further options settle what a file leaves open, and an error names the one that is needed:
+    `year`, `weeks` (sunday, iso), `date_order` (dmy, mdy, ymd), `date_is` (start, end), `interval` (day, week,
+    month, year), `cumulative`, `repeats` (sum, last), `missing`, `decimal` (point, comma) and `encoding`.
+    """
+    options = checked({"sheet": sheet, "where": where, "date": date, "count": count, **further})
+    return read_one(path, options, lambda grid, sheets, account: _read(grid, sheets, options, account))
+
+
+def _read(grid: Grid, sheets: tuple[str, ...], options: Options, account: Account) -> CaseSeries:
+    table = filled_down(headed(grid, account), account)
+    sheet, wide = lengthened(table, options, account)
+    counts = [sheet.columns[-1]] if wide else count_columns(sheet, options, account)
+    chosen = selected(sheet, options, account)
+    dates = tuple(name for name in options.date if name not in wide)
+    roles = time_columns(sheet, dates, counts, account)
+    occupied = _any(counts, lambda text: is_number(text) and number(text) != 0, len(sheet))
+    timing = timing_of(sheet, roles, occupied, options, account)
+    used = [*counts, *timing.columns]
+    labels = [
+        each for each in sheet.columns if each not in used and (each.words & _CODES or not is_numeric(each))
+    ]
+    counting = f"counted from {listed(each.name for each in counts)}" if counts else "each is one case"
+    if not wide:
+        account.note(f"Rows are dated by {listed(each.name for each in timing.columns)}, and {counting}.")
+    to_date = bool(counts) and running.is_year_to_date(timing, labels, options, account)
+    if to_date:
+        timing = running.year_to_date(timing, chosen, account)
+    entries = _entries(sheet, timing, counts, labels, chosen, to_date, options, account)
+    starts, ends, values = _series(sheet, entries, timing, counts, to_date, options, account)
+    gaps = np.flatnonzero(starts[1:] > ends[:-1] + 1)
+    if len(gaps):
+        first = f"{day(ends[gaps[0]] + 1)} to {day(starts[gaps[0] + 1] - 1)}"
+        account.note(f"The series has {counted(len(gaps), 'gap')}, not counted as 0; the first is {first}.")
+    rows = zip(starts.tolist(), ends.tolist(), values.tolist(), strict=True)
+    return CaseSeries(
+        file=sheet.file,
+        rows=tuple(
+            CaseRow(day(start), day(end), int(cases) if cases % 1 == 0 else cases)
+            for start, end, cases in rows
+        ),
+        notes=tuple(account.notes),
+        warnings=tuple(account.warnings),
+        sheet=sheet.name,
+        sheets=sheets,
+        columns=table.names,
+        date_columns=tuple(each.name for each in timing.columns if each.name in table.names),
+        count_columns=wide or tuple(each.name for each in counts),
+        choices={
+            each.name: tuple(each.distinct()) for each in labels if 1 < len(each.used()) <= _MOST_CHOICES
+        },
+        calendar=timing.calendar,
+    )
+
+
+def _any(counts: list[Column], test: Any, size: int) -> Mask:
+    """The rows in which some count passes the test; all of them in a list of cases."""
+    return np.any([each.map(test) for each in counts], axis=0) if counts else np.ones(size, dtype=bool)
+
+
+def _entries(
+    sheet: Sheet,
+    timing: Timing,
+    counts: list[Column],
+    labels: list[Column],
+    chosen: Mask,
+    to_date: bool,
+    options: Options,
+    account: Account,
+) -> Entries:
+    """The chosen rows that have a time, each with its interval and count."""
+    parents = indented_parents(labels, chosen)
+    if parents.any():
+        account.note(f"Subtotals over indented rows were left out ({on_lines(sheet.lines[parents])}).")
+    dated = chosen & ~parents & (timing.starts > 0)
+    values = np.ones(len(sheet))
+    if counts:
+        values = np.sum([counts_of(sheet, each, dated, options, account) for each in counts], axis=0)
+    undated = chosen & ~parents & ~dated
+    if to_date and undated.any():
+        account.note(f"Rows with no week were left out as totals ({on_lines(sheet.lines[undated])}).")
+    else:
+        dashes = _any(counts, DASHES.__contains__, len(sheet)) & bool(counts)
+        account_for_undated(sheet, timing, undated, np.where(dashes, np.nan, values), "case", account)
+    if timing.stray is not None:
+        dated &= ~timing.stray | (values > 0)
+    rows = np.flatnonzero(dated)
+    if np.isnan(values[rows]).all():
+        raise InputError(
+            "none of the chosen rows has both a time and a count", sheet.at(), "Check where, date and count."
+        )
+    starts, ends = timing.starts[rows], timing.ends[rows]
+    if timing.unit == "date":
+        stated = options if counts or options.interval else replace(options, interval=_unit_of_list(timing))
+        starts, ends = spans(sheet, timing, starts, stated, account)
+    entries = Entries(
+        rows, sheet.lines[rows], starts, ends, values[rows], tuple(each.take(rows) for each in labels)
+    )
+    if not counts:
+        return entries
+    entries = without_totals(entries, account)
+    _check_stated_total(timing, undated, values, entries, len(counts) == 1 and not labels, account)
+    return entries
+
+
+def _unit_of_list(timing: Timing) -> str | None:
+    """A case's date is a day, unless the dates of a long list are plainly those of weeks or months."""
+    steps = np.diff(np.unique(timing.starts[timing.starts > 0]))
+    return (
+        None
+        if len(steps) >= 4 and (not (steps % 7).any() or (steps.min() >= 28 and np.median(steps) <= 31))
+        else "day"
+    )
+
+
+def _check_stated_total(
+    timing: Timing, undated: Mask, values: Floats, entries: Entries, single: bool, account: Account
+) -> None:
+    if not single or not undated.any():
+        return
+    totals = np.any([each.take(undated).map(is_total) for each in timing.columns], axis=0)
+    stated, read = values[undated][totals], np.nansum(entries.values)
+    if (
+        len(stated) == 1
+        and stated[0] >= 0
+        and stated[0] not in (read, read + np.nansum(values[undated][~totals]))
+    ):
+        account.warn(
+            f"The file's total row gives {counted(stated[0], 'case')}, but its rows add up to {read:,.15g}."
+        )
+
+
+def _series(
+    sheet: Sheet,
+    entries: Entries,
+    timing: Timing,
+    counts: list[Column],
+    to_date: bool,
+    options: Options,
+    account: Account,
+) -> tuple[Integers, Integers, Floats]:
+    blank = np.isnan(entries.values)
+    blanks, entries = entries.take(blank), entries.take(~blank)
+    summing.refuse_mixtures(sheet, entries, options, not counts, account)
+    if timing.stray is not None and timing.years is not None and timing.calendar:
+        stray = entries.take(timing.stray[entries.rows])
+        for start in np.unique(stray.starts):
+            own = stray.take(stray.starts == start)
+            cases = counted(own.values.sum(), "case")
+            account.warn(stray_warning(int(timing.years[own.rows[0]]), start, cases, timing.calendar))
+    if not counts:
+        return summing.with_zeros(*summing.summed(sheet, entries, account)[:3], account)
+    entries = summing.without_repeats(sheet, entries, timing, options, account)
+    starts, ends, values, reporting = summing.summed(sheet, entries, account)
+    summing.describe_sum(entries, blanks, reporting, account)
+    if to_date or options.cumulative is False:
+        return starts, ends, values
+    if options.cumulative or running.is_running(sheet, counts[0].name, starts, ends, values, account):
+        starts, ends, values, _ = summing.summed(sheet, running.complete_only(entries, account), account)
+        return running.differenced(sheet, starts, ends, values, timing.calendar, account)
+    return starts, ends, values

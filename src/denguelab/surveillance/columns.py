@@ -1,0 +1,136 @@
+"""Columns of cells. Each distinct text is stored, and later parsed, only once: this keeps long files quick."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from denguelab.errors import InputError, Location, suggest
+from denguelab.surveillance.account import listed, quoted
+from denguelab.surveillance.words import folded, words
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_SAMPLE = 200
+
+
+class StoredNumber(str):
+    """The text of a number that a workbook holds as a number, so that its point is surely decimal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    texts: Sequence[str]
+    codes: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, name: str, cells: Iterable[str]) -> "Column":
+        index: dict[str, int] = {}
+        codes = [index.setdefault(cell, len(index)) for cell in cells]
+        return cls(name, list(index), np.array(codes, dtype=np.int32))
+
+    @property
+    def words(self) -> frozenset[str]:
+        return words(self.name)
+
+    def __getitem__(self, row: Any) -> str:
+        return self.texts[self.codes[row]]
+
+    def take(self, rows: Any) -> "Column":
+        return replace(self, codes=self.codes[rows])
+
+    def used(self) -> list[int]:
+        return np.flatnonzero(np.bincount(self.codes, minlength=len(self.texts))).tolist()
+
+    def distinct(self) -> list[str]:
+        return [self.texts[code] for code in self.used()]
+
+    def map(self, function: Callable[[str], Any], kind: type = bool) -> NDArray[Any]:
+        """The function's value for each row."""
+        used = self.used()
+        values: NDArray[Any] = np.zeros(len(self.texts), dtype=kind)
+        values[used] = [function(self.texts[code]) for code in used]
+        return values[self.codes]
+
+    def sample(self) -> list[str]:
+        """Cells from evenly spaced rows that are not empty."""
+        codes = self.codes[self.codes != self.texts.index("")] if "" in self.texts[:1] else self.codes
+        cells = (self.texts[code] for code in codes[:: max(1, len(codes) // _SAMPLE)])
+        return [cell for cell in cells if cell]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table of named columns, with the line in the file of each row."""
+
+    file: str
+    columns: tuple[Column, ...]
+    lines: Integers
+    name: str | None = None
+    separator: str | None = None
+    title: str = ""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+    def take(self, rows: Any) -> "Sheet":
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def cells(self, row: Any) -> list[str]:
+        return [column[row] for column in self.columns]
+
+    def at(self, row: Any = None) -> Location:
+        file = self.file if self.name is None else f"{self.file} [{self.name}]"
+        if row is None:
+            return Location(file)
+        separator = self.separator if self.separator in (",", ";") else " | "
+        return Location(file, int(self.lines[row]), separator.join(self.cells(row)).rstrip(separator))
+
+    def find(self, name: str) -> Column | None:
+        """The column of that name; failing that, the only one that differs just in case and accents."""
+        for form in (str, folded, lambda text: "".join(filter(str.isalnum, folded(text)))):
+            found = [column for column in self.columns if form(column.name) == form(name)]
+            if len(found) == 1:
+                return found[0]
+        return None
+
+    def column(self, name: str) -> Column:
+        found = self.find(name)
+        if found is None:
+            hint = suggest(name, self.names)
+            every = f"The columns are {listed(self.names, 30)}."
+            raise InputError(
+                f"no column {quoted(name)}", self.at(), f"{hint} {every}" if "?" in hint else every
+            )
+        return found
+
+    def named(self, names: Iterable[str]) -> list[Column]:
+        """The columns that an option names, one by one or with commas between."""
+        parts = [part for name in names for part in ([name] if self.find(name) else name.split(","))]
+        return list(dict.fromkeys(self.column(part.strip()) for part in parts))
+
+
+def groups(keys: Sequence[NDArray[Any]], size: int) -> Integers:
+    """Number the distinct combinations of the keys from 0, in order of first appearance."""
+    from pandas import factorize
+
+    numbers = np.zeros(size, dtype=np.int64)
+    for key in keys:
+        codes, distinct = factorize(key)
+        numbers = factorize(numbers * len(distinct) + codes)[0]
+    return numbers
+
+
+def first_rows(numbers: Integers) -> Integers:
+    """The first row of each group that `groups` numbered."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))

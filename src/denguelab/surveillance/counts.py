@@ -1,0 +1,138 @@
+"""Which column holds the cases, and the number in each of its rows."""
+
+import numpy as np
+
+from denguelab.errors import InputError
+from denguelab.surveillance import words as vocabulary
+from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
+from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
+from denguelab.surveillance.numbers import (
+    SENTINELS,
+    declared_missing,
+    is_numeric,
+    number,
+    numbers_of,
+    refuse_text,
+)
+from denguelab.surveillance.options import Options
+from denguelab.surveillance.time_columns import role_of
+from denguelab.surveillance.words import AMOUNT, CASES, DASHES, FILLER, KIND_OF_CASE, NOT_CASES, RUNNING
+
+EACH_ROW = "rows"
+_LARGEST_COUNT = 1e10
+
+
+def rank(said: frozenset[str]) -> int:
+    """How surely a heading means "the cases": 1 cases, 2 an amount, 3 some of the cases, 4 unknown, 5 not."""
+    if said & NOT_CASES or said & {"100", "100000", "1000"}:
+        return 5
+    other = {word for word in said - CASES - AMOUNT - FILLER if not word.isdecimal()}
+    if said & CASES or (said & {"case", "caso"} and said & {"count", "counts", "total"}):
+        return 3 if other else 1
+    if said & AMOUNT and not other:
+        return 2
+    return 3 if said & (KIND_OF_CASE | RUNNING | {"dengue"}) else 4
+
+
+def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Column]:
+    """The columns to add up. There are none if each row is one case."""
+    if options.count == (EACH_ROW,) and not sheet.find(EACH_ROW):
+        return []
+    if options.count:
+        return sheet.named(options.count)
+    spoken_for = [*sheet.named(options.date), *(sheet.find(name.rstrip("!")) for name, _ in options.where)]
+    free = [each for each in sheet.columns if each not in spoken_for and not role_of(each)]
+    numeric = [each for each in free if is_numeric(each) or rank(each.words) == 1]
+    ranks = {each: 5 if _is_serial(each) else rank(each.words) for each in numeric}
+    best = [each for each in numeric if ranks[each] == min(ranks.values()) < 5]
+    if _lists_people(sheet, ranks):
+        if best:
+            account.warn(
+                "Each row was counted as one case. If one of "
+                f"{listed(each.name for each in best)} holds counts, "
+                f"give {option('count', 'COLUMN')}."
+            )
+        return []
+    best = [each for each in best if not each.words & RUNNING] or best
+    best = [each for each in best if each.words & vocabulary.NEW] or best
+    if len(best) == 1:
+        rivals = [each.name for each in numeric if each is not best[0] and ranks[each] <= 4]
+        if ranks[best[0]] == 4:
+            account.warn(f"{quoted(best[0].name)} was taken to hold the cases, as no other column could.")
+        elif rivals:
+            account.note(f"Other columns of numbers were not used: {listed(rivals)}.")
+        return best
+    cause = f"several columns could hold the cases: {listed((each.name for each in best), 20)}"
+    raise InputError(
+        cause if best else f"no column of cases was found among {listed(sheet.names, 20)}",
+        sheet.at(),
+        f"Choose with {option('count', 'COLUMN')}; several are "
+        f"added up. If each row is one case, give --count {EACH_ROW}.",
+    )
+
+
+def _is_serial(column: Column) -> bool:
+    """Whether the column just numbers the rows."""
+    if column.words & (CASES | {"count", "value", "total"}) or len(column.codes) < 3:
+        return False
+    values = [number(column[row]) for row in range(min(50, len(column.codes) - 1))]
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _lists_people(sheet: Sheet, ranks: dict[Column, int]) -> bool:
+    if any(each <= 2 for each in ranks.values()):
+        return False
+    personal = [each for each in sheet.columns if each.words & vocabulary.PERSON]
+    exact_age = any(
+        each.words & vocabulary.AGE and each in ranks and len(each.words & {"group", "grupo"}) == 0
+        for each in personal
+    )
+    candidates = [each for each in ranks if ranks[each] < 5]
+    if candidates:
+        return exact_age and not any(each.words & CASES for each in candidates)
+    identified = any(each.words & {"id", "case", "caso"} or _is_serial(each) for each in sheet.columns)
+    if ranks and not personal:
+        return identified and all(
+            each.words & {"id", "no", "n", "code", "lat", "lon", "latitude", "longitude"} for each in ranks
+        )
+    repeated = any(len(each.used()) < len(sheet) for each in sheet.columns if role_of(each))
+    return bool(personal) or identified or repeated
+
+
+def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, account: Account) -> Floats:
+    """Each row's count, or NaN for a gap. Only faults in the `wanted` rows are reported."""
+    values = numbers_of(sheet, column, options.decimal, account, whole=True)
+    declared = declared_missing(column, values, options.missing)
+    refuse_text(sheet, column, wanted & np.isnan(values) & ~declared)
+    dashes = column.map(DASHES.__contains__) & ~declared
+    if (dashes & wanted).any():
+        if (values == 0).any():
+            account.warn("A dash was read as no report, since the file writes 0 elsewhere.")
+        else:
+            account.note(
+                f"A dash was read as 0. If it means no report, give {option('missing', quoted('-'))}."
+            )
+            values[dashes] = 0
+    sentinel = np.isin(values, SENTINELS) & ~declared
+    if (sentinel & wanted).any():
+        account.warn(
+            f"{column[np.argmax(sentinel & wanted)]} was read as no "
+            f"report ({on_lines(sheet.lines[sentinel & wanted])})."
+        )
+    values[declared | sentinel] = np.nan
+    impossible = wanted & ((values < 0) | (values > _LARGEST_COUNT))
+    if impossible.any():
+        row = np.argmax(impossible)
+        raise InputError(
+            f"{quoted(column[row])} in column {quoted(column.name)} cannot be a count of cases",
+            sheet.at(row),
+            f"Correct it, or make it a gap with {option('missing', quoted(column[row]))}.",
+        )
+    fractional = wanted & (values % 1 > 0)
+    if fractional.any():
+        account.warn(
+            f"{quoted(column.name)} is not a whole number in {counted(fractional.sum(), 'row')}, such as "
+            f"{column[np.argmax(fractional)]} on line "
+            f"{sheet.lines[np.argmax(fractional)]}: it may be a rate or an estimate."
+        )
+    return values

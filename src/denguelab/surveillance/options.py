@@ -1,0 +1,90 @@
+"""The options that settle how a file is read. They may arrive as text, from a study or a command line."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from typing import Any
+
+from denguelab.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Options:
+    sheet: str | None = None
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    date: tuple[str, ...] = ()
+    count: tuple[str, ...] = ()
+    year: int | None = None
+    weeks: str | None = None
+    date_order: str | None = None
+    date_is: str | None = None
+    interval: str | None = None
+    cumulative: bool | None = None
+    repeats: str | None = None
+    missing: tuple[str, ...] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+CASE_OPTIONS = tuple(each.name for each in fields(Options))
+SERIES_OPTIONS = ("sheet", "where", "date", "missing", "year", "weeks", "date_order", "decimal", "encoding")
+
+_CHOICES: dict[str, dict[str, Any]] = {
+    "weeks": {"sunday": "sunday", "iso": "iso"},
+    "date_order": {"dmy": "dmy", "mdy": "mdy", "ymd": "ymd"},
+    "date_is": {"start": "start", "end": "end"},
+    "interval": {"day": "day", "week": "week", "month": "month", "year": "year"},
+    "cumulative": {"yes": True, "no": False, "true": True, "false": False},
+    "repeats": {"sum": "sum", "last": "last"},
+    "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
+}
+
+
+def checked(given: Mapping[str, Any], allowed: tuple[str, ...] = CASE_OPTIONS) -> Options:
+    """Options from keyword arguments, of which None and the empty text mean "not given"."""
+    for name in given:
+        if name not in allowed:
+            raise InputError(f"unknown option '{name}' for reading a file", hint=suggest(name, allowed))
+    stated = {name: value for name, value in given.items() if value is not None and str(value) != ""}
+    return Options(**{name: _value(name, value) for name, value in stated.items()})
+
+
+def _value(name: str, value: Any) -> Any:
+    if name == "where":
+        if not isinstance(value, Mapping):
+            raise InputError(
+                "where must map columns to values", hint="For example, where: {district: North}."
+            )
+        return tuple((_text(column), _texts(wanted)) for column, wanted in value.items())
+    if name in ("date", "count", "missing"):
+        return _texts(value)
+    text = _text(value)
+    if name in _CHOICES:
+        if text.lower() not in _CHOICES[name]:
+            raise InputError(f"{name} cannot be '{text}'", hint=suggest(text, _CHOICES[name]))
+        return _CHOICES[name][text.lower()]
+    if name == "year":
+        if not (text.isdecimal() and len(text) == 4 and 1800 <= int(text) <= 2200):
+            raise InputError(f"year must be a year such as 2024, not '{text}'")
+        return int(text)
+    if name == "encoding":
+        try:
+            codecs.lookup(text)
+            "a".encode(text)
+        except (LookupError, ValueError):
+            raise InputError(f"unknown encoding '{text}'", hint="Try utf-8, cp1252, cp874 or big5.") from None
+    return text
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    several = isinstance(value, list | tuple | set | frozenset | range)
+    return tuple(_text(each) for each in (value if several else [value]))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,152 @@
+"""What the readers give back."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from denguelab.surveillance.account import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class CaseRow:
+    """The cases from `start` to `end`, both days included."""
+
+    start: date
+    end: date
+    cases: float
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days + 1
+
+
+@dataclass(frozen=True, repr=False)
+class CaseSeries:
+    """Sorted intervals that never overlap. A gap is an absent row.
+
+    `columns` are all the headings found, `date_columns` and `count_columns` those used (no count column: each
+    row was one case), and `choices` the values that `where` could choose from in each column of labels.
+    """
+
+    rows: tuple[CaseRow, ...]
+    file: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    date_columns: tuple[str, ...] = ()
+    count_columns: tuple[str, ...] = ()
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    calendar: str | None = None
+
+    @property
+    def total(self) -> float:
+        return sum(row.cases for row in self.rows)
+
+    @property
+    def summary(self) -> str:
+        span = f", from {self.rows[0].start} to {self.rows[-1].end}" if self.rows else ""
+        return f"{counted(self.total, 'case')} in {counted(len(self.rows), 'interval')}{span}"
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "start": pd.to_datetime([row.start for row in self.rows]),
+                "end": pd.to_datetime([row.end for row in self.rows]),
+                "cases": [row.cases for row in self.rows],
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "file": self.file,
+            "total": self.total,
+            "sheet": self.sheet,
+            "columns": list(self.columns),
+            "date_columns": list(self.date_columns),
+            "count_columns": list(self.count_columns),
+            "calendar": self.calendar,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "rows": [{"start": str(row.start), "end": str(row.end), "cases": row.cases} for row in self.rows],
+        }
+
+    def __repr__(self) -> str:
+        return f"<CaseSeries: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(row.start, row.end, f"{row.cases:,}") for row in self.rows]
+        return as_html(self.summary, self.notes, self.warnings, ("start", "end", "cases"), rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Measurements in order of time, with NaN for a gap. Either `dates` or `times` is None.
+
+    A row for a week, month or year is dated by its first day, and `ends` holds its last.
+    """
+
+    file: str
+    column: str
+    dates: tuple[date, ...] | None
+    times: NDArray[np.float64] | None
+    values: NDArray[np.float64]
+    ends: tuple[date, ...] | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def _index(self) -> tuple[str, Sequence[Any]]:
+        return ("date", self.dates) if self.dates is not None else ("time", np.asarray(self.times).tolist())
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        name, index = self._index()
+        return pd.DataFrame({name: pd.to_datetime(index) if self.dates else index, "value": self.values})
+
+    def to_dict(self) -> dict[str, Any]:
+        name, index = self._index()
+        return {
+            "file": self.file,
+            "column": self.column,
+            f"{name}s": list(map(str, index)) if self.dates else index,
+            "values": [None if np.isnan(value) else value for value in self.values.tolist()],
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    def _repr_html_(self) -> str:
+        name, index = self._index()
+        rows = list(zip(index, self.values.tolist(), strict=True))
+        return as_html(counted(len(rows), "value"), self.notes, self.warnings, (name, self.column), rows)
+
+
+def as_html(
+    summary: str,
+    notes: Iterable[str],
+    warnings: Iterable[str],
+    header: Sequence[str],
+    rows: Sequence[Sequence[object]],
+) -> str:
+    def line(cells: Sequence[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    if len(rows) > _SHOWN:
+        rows = [*rows[: _SHOWN // 2], ["…"] * len(header), *rows[-_SHOWN // 2 :]]
+    items = [f"<li><strong>Warning:</strong> {escape(each)}</li>" for each in warnings]
+    items += [f"<li>{escape(each)}</li>" for each in notes]
+    body = "".join(line(row, "td") for row in rows)
+    return f"<p><strong>{escape(summary)}</strong></p><ul>{''.join(items)}</ul><table>{line(header, 'th')}{body}</table>"

@@ -1,0 +1,156 @@
+"""Running totals, and totals for the year to date, turned into new cases."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from denguelab.errors import InputError
+from denguelab.surveillance.account import Account, counted, day, option, quoted
+from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
+from denguelab.surveillance.options import Options
+from denguelab.surveillance.subtotals import Entries
+from denguelab.surveillance.timing import Timing, month_starts, months_of
+from denguelab.surveillance.weeks import week_starts
+from denguelab.surveillance.words import RUNNING, folded, words
+
+
+def is_year_to_date(timing: Timing, labels: list[Column], options: Options, account: Account) -> bool:
+    """Whether each place has one row a year, whose week is just the last one reported, as in PAHO's tables."""
+    if timing.unit != "week" or timing.years is None or options.cumulative is False:
+        return False
+    dated = timing.starts > 0
+    years = timing.years[dated]
+    weeks = (timing.starts[dated] - week_starts(years, np.ones_like(years), timing.calendar or "sunday")) // 7
+    if len(years) < 3 or np.bincount(weeks + 1).max() < len(weeks) / 2:
+        return False
+    if len(np.unique(timing.starts[dated])) == 1:
+        if weeks[0] > 0 and not options.cumulative:
+            account.warn(
+                "The file has one week. If its counts are for the "
+                f"year to date, give {option('cumulative', 'yes')}."
+            )
+        return bool(options.cumulative)
+    places = [[label.codes[dated]] for label in labels] or [[]]
+    return np.median(weeks) >= 4 and any(
+        groups([years, *place], len(years)).max() + 1 == len(years) for place in places
+    )
+
+
+def year_to_date(timing: Timing, chosen: np.ndarray, account: Account) -> Timing:
+    """Each row from week 1 to the last week reported in its year. Rows with no week add up the others."""
+    assert timing.years is not None
+    years, calendar = timing.years, timing.calendar or "sunday"
+    starts = week_starts(years, np.ones_like(years), calendar)
+    year_ends = week_starts(np.where(years > 0, years + 1, 0), np.ones_like(years), calendar) - 1
+    reported = np.where(timing.stray, year_ends, timing.ends) if timing.stray is not None else timing.ends
+    ends = np.zeros_like(starts)
+    for year in np.unique(years[chosen & (years > 0)]):
+        rows = years == year
+        own = reported[rows & chosen]
+        ends[rows] = own.max() or reported[rows].max() or year_ends[rows].max()
+        if own.any():
+            ends[rows & (reported == 0)] = 0
+            if len(np.unique(own[own > 0])) > 1:
+                account.warn(
+                    "Places stopped reporting in different weeks; each year runs to the latest of them."
+                )
+    account.warn(
+        "Each place has one row a year, so its count was read as the total from week 1 to the week shown. "
+        f"If it is that week's alone, give {option('cumulative', 'no')}."
+    )
+    return replace(timing, starts=np.where(ends > 0, starts, 0), ends=ends, stray=None)
+
+
+def _years(starts: Integers, ends: Integers) -> Integers:
+    return months_of((starts + ends) // 2) // 12
+
+
+def is_running(
+    sheet: Sheet, heading: str, starts: Integers, ends: Integers, values: Floats, account: Account
+) -> bool:
+    """Whether the heading says so. Counts that only look like running totals are queried, never changed."""
+    steps = np.diff(values)
+    within = steps[(np.diff(_years(starts, ends)) == 0) | (steps >= 0)]
+    if words(heading) & RUNNING or "to date" in folded(heading).replace("_", " ").replace("-", " "):
+        return True
+    if len(within) < 5 or (within < 0).any() or (within > 0).sum() < 4:
+        return False
+    if any(words(line) & RUNNING for line in sheet.title.splitlines()):
+        return True
+    message = f"the counts in {quoted(heading)} never fall within a year, as if they were running totals"
+    hint = f"If they are, give {option('cumulative', 'yes')}; if they are new cases, give no."
+    # New cases that only rise do so ever faster; a running total levels off.
+    if len(within) >= 11 and within[-3:].mean() < within.max() / 2 and within.max() > 3:
+        raise InputError(message, sheet.at(), hint)
+    account.warn(f"{message[0].upper()}{message[1:]}. They were read as new cases. {hint}")
+    return False
+
+
+def complete_only(entries: Entries, account: Account) -> Entries:
+    """Running totals of several places can be added only where every place that has begun to report does."""
+    series, periods = entries.series(), entries.periods()
+    blocks = groups([series, _years(entries.starts, entries.ends)], len(entries))
+    begun = np.full(blocks.max() + 1, np.iinfo(np.int64).max)
+    np.minimum.at(begun, blocks, entries.starts)
+    begun.sort()
+    years = _years(entries.starts, entries.ends)
+    new_year = month_starts(years * 12) - 3
+    expected = np.searchsorted(begun, entries.starts, side="right") - np.searchsorted(begun, new_year)
+    complete = np.bincount(periods)[periods] >= expected
+    if not complete.all():
+        lost = np.unique(entries.starts[~complete])
+        account.warn(
+            "Some places have no running total in "
+            f"{counted(len(lost), 'interval')}, the first from {day(lost[0])}. "
+            "Those cases fall in the next interval that is complete, if there is one."
+        )
+    return entries.take(complete)
+
+
+def differenced(
+    sheet: Sheet, starts: Integers, ends: Integers, totals: Floats, calendar: str | None, account: Account
+) -> tuple[Integers, Integers, Floats]:
+    years = _years(starts, ends)
+    turns = np.flatnonzero(np.diff(years)) + 1
+    resets = set(turns.tolist()) if (totals[turns] < 0.8 * totals[turns - 1]).any() else set()
+    falls = [at for at in np.flatnonzero(np.diff(totals) < 0) + 1 if at not in resets]
+    if len(falls) > max(1, len(totals) / 5) or any(totals[at] < totals[at - 1] / 2 for at in falls):
+        raise InputError(
+            f"the counts should be running totals, but they fall from {totals[falls[0] - 1]:,.15g} to "
+            f"{totals[falls[0]]:,.15g} on {day(starts[falls[0]])}",
+            sheet.at(),
+            f"If they are new cases, give {option('cumulative', 'no')}. "
+            "If they begin again, choose one season with --where.",
+        )
+    firsts = week_starts(years, np.ones_like(years), calendar) if calendar else month_starts(years * 12)
+    rows: list[list[float]] = []
+    for at, total in enumerate(totals):
+        if at == 0:
+            later = np.diff(totals[:5])
+            start = starts[0]
+            if firsts[0] < start and total > 3 * max(1, later.max(initial=0)):
+                start = firsts[0]
+                account.warn(
+                    f"The first running total, {total:,.15g}, holds "
+                    f"earlier cases; it was taken to run from {day(start)}."
+                )
+            rows.append([start, ends[0], total])
+        elif at in resets:
+            rows.append([max(min(firsts[at], starts[at]), ends[at - 1] + 1), ends[at], total])
+        else:
+            rows.append([ends[at - 1] + 1, ends[at], total - totals[at - 1]])
+        while rows[-1][2] < 0:
+            _, end, cases = rows.pop()
+            rows[-1][1:] = end, rows[-1][2] + cases
+    if falls:
+        account.warn(
+            "The running total was revised downwards "
+            f"{counted(len(falls), 'time')}, first on {day(starts[falls[0]])}. "
+            "Each such interval was joined to those before it, so that no count is negative."
+        )
+    account.note(
+        f"The counts are running totals{' that begin again each year' if resets else ''}; "
+        "their differences were used."
+    )
+    table = np.array(rows)
+    return table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2]

@@ -1,0 +1,122 @@
+"""Choosing rows: those that `where` asks for, and those that have a time."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from denguelab.errors import InputError, suggest
+from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
+from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
+from denguelab.surveillance.numbers import is_numeric, number
+from denguelab.surveillance.options import Options
+from denguelab.surveillance.stamps import stamp
+from denguelab.surveillance.timing import Timing
+from denguelab.surveillance.words import YEAR, folded, is_total, is_unknown
+
+_LEADING_COLUMNS = 3
+
+
+def filled_down(sheet: Sheet, account: Account) -> Sheet:
+    """Repeat a year or label that is written only on the first row of its block, as merged cells are."""
+    columns = list(sheet.columns)
+    for position, column in enumerate(columns[: min(_LEADING_COLUMNS, len(columns) - 1)]):
+        written = column.codes > 0
+        if written.all() or not written[0] or (is_numeric(column) and not column.words & YEAR):
+            continue
+        heads = column.codes[written]
+        in_blocks = written.mean() <= 0.55 and (np.diff(heads) != 0).all()
+        if in_blocks and (position > 0 or column.words & YEAR or len(np.unique(heads)) == len(heads)):
+            above = np.maximum.accumulate(np.where(written, np.arange(len(sheet)), 0))
+            columns[position] = column.take(above)
+            account.note(f"Empty cells in {quoted(column.name)} take the value above them.")
+    return replace(sheet, columns=tuple(columns))
+
+
+def _bare(text: str) -> str:
+    """A label without its indentation and the code before it, as in '..... 310160 ALFENAS'."""
+    return re.sub(r"^[. ]*(\d+[ -]+(?=[^\d ]))?", "", folded(text))
+
+
+def _matching(sheet: Sheet, column: Column, value: str) -> Mask:
+    wanted, bare, amount = folded(value), _bare(value), number(value)
+    tests = (
+        lambda text: folded(text) == wanted,
+        lambda text: folded(text).lstrip(". ") == wanted,
+        lambda text: number(text) == amount,
+        lambda text: (
+            _bare(text) == wanted == bare
+            or (text.lstrip(". ").partition(" ")[0] == value and value.isdecimal())
+        ),
+        lambda text: stamp(value) is not None and stamp(text) == stamp(value),
+    )
+    for test in tests:
+        if (rows := column.map(test)).any():
+            return rows
+    raise InputError(
+        f"no row has {quoted(value)} in column {quoted(column.name)}",
+        sheet.at(),
+        suggest(value, list(filter(None, column.distinct()))[:20_000]),
+    )
+
+
+def selected(sheet: Sheet, options: Options, account: Account) -> Mask:
+    """The rows that meet every condition. A column whose name is followed by '!' must have none of the values."""
+    rows = np.ones(len(sheet), dtype=bool)
+    for name, values in options.where:
+        negated = name.endswith("!") and name not in sheet.names
+        column = sheet.column(name[:-1].strip() if negated else name)
+        matches = np.zeros(len(sheet), dtype=bool)
+        for value in values:
+            matches |= _matching(sheet, column, value)
+        rows &= matches != negated
+        met = listed(column.take(matches).distinct())
+        account.note(f"Rows were {'left out' if negated else 'kept'} where {quoted(column.name)} is {met}.")
+    if not rows.any():
+        raise InputError("no row meets all the conditions of where together", sheet.at(), "Drop one of them.")
+    return rows
+
+
+def account_for_undated(
+    sheet: Sheet, timing: Timing, rows: Mask, values: Floats, noun: str, account: Account
+) -> None:
+    """Say why each of `rows`, which have no time, is left out; or stop at one whose time is mistyped."""
+    if not rows.any():
+        return
+    part, values = sheet.take(rows), values[rows]
+    times = [column.take(rows) for column in timing.columns]
+    totals = np.any(
+        [
+            column.map(is_total)
+            for column in part.columns
+            if not is_numeric(column) or column.name in [each.name for each in times]
+        ],
+        axis=0,
+    )
+    unknown = np.any([column.map(is_unknown) for column in times], axis=0) & ~totals
+    empty = np.isnan(values) & ~totals
+    worded = ~np.any([column.map(lambda text: bool(re.search(r"\d", text))) for column in times], axis=0)
+    last_dated = sheet.lines[timing.starts > 0].max(initial=0)
+    below = worded & (part.lines > last_dated) & ~(totals | unknown | empty) & (last_dated > 0)
+    unknown &= ~empty
+    # Wide tables have a 30 February, with nothing in it.
+    empty |= (values == 0) & (len(times) > 1) & (noun == "case") & ~totals & ~unknown
+    faulty = ~(totals | unknown | empty | below)
+    if faulty.any():
+        row = np.argmax(faulty)
+        raise InputError(
+            f"{listed(column[row] for column in times)} in "
+            f"{listed(column.name for column in times)} is not a "
+            f"{'date' if timing.unit in ('date', 'range') else timing.unit} that exists or can be read",
+            part.at(row),
+            f"Correct it, or leave it out with --where {quoted(f'{times[0].name}!={times[0][row]}')}; "
+            f"or date the rows by another column, with {option('date', 'COLUMN')}.",
+        )
+    if totals.any():
+        account.note(f"Total rows were left out ({on_lines(part.lines[totals])}).")
+    if empty.any():
+        account.note(f"Rows with no time and no {noun}s were left out ({on_lines(part.lines[empty])}).")
+    for lost, cause in ((unknown, "have no date"), (below, "stand under the table and have no date")):
+        if lost.any():
+            amount = counted(values[lost].sum() if noun == "case" else lost.sum(), noun)
+            account.warn(f"Left out: {amount} in rows that {cause} ({on_lines(part.lines[lost])}).")

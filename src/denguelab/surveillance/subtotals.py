@@ -1,0 +1,146 @@
+"""Rows that add up other rows, and would count their cases twice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from denguelab.surveillance.account import Account, counted, listed, on_lines
+from denguelab.surveillance.columns import Column, Floats, Integers, Mask, first_rows, groups
+from denguelab.surveillance.words import is_blank, is_total
+
+_MOST_SERIES = 20_000
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The chosen rows, each with its interval, its count and the labels that tell it from others."""
+
+    rows: Integers
+    lines: Integers
+    starts: Integers
+    ends: Integers
+    values: Floats
+    labels: tuple[Column, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, kept: np.ndarray) -> "Entries":
+        labels = tuple(label.take(kept) for label in self.labels)
+        return Entries(
+            self.rows[kept], self.lines[kept], self.starts[kept], self.ends[kept], self.values[kept], labels
+        )
+
+    def periods(self) -> Integers:
+        return groups([self.starts, self.ends], len(self))
+
+    def series(self) -> Integers:
+        return groups([label.codes for label in self.labels], len(self))
+
+    def name(self, row: int) -> str:
+        return " / ".join(label[row] for label in self.labels if label[row] and len(label.used()) > 1)
+
+
+def indented_parents(labels: list[Column], chosen: Mask) -> Mask:
+    """The rows that head more deeply dotted rows, as in TabNet, if one of those is chosen too."""
+    parents = np.zeros(len(chosen), dtype=bool)
+    for label in labels:
+        if not any(text.startswith("..") and text.strip(". ") for text in label.texts):
+            continue
+        depths = label.map(lambda text: len(text) - len(text.lstrip(".")), int)
+        for depth in np.unique(depths)[:-1]:
+            blocks = np.cumsum((depths <= depth) & (np.diff(label.codes, prepend=-1) != 0))
+            parents |= (depths == depth) & np.isin(blocks, blocks[chosen & (depths > depth)])
+    return parents & chosen
+
+
+def without_totals(entries: Entries, account: Account) -> Entries:
+    for position in range(len(entries.labels)):
+        totals = _labelled_totals(entries, position, account)
+        if totals.any():
+            names = listed(entries.labels[position].take(totals).distinct())
+            account.note(f"Total rows were left out: {names} ({on_lines(entries.lines[totals])}).")
+            entries = entries.take(~totals)
+    while (sums := _unlabelled_totals(entries, account)).any():
+        entries = entries.take(~sums)
+    return entries
+
+
+def _labelled_totals(entries: Entries, position: int, account: Account) -> Mask:
+    """Rows called 'Total' or 'All' beside their parts. With no parts beside it, such a row is the data."""
+    totals = entries.labels[position].map(is_total)
+    if not totals.any() or totals.all():
+        return np.zeros(len(entries), dtype=bool)
+    periods = entries.periods()
+    values = np.nan_to_num(entries.values)
+    parts = ~totals & ~np.isnan(entries.values)
+    left = entries.labels[:position]
+    family = groups([periods, *(label.codes for label in left)], len(entries))
+    beside_parts = np.isin(family, family[parts])
+    same_time = np.isin(periods, periods[parts])
+    unplaced = np.any([label.map(is_blank) & ~label.map(is_blank)[parts].all() for label in left], axis=0)
+    stated = values[totals & same_time].sum()
+    summed = values[parts & np.isin(periods, periods[totals])].sum()
+    found = totals & (beside_parts | same_time & (unplaced | (abs(stated - summed) <= 0.1 * summed)))
+    once = first_rows(groups([periods[found]], int(found.sum())))
+    if found.any() and len(once) == found.sum() and stated != summed and len(entries.labels) == 1:
+        account.warn(
+            f"The file's total rows give {counted(stated, 'case')}, "
+            f"but the rows beside them add up to {summed:,.15g}. "
+            "The rows were used; choose the totals with --where if they are the better figure."
+        )
+    return found
+
+
+def _unlabelled_totals(entries: Entries, account: Account) -> Mask:
+    """A series, such as a country's among its provinces, that is the sum of all others or of its neighbours."""
+    series = entries.series()
+    size = int(series.max()) + 1
+    if not 3 <= size <= _MOST_SERIES:
+        return np.zeros(len(entries), dtype=bool)
+    periods, values = entries.periods(), np.nan_to_num(entries.values)
+    found = _sums_of_neighbours(series, periods, values) or _sum_of_the_rest(series, periods, values)
+    if found:
+        firsts = first_rows(series)
+        account.warn(
+            f"Left out as totals, since their counts are the sums of other rows': "
+            f"{listed(entries.name(firsts[each]) for each in found)} "
+            f"({on_lines(entries.lines[firsts[found]])})."
+        )
+    return np.isin(series, found)
+
+
+def _sum_of_the_rest(series: Integers, periods: Integers, values: Floats) -> list[int]:
+    sizes = np.bincount(series, values)
+    largest = int(sizes.argmax())
+    own = np.bincount(periods, values * (series == largest))
+    rest = np.bincount(periods, values) - own
+    if (sizes > 0).sum() < 3 or np.log1p(own).sum() < 5:
+        return []
+    # A national row often holds a few cases of unknown place besides.
+    slack = 0.02 * own.sum() if (own > 0).sum() >= 6 and (own >= rest).all() else 0
+    return [largest] if np.abs(own - rest).sum() <= slack else []
+
+
+def _sums_of_neighbours(series: Integers, periods: Integers, values: Floats) -> list[int]:
+    # A random linear fingerprint of each series turns "equal in every period" into a look-up of running sums.
+    weights = np.random.default_rng(0).integers(1, 2**62, periods.max() + 1, dtype=np.uint64)
+    prints = np.zeros(series.max() + 1, dtype=np.uint64)
+    np.add.at(prints, series, weights[periods] * np.rint(values).astype(np.uint64))
+    present = np.flatnonzero(prints)
+    running = np.append(np.uint64(0), np.cumsum(prints[present])).tolist()
+    place = {total: at for at, total in enumerate(running)}
+    found, copies = [], []
+    for at, own in enumerate(prints[present].tolist()):
+        after = place.get((running[at + 1] + own) % 2**64, at + 1) - (at + 1)
+        before = at - place.get((running[at] - own) % 2**64, at)
+        parts = max(after, before)
+        # Small counts in few periods match by chance.
+        if parts and np.log1p(values[series == present[at]] / parts).sum() >= 7:
+            if parts > 1:
+                found.append((int(present[at]), after > 1))
+            else:
+                copies.append((int(present[at]), after == 1))
+    # A region of one district equals it: it is a total only on the side where other totals stand.
+    sides = {side for _, side in found}
+    return sorted(each for each, _ in found + [copy for copy in copies if {copy[1]} == sides])

@@ -1,0 +1,175 @@
+"""Which columns say when: a date, a start and an end, or a year with a week, month or day."""
+
+from collections import Counter
+
+from denguelab.errors import InputError
+from denguelab.surveillance import words as vocabulary
+from denguelab.surveillance.account import Account, listed, option, quoted
+from denguelab.surveillance.columns import Column, Sheet, groups
+from denguelab.surveillance.dates import serial_day
+from denguelab.surveillance.stamps import halves, stamp
+from denguelab.surveillance.words import CLERICAL, DATE, END, ONSET, START, TIME, is_total, is_unknown
+
+_NUMBERED = (
+    ("day of year", vocabulary.DAY_OF_YEAR, 366),
+    ("week", vocabulary.WEEK, 54),
+    ("month", vocabulary.MONTH, 12),
+    ("quarter", vocabulary.QUARTER, 4),
+    ("day", vocabulary.DAY, 31),
+    ("year", vocabulary.YEAR, 99),
+)
+_MEASURED = vocabulary.CASES | vocabulary.AGE | vocabulary.KIND_OF_CASE | {"total", "count", "deaths", "rate"}
+
+
+def role_of(column: Column, named: bool = False) -> str | None:
+    """What part of a time the column holds, judged by its cells and its heading."""
+    cells = [cell for cell in column.sample() if not is_unknown(cell) and not is_total(cell)]
+    stamps = [found for cell in cells if (found := stamp((halves(cell) or (cell,))[0]))]
+    said = column.words
+    timely = named or bool(said & TIME)
+    if not stamps or len(stamps) < 0.5 * len(cells):
+        return "date" if timely and cells and all(map(serial_day, cells)) else None
+    kind = Counter("day" if each.kind == "slashed" else each.kind for each in stamps).most_common(1)[0][0]
+    bare = all(cell.replace(".", "").replace(",", "").isdecimal() for cell in cells)
+    if kind in ("number", "year", "numbered") and not named and said & _MEASURED and bare:
+        return None
+    largest = sorted(each.parts[-1] for each in stamps)[int(0.9 * (len(stamps) - 1))]
+    if kind == "day":
+        return "date" if timely or not bare or not said & vocabulary.NOT_CASES else None
+    if kind == "number":
+        if (named or said & DATE) and sum(bool(serial_day(cell)) for cell in cells) > 0.8 * len(cells):
+            return "date"
+        return next((role for role, names, most in _NUMBERED if said & names and largest <= most), None)
+    if kind == "year":
+        return "year" if timely else None
+    if kind == "numbered":
+        if said & vocabulary.WEEK or "W" in cells[0]:
+            return "week"
+        if not timely and (bare or said & vocabulary.NOT_CASES):
+            return None
+        return "week" if max(each.parts[-1] for each in stamps if each.kind == kind) > 12 else "month"
+    if kind == "month and number":
+        return "month"
+    return kind if timely or len(cells[0]) > 2 else None
+
+
+def time_columns(
+    sheet: Sheet, names: tuple[str, ...], taken: list[Column], account: Account
+) -> dict[str, Column]:
+    """The columns by role. Those that the user named come first, and others complete them."""
+    named = sheet.named(names)
+    roles: dict[str, list[Column]] = {}
+    for column in sheet.columns:
+        if (column in named or column not in taken) and (role := role_of(column, column in named)):
+            roles.setdefault(role, []).append(column)
+    chosen: dict[str, Column] = {}
+    for column in named:
+        role = next((role for role, columns in roles.items() if column in columns), None)
+        if role is None:
+            raise InputError(
+                f"column {quoted(column.name)} does not hold dates, weeks, months or years",
+                sheet.at(0),
+                "Write dates as 2024-03-31 and weeks as 2024-W13, "
+                "or head numbers with 'week', 'month' or 'year'.",
+            )
+        chosen["end" if role == "date" and role in chosen else role] = column
+    dates = roles.get("date", [])
+    if not named:
+        varied = [each for each in dates if len(set(each.sample())) > 1 and not each.words & CLERICAL]
+        parts = any(role in roles for role in ("week", "month", "quarter", "year"))
+        if varied or (dates and not parts):
+            chosen["date"] = _best(sheet, varied or dates, account)
+    if "date" in chosen:
+        return _with_end(chosen, dates, roles)
+    return _from_parts(sheet, chosen, roles, account)
+
+
+def _stem(column: Column) -> frozenset[str]:
+    return column.words - START - END - DATE - {"de", "of", "da", "do"}
+
+
+def _with_end(
+    chosen: dict[str, Column], dates: list[Column], roles: dict[str, list[Column]]
+) -> dict[str, Column]:
+    date = chosen["date"]
+    if "end" not in chosen and not date.words & ONSET:
+        for other in dates:
+            paired = _stem(other) <= _stem(date) | TIME or _stem(date) <= TIME
+            if other is not date and paired and not other.words & (ONSET | CLERICAL):
+                if other.words & END and not date.words & END:
+                    chosen["end"] = other
+                elif other.words & START and date.words & END:
+                    chosen |= {"date": other, "end": date}
+    for role in ("week", "year"):
+        if len(roles.get(role, [])) == 1:
+            chosen.setdefault(role, roles[role][0])
+    return chosen
+
+
+def _from_parts(
+    sheet: Sheet, chosen: dict[str, Column], roles: dict[str, list[Column]], account: Account
+) -> dict[str, Column]:
+    def add(role: str) -> None:
+        if role in roles and role not in chosen:
+            chosen[role] = _best(sheet, roles[role], account, list(chosen.values()))
+
+    if set(chosen) <= {"year"}:
+        if "month" in roles and "day" in roles:
+            add("day")
+        elif "week" in roles and not (
+            "month" in roles and _weeks_of_months(roles["week"][0], roles["month"][0])
+        ):
+            add("week")
+        else:
+            add(next((role for role in ("day of year", "month", "quarter") if role in roles), "year"))
+    if "day" in chosen:
+        add("month")
+    if not any(_gives_year(column) for column in chosen.values()):
+        add("year")
+    return chosen
+
+
+def _gives_year(column: Column) -> bool:
+    stamps = [found for found in map(stamp, column.sample()) if found]
+    return 2 * sum(each.kind != "number" and each.parts[0] > 0 for each in stamps) > len(stamps)
+
+
+def _weeks_of_months(week: Column, month: Column) -> bool:
+    numbers = [found.parts[-1] for found in map(stamp, week.distinct()) if found]
+    return max(numbers) <= 6 and len(month.used()) > 2
+
+
+def _best(
+    sheet: Sheet, columns: list[Column], account: Account, beside: list[Column] | None = None
+) -> Column:
+    """One of several columns that could play the same role."""
+    kin = frozenset().union(*(each.words - TIME for each in beside or []))
+    preferences = (
+        lambda each: not each.words & (CLERICAL | {"season"}),
+        lambda each: bool(each.words & TIME or each.words & ONSET),
+        lambda each: bool(each.words & kin),
+        lambda each: not each.words & END,
+        _gives_year,
+    )
+    for preferred in preferences:
+        columns = list(filter(preferred, columns)) or columns
+    together = groups([each.codes for each in columns], len(sheet)).max() + 1
+    if all(len(each.used()) == together for each in columns) and not any(
+        each.words & ONSET for each in columns
+    ):
+        return columns[0]
+    onsets = [each for each in columns if each.words & ONSET]
+    if len(columns) == 1:
+        return columns[0]
+    if len(onsets) == 1:
+        others = listed(each.name for each in columns if each is not onsets[0])
+        account.warn(
+            f"Cases are dated by onset, {quoted(onsets[0].name)}, rather than by {others}. "
+            f"To change that, give {option('date', 'COLUMN')}."
+        )
+        return onsets[0]
+    raise InputError(
+        f"several columns could date the rows: {listed((each.name for each in columns), 12)}",
+        sheet.at(),
+        f"Choose one with {option('date', 'COLUMN')}.",
+    )

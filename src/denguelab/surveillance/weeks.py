@@ -1,0 +1,105 @@
+"""Numbered weeks: which calendar a file follows, and the days that a week covers."""
+
+from functools import lru_cache
+
+import numpy as np
+from epiweeks import Week, Year
+
+from denguelab.surveillance.account import Account, day, option
+from denguelab.surveillance.columns import Integers, Mask
+from denguelab.surveillance.words import folded, words
+
+CALENDARS = {"sunday": "epidemiological weeks, Sunday to Saturday", "iso": "ISO weeks, Monday to Sunday"}
+_SYSTEM = {"sunday": "cdc", "iso": "iso"}
+_SUNDAY_WORDS = frozenset(
+    [
+        "epi",
+        "epiweek",
+        "epiwk",
+        "eweek",
+        "ew",
+        "se",
+        "sem",
+        "semana",
+        "semanas",
+        "sepi",
+        "mmwr",
+        "mmwrweek",
+        "cdc",
+        "morbidity",
+    ]
+)
+
+
+@lru_cache(maxsize=2048)
+def _year(year: int, calendar: str) -> tuple[int, int]:
+    return Week(year, 1, _SYSTEM[calendar]).startdate().toordinal(), Year(
+        year, _SYSTEM[calendar]
+    ).totalweeks()
+
+
+def _has_53(year: int, calendar: str) -> bool:
+    return _year(year, calendar)[1] == 53
+
+
+def week_starts(years: Integers, weeks: Integers, calendar: str) -> Integers:
+    """The first day of each week; 0 where the year or week is 0."""
+    distinct, index = np.unique(years, return_inverse=True)
+    firsts = np.array([_year(int(year), calendar)[0] if year else 0 for year in distinct], dtype=np.int64)
+    return np.where((years > 0) & (weeks > 0), firsts[index] + 7 * (weeks - 1), 0)
+
+
+def choose_calendar(
+    years: Integers, weeks: Integers, heading: str, example: str, title: str, account: Account
+) -> str:
+    """The calendar that the file's words or its weeks 53 point to."""
+    long_years = np.unique(years[(weeks == 53) & (years > 0)]).tolist()
+    fitting = [each for each in CALENDARS if all(_has_53(year, each) for year in long_years)]
+    said = words(heading) | {word for line in title.splitlines() for word in words(line)}
+    stated = None
+    if said & {"iso", "isoweek"}:
+        stated = "iso"
+    elif said & _SUNDAY_WORDS or any(word.startswith("epidem") for word in said) or "sem" in folded(example):
+        stated = "sunday"
+    if len(fitting) == 1:
+        telling = [year for year in long_years if _has_53(year, "iso") != _has_53(year, "sunday")]
+        # A week 53 at the very end may be the year before's, filed under the calendar year of its last days.
+        if stated in (None, fitting[0]) or (telling[0] < years.max() and not _has_53_too(years, telling[0])):
+            account.note(f"Weeks are {CALENDARS[fitting[0]]}: only in these has {telling[0]} a week 53.")
+            return fitting[0]
+    if stated:
+        account.note(f"Weeks are {CALENDARS[stated]}, as the heading or title suggests.")
+        return stated
+    chosen, other = ("iso", "sunday") if "-W" in example else ("sunday", "iso")
+    account.warn(
+        f"The file does not say how its weeks are counted; they were read as {CALENDARS[chosen]}. "
+        f"For {CALENDARS[other]}, give {option('weeks', other)}."
+    )
+    return chosen
+
+
+def _has_53_too(years: Integers, year: int) -> bool:
+    """Whether the year before is out of the file's sight, so that the week 53 could well be that year's."""
+    return year == years[years > 0].min() and _has_53(year - 1, "sunday")
+
+
+def place_weeks(years: Integers, weeks: Integers, calendar: str) -> tuple[Integers, Mask]:
+    """The first day of each week, and the rows whose week 53 does not exist in that year."""
+    starts = week_starts(years, weeks, calendar)
+    stray = np.zeros(len(years), dtype=bool)
+    for year in np.unique(years[(weeks == 53) & (years > 0)]).tolist():
+        if not _has_53(year, calendar):
+            rows = (years == year) & (weeks == 53)
+            stray |= rows
+            if _has_53(year - 1, calendar):
+                starts[rows] = _year(year, calendar)[0] - 7
+    return starts, stray
+
+
+def stray_warning(year: int, start: int, cases: str, calendar: str) -> str:
+    meant = f"week 53 of {year - 1}" if day(start).year < year else f"week 1 of {year + 1}"
+    return (
+        f"{year} has no week 53 in {CALENDARS[calendar]}. Its {cases} were kept, and placed in {meant}, "
+        f"from {day(start)}. If the calendar is wrong, give "
+        f"{option('weeks', 'iso' if calendar != 'iso' else 'sunday')}."
+    )

@@ -1,0 +1,130 @@
+"""Tables with a column for each week, month or year, turned into one row for each."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from denguelab.errors import InputError
+from denguelab.surveillance import words as vocabulary
+from denguelab.surveillance.account import Account, listed, option, quoted
+from denguelab.surveillance.columns import Column, Sheet
+from denguelab.surveillance.counts import rank
+from denguelab.surveillance.numbers import is_numeric
+from denguelab.surveillance.options import Options
+from denguelab.surveillance.stamps import halves, stamp
+from denguelab.surveillance.time_columns import role_of
+from denguelab.surveillance.words import folded, is_total, words
+
+_NAMES = {"day": "date", "slashed": "date", "month and number": "month", "numbered": "period"}
+
+
+def _split(heading: str) -> tuple[str, str, str] | None:
+    """A heading such as 'Cases 2019' as its other words, the kind of its period and the period."""
+    heading = re.sub(r" \(column \d+\)$", "", heading)
+    if halves(heading):
+        return "", "date", heading
+    if re.fullmatch(r"column \d+", heading):
+        return None
+    cuts = [each.span() for each in re.finditer(r"[ _.]+", heading)][:8]
+    parts = [("", heading)]
+    parts += [(heading[:start], heading[end:]) for start, end in cuts]
+    parts += [(heading[end:], heading[:start]) for start, end in reversed(cuts)]
+    for stem, period in parts:
+        if (found := stamp(period)) and not (stem and found.kind == "number"):
+            return folded(stem), _NAMES.get(found.kind, found.kind), period
+    return None
+
+
+def lengthened(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet, tuple[str, ...]]:
+    """The long form, whose last two columns are the period and the count, and the headings that went into it.
+
+    A table that is not wide comes back as it is, with no headings.
+    """
+    families: dict[tuple[str, str], dict[Column, str]] = {}
+    for column in sheet.columns:
+        split = _split(column.name)
+        if split and (is_numeric(column) or all(map(vocabulary.is_unknown, column.sample()))):
+            families.setdefault(split[:2], {})[column] = split[2]
+    families = {key: family for key, family in families.items() if len(family) >= 2 + (key[1] == "number")}
+    periodic = {column for family in families.values() for column in family}
+    rest = [column for column in sheet.columns if column not in periodic]
+    key = _family(sheet, families, rest, options) if families else None
+    if key is None:
+        return sheet, ()
+    family = families[key]
+    asked = [column for name in options.count if (column := sheet.find(name)) in family]
+    chosen = {column: family[column] for column in asked if column} or family
+    kind = _kind_of_numbers(sheet, list(family.values()), options) if key[1] == "number" else key[1]
+    if len({*family.values()}) < len(family):
+        raise InputError("the same period heads several columns", sheet.at(), "Put the year in each heading.")
+    totals = [column for column in rest if is_total(column.name) and is_numeric(column)]
+    rest = [column for column in rest if column not in totals]
+    size, headings = len(sheet), tuple(column.name for column in chosen)
+    account.note(
+        f"The table is wide: each of the columns {quoted(headings[0])} to {quoted(headings[-1])} is a {kind}."
+    )
+    if totals:
+        account.note(f"The totals in {listed(column.name for column in totals)} were left out.")
+    long = replace(sheet, columns=tuple(rest)).take(np.repeat(np.arange(size), len(chosen)))
+    periods = Column(
+        _free(kind, long), list(chosen.values()), np.tile(np.arange(len(chosen), dtype=np.int32), size)
+    )
+    merged = Column.of(_free(key[0] or "cases", long), (text for column in chosen for text in column.texts))
+    offsets = np.cumsum([0, *(len(column.texts) for column in chosen)])
+    codes = np.column_stack([column.codes + offset for column, offset in zip(chosen, offsets, strict=False)])
+    return replace(long, columns=(*long.columns, periods, merged.take(codes.ravel()))), headings
+
+
+def _free(name: str, sheet: Sheet) -> str:
+    return f"{name} (heading)" if sheet.find(name) else name
+
+
+def _family(
+    sheet: Sheet, families: dict[tuple[str, str], dict[Column, str]], rest: list[Column], options: Options
+) -> tuple[str, str] | None:
+    """Which run of period columns holds the counts, if any does."""
+    for name in options.count[:1]:
+        column = sheet.find(name)
+        for key, family in families.items():
+            if column in family or (column is None and key[0] == folded(name)):
+                return key
+        if column is None or not is_total(column.name) or any(role_of(each) == "date" for each in rest):
+            return None
+    ranks = {key: rank(words(key[0])) if key[0] else 1 for key in families}
+    counted_elsewhere = any(
+        rank(each.words) == 1 and not is_total(each.name) and is_numeric(each) for each in rest
+    ) and any(map(role_of, rest))
+    best = [key for key in families if ranks[key] == min(ranks.values())]
+    if (
+        counted_elsewhere
+        or ranks[best[0]] > 4
+        or (ranks[best[0]] == 4 and any(role_of(each) == "date" for each in rest))
+    ):
+        return None
+    if len({stem for stem, _ in best}) > 1:
+        raise InputError(
+            f"several sets of columns could hold the counts: {listed(stem for stem, _ in best)}",
+            sheet.at(),
+            f"Choose one with {option('count', quoted(best[0][0]))}.",
+        )
+    return max(best, key=lambda key: len(families[key]))
+
+
+def _kind_of_numbers(sheet: Sheet, headings: list[str], options: Options) -> str:
+    """Whether columns headed 1, 2, 3 ... are weeks, months or the days of a month."""
+    largest = max(found.parts[0] for found in map(stamp, headings) if found)
+    said = {word for text in (*sheet.names, *sheet.title.splitlines()) for word in words(text)}
+    if options.interval in ("week", "month", "day"):
+        return options.interval
+    if largest <= 31 and largest > 12 and any(role_of(each) == "month" for each in sheet.columns):
+        return "day"
+    if largest <= 53 and (largest > 31 or said & vocabulary.WEEK):
+        return "week"
+    if largest == 12 or (largest < 12 and said & vocabulary.MONTH):
+        return "month"
+    raise InputError(
+        f"the columns headed {headings[0]} to {headings[-1]} may be weeks, months or something else",
+        sheet.at(),
+        f"Give {option('interval', 'week')}, or month; or choose columns with {option('count', 'COLUMN')}.",
+    )

@@ -1,0 +1,130 @@
+"""What headings and labels mean, in English, Portuguese and Spanish, and some French, Malay and Chinese."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+YEAR = _set("year years yr yyyy ano anos anio anho annee an tahun epiyear isoyear mmwryear nam 年 年份 ปี")
+MONTH = _set("month months mon mo mm mes meses mois bulan thang yearmonth yyyymm anomes 月 月份 เดือน")
+WEEK = _set(
+    "week weeks wk ww epiweek epiweeks eweek epiwk isoweek "
+    "mmwrweek weekofyear weeknum weekno yearweek yyyyww "
+    "semana semanas sem se ew semepi sepi semaine minggu tuan 週 週別 周 สัปดาห์"
+)
+DAY = _set("day dd dy dia jour hari 日")
+DAY_OF_YEAR = _set("doy yday dayofyear")
+QUARTER = _set("quarter qtr trimestre")
+DATE = _set(
+    "date dates datetime data dt fecha fec fch tanggal tarikh ngay period periodo time timestamp 日期"
+)
+START = _set("start starting starts begin beginning commencing from inicio inicial ini desde debut")
+END = _set("end ending ended ends to until through fim fin final hasta ate termino cierre corte")
+ONSET = _set("onset sintomas sintoma sin symptom symptoms illness 發病日")
+CLERICAL = _set(
+    "birth dob nasc nascimento nacimiento nto death obito defuncion def updated update actualizacion "
+    "atualizacao version versao extracted downloaded created modified digita encerra"
+)
+TIME = YEAR | MONTH | WEEK | DAY | DAY_OF_YEAR | QUARTER | DATE
+
+CASES = _set(
+    "cases casos cas kasus kes notificacoes notificaciones notifications 確定病例數 病例數 病例数 ผู้ป่วย"
+)
+AMOUNT = _set(
+    "count counts total totals totales value values valor n number numero num cantidad quantidade qtd qtde "
+    "conteo frequency freq frequencia frecuencia jumlah nombre dengue numvalue"
+)
+FILLER = _set(
+    "of de da do del no nr nro the all new novos nuevos weekly daily monthly semanal semanales semanais "
+    "reported notified notificados reportados registrados fever case caso per por week semana month geral "
+    "general grand a b c"
+)
+NEW = _set("new novos nuevos weekly daily monthly semanal semanales semanais")
+KIND_OF_CASE = _set(
+    "confirmed confirmados suspected suspeitos sospechosos probable probables provaveis positive positivos "
+    "notified notificados reported infected infections patients admissions"
+)
+RUNNING = _set("cumulative cumulated cumul cum accum accumulated acum acumulado acumulados acumulada ytd")
+NOT_CASES = _set(
+    "rate rates taxa tasa incidencia inc percent pct prop proportion ratio cfr deaths death died dead obitos "
+    "muertes defunciones fallecidos mortes meninggal pop population populacao poblacion habitantes id code "
+    "codigo cod cve ubigeo geocode ibge localcod diresa lat latitude lon long longitude temp temperature "
+    "temperatura rain rainfall precipitation chuva lluvia humidity tipo type class status index age edad "
+    "idade sex sexo gender unnamed"
+)
+AGE = _set("age edad idade umur")
+PERSON = AGE | ONSET | _set("sex sexo gender patient paciente dob birth nasc outcome")
+DISEASE = _set(
+    "disease diseases doenca agravo enfermedad evento event padecimiento maladie condition pathogen diagnosis"
+)
+MEASURE = _set("indicator indicador measure metric variable statistic unit units res resolution level")
+
+_TOTAL = re.compile(
+    r"(.* )?(sub ?)?(total|totals|totales|totais|totaux)( .*)?|all|all (ages|\w+s)|tod[oa]s( [al]?[oa]?s .*)?"
+    r"|ambos( sexos)?|both( sexes)?|overall|sum|suma|soma|jumlah|nationwide|合計|總計|合计|总计|รวม"
+)
+_UNKNOWN = re.compile(
+    r"(.* )?(ign|ignorad[oa]s?|branco|unknown|desconocid[oa]|sin (dato|fecha|especificar)s?|not stated)( .*)?"
+)
+_BLANK = _set("na n/a n.a. n.a nan null none nd n/d n.d. s/d s/i sd nr . .. ... ? * #n/a missing nat x")
+DASHES = _set("- – — − --")
+
+_MONTH_NAMES = (
+    "january janeiro enero janvier januari ene janv มค มกราคม",
+    "february fevereiro febrero fevrier februari fevr กพ กุมภาพันธ์",
+    "march marco marzo mars maret มีค มีนาคม",
+    "april abril avril เมย เมษายน",
+    "may maio mayo mei พค พฤษภาคม",
+    "june junho junio juin juni มิย มิถุนายน",
+    "july julho julio juillet juli juil กค กรกฎาคม",
+    "august agosto aout agustus สค สิงหาคม",
+    "september setembro septiembre setiembre septembre sept กย กันยายน",
+    "october outubro octubre octobre oktober ตค ตุลาคม",
+    "november novembro noviembre novembre พย พฤศจิกายน",
+    "december dezembro diciembre decembre desember ธค ธันวาคม",
+)
+MONTHS = {
+    form: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for form in (name, name[:3] if name.isascii() and not name.startswith("jui") else name)
+}
+
+
+def folded(text: str) -> str:
+    """Lower case, without accents or doubled spaces."""
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.replace("º", " ")))
+    return " ".join(text.casefold().split())
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> frozenset[str]:
+    """The words of a heading such as 'data_iniSE' or 'Epi. Week (a)'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).replace("%", " percent ")
+    found = set(re.findall(r"[a-z]+|\d+|[^\x00-\x7f]+", folded(spaced)))
+    # Chinese sets no spaces, and ends a heading with its unit.
+    units = {
+        unit for word in found for unit in ("年", "年份", "月", "月份", "週", "週別") if word.endswith(unit)
+    }
+    return frozenset(found | units)
+
+
+def is_blank(text: str) -> bool:
+    return not text or (len(text) < 8 and text.lower() in _BLANK)
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.sub(r"[_:*().,/-]", " ", folded(text[:80])).split())
+
+
+def is_total(text: str) -> bool:
+    return _TOTAL.fullmatch(_plain(text)) is not None
+
+
+def is_unknown(text: str) -> bool:
+    return is_blank(text) or text in DASHES or _UNKNOWN.fullmatch(_plain(text)) is not None
