@@ -1,0 +1,94 @@
+"""What a list of equilibria says about elimination, coexistence and persistence."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+
+from denguelab.analysis.equilibria.results import Equilibrium
+
+_MOST_LISTED = 6
+
+
+def findings(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterator[str]:
+    if not states:
+        yield "No equilibrium was found. A population that grows without limit has none."
+        return
+    kinds = ", ".join(f"{count} {kind}" for kind, count in Counter(each.kind for each in states).items())
+    yield f"The search found {len(states)} {'equilibrium' if len(states) == 1 else 'equilibria'}: {kinds}."
+    yield from _stability(states)
+    if len(strains) == 2:
+        yield from _coexistence(states, *strains)
+    if len(strains) > 1:
+        yield from _persistence(states, strains)
+
+
+def _stability(states: Sequence[Equilibrium]) -> Iterator[str]:
+    stable = [(number, each) for number, each in enumerate(states, 1) if each.stable]
+    listed = "; ".join(f"number {number}, {each.title}" for number, each in stable[:_MOST_LISTED])
+    if len(stable) == 1:
+        yield f"One is locally stable: {listed}."
+    elif stable:
+        more = "; and more" if len(stable) > _MOST_LISTED else ""
+        yield f"{len(stable)} are locally stable, so the outcome depends on the start: {listed}{more}."
+    elif any(each.stable is None for each in states):
+        yield "None is shown to be stable."
+    elif any(not each.isolated and not each.endemic for each in states):
+        yield "None is stable: infection can break out, and the run then ends in another disease-free state."
+    else:
+        yield (
+            "None is stable, so runs keep cycling, grow without limit, or settle in a state that was missed."
+        )
+    if any(each.endemic for _, each in stable) and any(each.kind == "disease-free" for _, each in stable):
+        yield (
+            "Infection cannot invade the stable disease-free state, yet it can last where it is established."
+        )
+
+
+def _coexistence(states: Sequence[Equilibrium], first: str, second: str) -> Iterator[str]:
+    alone = {label: [each for each in states if each.strains == (label,)] for label in (first, second)}
+    if any(len(each) > 1 for each in alone.values()):
+        return
+    numbers = {}
+    for resident, invader in ((first, second), (second, first)):
+        for each in alone[resident]:
+            numbers[invader] = number = each.invasion[invader]
+            verb = "is neutral" if abs(number - 1) < 1e-9 else "invades" if number > 1 else "cannot invade"
+            yield (
+                f"Where strain {resident} is alone, strain {invader} "
+                f"{verb}: its invasion number is {number:.6g}."
+            )
+    if len(numbers) < 2 or any(abs(number - 1) < 1e-9 for number in numbers.values()):
+        return
+    winners = [label for label, number in numbers.items() if number > 1]
+    together = [each for each in states if len(each.strains) == 2]
+    if len(winners) == 2:
+        how = (
+            "at a stable equilibrium"
+            if any(each.stable for each in together)
+            else "though at no stable equilibrium found"
+        )
+        yield f"Each strain invades the other, so they coexist, {how}."
+    elif any(each.stable for each in together):
+        yield "The strains do not both invade, but they can coexist once both are established."
+    elif winners:
+        yield f"Strain {winners[0]} invades and cannot be invaded, so it is expected to exclude the other."
+    else:
+        yield "Neither strain invades the other, so the one that is established first keeps the other out."
+
+
+def _persistence(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterator[str]:
+    living = [each for each in states if each.kind != "trivial"]
+    numbers = {
+        label: [each.invasion[label] for each in living if label in each.invasion] for label in strains
+    }
+    lasting = [label for label, own in numbers.items() if own and min(own) > 1 + 1e-9]
+    if lasting:
+        who = (
+            f"Strain {lasting[0]} invades"
+            if len(lasting) == 1
+            else f"Each of the strains {', '.join(lasting)} invades"
+        )
+        yield (
+            f"{who} every equilibrium found that lacks it, "
+            "trivial ones aside. That is the usual condition for "
+            "persistence; it is not a proof, since cycles of the other strains were not examined."
+        )

@@ -1,0 +1,85 @@
+"""Equilibria as the user receives them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from html import escape
+from typing import Any, Literal
+
+from denguelab.model import Model
+
+# Without a list of infected compartments, a state is merely steady.
+Kind = Literal["trivial", "disease-free", "boundary", "endemic", "steady"]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """One steady state. A boundary state holds some strains and lacks others; it is `endemic` too."""
+
+    # None for a pure counter that keeps growing, or whose value depends on the way there.
+    state: Mapping[str, float | None]
+    kind: Kind
+    endemic: bool | None
+    # None where the linear terms do not decide, as at R0 = 1.
+    stable: bool | None
+    # The largest real part comes first. Conserved totals and pure counters are left out.
+    eigenvalues: tuple[complex, ...]
+    strains: tuple[str, ...]
+    # For each absent strain, its reproduction number in this state.
+    invasion: Mapping[str, float]
+    # False if it is one of a continuum of equilibria.
+    isolated: bool
+    # The first compartment of each population that is absent here and occupied in another equilibrium.
+    absent: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        lacking = f", without {', '.join(self.absent)}" if self.absent and self.kind != "trivial" else ""
+        only = f" ({', '.join(self.strains)} only)" if self.kind == "boundary" else ""
+        return f"{self.kind}{only}{lacking}"
+
+    @property
+    def stability(self) -> str:
+        return {True: "stable", False: "unstable", None: "undecided"}[self.stable]
+
+    def to_dict(self) -> dict[str, Any]:
+        eigenvalues = [{"real": each.real, "imaginary": each.imag} for each in self.eigenvalues]
+        return {**asdict(self), "eigenvalues": eigenvalues}
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """The non-negative equilibria that a search found, what they mean, and how it was made."""
+
+    states: tuple[Equilibrium, ...]
+    # The infected compartments of each strain.
+    strains: Mapping[str, tuple[str, ...]]
+    conserved: tuple[str, ...]
+    counters: tuple[str, ...]
+    findings: tuple[str, ...]
+    search: str
+    notes: tuple[str, ...]
+    model: Model = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "equilibria": [each.to_dict() for each in self.states],
+            "strains": {label: list(names) for label, names in self.strains.items()},
+            "conserved": list(self.conserved),
+            "counters": list(self.counters),
+            "findings": list(self.findings),
+            "search": self.search,
+            "notes": list(self.notes),
+        }
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        columns = [f"{number}. {each.title}: {each.stability}" for number, each in enumerate(self.states, 1)]
+        table = pd.DataFrame([each.state for each in self.states], index=columns).T.to_html(
+            max_rows=60, max_cols=12
+        )
+        return paragraphs(*self.findings) + str(table) + paragraphs(self.search, *self.notes)
+
+
+def paragraphs(*texts: str) -> str:
+    return "".join(f"<p>{escape(text)}</p>" for text in texts)
