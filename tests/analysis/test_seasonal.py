@@ -99,9 +99,13 @@ def test_a_series_that_does_not_repeat_says_what_was_assumed(sir):
 
 
 @pytest.mark.parametrize("mean", [26, 17])
-def test_infection_holds_steady_when_transmission_is_divided_by_the_periodic_r0(mean):
+def test_infection_holds_steady_when_transmission_is_divided_by_the_periodic_r0(write, mean):
     weather = {"temperature": f"{mean} + 8 * cos(2 * pi * t / 365)"}
-    model = with_inputs(dl.load("weather-outbreak"), weather).set(mosquitoes=20, N=1e18, I=1e3)
+    # Where the number is below 1, dividing by it takes a negative protection.
+    text = dl.load("weather-outbreak").text.replace(
+        "range: [0, 1], about: share of bites", "range: [-9, 1], about: x"
+    )
+    model = with_inputs(dl.load(write(text)), weather).set(mosquitoes=20, N=1e18, I=1e3)
     number = seasonal_r0(model, times=[0]).periodic
     run = dl.simulate(model.set(protection=1 - 1 / number), times=365 * np.arange(1, 7))
     years = np.diff(run.running_totals["infections"])

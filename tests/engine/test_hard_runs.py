@@ -174,3 +174,16 @@ def test_a_bad_end_is_refused(cli, arguments):
     outcome = cli("simulate", "cape-verde", *arguments)
     assert (outcome.status, outcome.out) == (2, "")
     assert outcome.err
+
+
+def test_a_flow_may_set_in_to_a_compartment_that_is_all_but_empty(write):
+    text = """
+        format: 1
+        compartments: {M: 1000}
+        flows:
+          birth: -> M; 1e4 * max(0, cos(2 * pi * t / 365) - 0.5)
+          death: M ->; M
+    """
+    run = dl.simulate(dl.load(write(text)), until=365)
+    # By then the start is forgotten, and M is the lagged response to the forcing.
+    assert run.final["M"] == pytest.approx(1e4 * (1 / (1 + (2 * math.pi / 365) ** 2) - 0.5), rel=1e-8)

@@ -34,6 +34,7 @@ BELOW_ZERO = 0.01
 # A compartment has grown back once it is this many times the floor.
 GROWN_BACK = 100.0
 _DEEPEST_FLOOR = 1e-280
+_TIME_ROUNDING = 1e-14
 _STEPS_BETWEEN_CHECKS = 2048
 # LSODA, called from Python, costs about as much as this many explicit steps.
 _STIFF_STEPS = 1e6
@@ -111,13 +112,15 @@ def _block(own: Any, size: int, block: int) -> Any:
 
 
 @inlined
-def _error(job: Any, own: Any, size: int, step: Any) -> Any:
+def _error(job: Any, own: Any, size: int, step: Any, shallow: bool) -> Any:
     """The squared error of the trial step, 1 being the most allowed, and its lowest counted compartment."""
     state, trial, stages = _block(own, size, _STATE), _block(own, size, _TRIAL), _block(own, size, _STAGES)
     floors = _block(own, size, _FLOORS)
     total = lowest = step * 0.0
     for row in range(size):
-        scale = larger(magnitude(state[row]), magnitude(trial[row])) + floors[row]
+        scale = larger(magnitude(state[row]), magnitude(trial[row])) + (
+            own[_FLOOR] if shallow else floors[row]
+        )
         share = _weighted(tableau.ERROR, stages, size, row) * rough_inverse(scale)
         total = fused(share, share, total)
         if job.counted[row]:
@@ -205,7 +208,10 @@ def _accept(job: Any, own: Any, size: int, accepted: int) -> int:
         stages[row] = where(accepted, stages[6 * size + row], stages[row])
     floor, rebound = own[_FLOOR], 0
     for row in range(job.initial.shape[0] if job.deep else 0):
-        floors[row] = where(state[row] > floor, _DEEPEST_FLOOR, floors[row])
+        # Relative accuracy still ends at what the compartment moves within the rounding of the time.
+        alarm[row] = where(state[row] > floor, 1.0, alarm[row])
+        rounding = magnitude(stages[row]) * own[_TIME] * (_TIME_ROUNDING / job.tolerance)
+        floors[row] = where(alarm[row] > 0.0, rounding + _DEEPEST_FLOOR, floors[row])
     for row in range(0 if job.deep else job.initial.shape[0]):
         # The alarm is 0 at first, 1 once the value has been above the floor, and 2 once it has fallen again.
         value, level = state[row], alarm[row]
@@ -325,14 +331,18 @@ def _step(job: Any, answer: Any, own: Any, book: Any, size: int, active: int) ->
     _stage(job, own, size, count, tableau.FIFTH, step, fused(tableau.NODES[4], step, time))
     _stage(job, own, size, count, tableau.SIXTH, step, end)
     _stage(job, own, size, size, tableau.SOLUTION, step, end)
-    error, lowest = _error(job, own, size, step)
+    error, lowest = _error(job, own, size, step, False)
 
     # A step that goes far below zero is shortened, so that the time of running out is found closely.
     zero = -BELOW_ZERO * own[_FLOOR]
     overshot = lowest < 2.0 * zero
     # No step is short enough for a jump in the rates, so the shortest one may cross it with a larger error.
     cornered = active & (wanted <= shortest)
-    accepted = active & ((error <= 1.0) & ~overshot | cornered & (error <= (1e-5 / job.tolerance) ** 2))
+    accepted = active & (error <= 1.0) & ~overshot
+    if cornered:
+        # Nor is any step accurate in relative terms where a flow sets in to a compartment that is all but
+        # empty.
+        accepted |= cornered & (_error(job, own, size, step, True)[0] <= (1e-5 / job.tolerance) ** 2)
     growth = larger(smaller(0.9 * rough_tenth_root_inverse(error), 6.0), 0.2)
     proposed = step * where(overshot, 0.2, growth)
     own[_STEP] = where(accepted & clipped & (growth >= 1.0), larger(proposed, wanted), proposed)
