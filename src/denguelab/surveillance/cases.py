@@ -23,27 +23,9 @@ from denguelab.surveillance.time_columns import time_columns
 from denguelab.surveillance.timing import Timing, timing_of
 from denguelab.surveillance.weeks import stray_warning
 from denguelab.surveillance.wide import lengthened
-from denguelab.surveillance.words import DASHES, is_total
+from denguelab.surveillance.words import DASHES, is_total, word_set
 
-_CODES = frozenset(
-    [
-        "id",
-        "code",
-        "codigo",
-        "cod",
-        "cve",
-        "ubigeo",
-        "geocode",
-        "ibge",
-        "age",
-        "edad",
-        "idade",
-        "sex",
-        "sexo",
-        "district",
-        "region",
-    ]
-)
+_CODES = word_set("id code codigo cod cve ubigeo geocode ibge age edad idade sex sexo district region")
 _MOST_CHOICES = 1000
 
 
@@ -61,8 +43,8 @@ def read_cases(
     `where` maps a column to the value, or list of values, to keep; the places that remain are summed.
     `date` and `count` each name a column, or a list of them; `count="rows"` makes each row one case.
     The further options settle what a file leaves open, and an error names the one that is needed:
-    `year`, `weeks` (sunday, iso), `date_order` (dmy, mdy, ymd), `date_is` (start, end), `interval` (day, week,
-    month, year), `cumulative`, `repeats` (sum, last), `missing`, `decimal` (point, comma) and `encoding`.
+    `year`, `weeks` (sunday, iso), `date_order` (dmy, mdy, ymd), `date_is` (start, end), `interval` (day,
+    week, month, year), `cumulative`, `repeats` (sum, last), `missing`, `decimal` (point, comma), `encoding`.
     """
     options = checked({"sheet": sheet, "where": where, "date": date, "count": count, **further})
     return read_one(path, options, lambda grid, sheets, account: _read(grid, sheets, options, account))
@@ -166,7 +148,7 @@ def _entries(
 
 def _unit_of_list(timing: Timing) -> str | None:
     """A case's date is a day, unless the dates of a long list are plainly those of weeks or months."""
-    steps = np.diff(np.unique(timing.starts[timing.starts > 0]))
+    steps: Integers = np.diff(np.unique(timing.starts[timing.starts > 0]))
     return (
         None
         if len(steps) >= 4 and (not (steps % 7).any() or (steps.min() >= 28 and np.median(steps) <= 31))

@@ -1,4 +1,4 @@
-"""Columns of cells. Each distinct text is stored, and later parsed, only once: this keeps long files quick."""
+"""Columns of cells. Each distinct text is stored and parsed only once, which keeps long files quick."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -46,7 +46,11 @@ def _filled(row: list[str]) -> int:
 
 
 def _is_value(cell: str) -> bool:
-    return bool(cell) and (cell in DASHES or is_number(cell) or bool(stamp(cell) or halves(cell)))
+    if cell in DASHES or is_number(cell) or halves(cell):
+        return True
+    # A heading such as 'iso3' or 'n1' is a word, although the same text under 'week' would be a number.
+    found = stamp(cell)
+    return found is not None and found.kind != "number"
 
 
 def _is_remark(row: list[str]) -> bool:

@@ -15,8 +15,8 @@ from denguelab.surveillance.results import as_html
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` hold a float for a number, None for an empty cell and otherwise text; `texts` hold every cell as
-    written, which is what a label such as 007 needs. An empty heading is called 'column 1', 'column 2' and so on.
+    """`rows` hold a float for a number, None for an empty cell and otherwise text; `texts` hold every cell
+    as written, which a label such as 007 needs. An empty heading is called 'column 1', 'column 2' and so on.
     """
 
     file: str

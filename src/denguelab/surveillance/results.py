@@ -149,4 +149,5 @@ def as_html(
     items = [f"<li><strong>Warning:</strong> {escape(each)}</li>" for each in warnings]
     items += [f"<li>{escape(each)}</li>" for each in notes]
     body = "".join(line(row, "td") for row in rows)
-    return f"<p><strong>{escape(summary)}</strong></p><ul>{''.join(items)}</ul><table>{line(header, 'th')}{body}</table>"
+    table = f"<table>{line(header, 'th')}{body}</table>"
+    return f"<p><strong>{escape(summary)}</strong></p><ul>{''.join(items)}</ul>{table}"

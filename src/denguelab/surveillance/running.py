@@ -15,7 +15,7 @@ from denguelab.surveillance.words import RUNNING, folded, words
 
 
 def is_year_to_date(timing: Timing, labels: list[Column], options: Options, account: Account) -> bool:
-    """Whether each place has one row a year, whose week is just the last one reported, as in PAHO's tables."""
+    """Whether each place has one row a year, whose week is the last one reported, as in PAHO's tables."""
     if timing.unit != "week" or timing.years is None or options.cumulative is False:
         return False
     dated = timing.starts > 0

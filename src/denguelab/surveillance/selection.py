@@ -61,7 +61,7 @@ def _matching(sheet: Sheet, column: Column, value: str) -> Mask:
 
 
 def selected(sheet: Sheet, options: Options, account: Account) -> Mask:
-    """The rows that meet every condition. A column whose name is followed by '!' must have none of the values."""
+    """The rows that meet every condition. A name followed by '!' must have none of the values."""
     rows = np.ones(len(sheet), dtype=bool)
     for name, values in options.where:
         negated = name.endswith("!") and name not in sheet.names

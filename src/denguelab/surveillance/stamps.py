@@ -5,14 +5,15 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from denguelab.surveillance.words import MONTHS, QUARTER, WEEK, YEAR, folded
+from denguelab.surveillance.words import MONTHS, QUARTER, WEEK, YEAR, folded, word_set
 
 
 class Stamp(NamedTuple):
     """`kind` and its `parts`. A year that the cell does not give is 0.
 
-    day: year, month, day.  slashed: three numbers in an order yet unknown.  week, month, quarter: year, number.
-    numbered: year, and a week or a month.  year: year.  number: a bare whole number.
+    day: year, month, day.  slashed: three numbers in an order yet unknown.  week, month, quarter: year,
+    number.  numbered: year, and a week or a month.  month and number: a day or a short year, and the month.
+    year: year.  number: a bare whole number.
     """
 
     kind: str
@@ -24,42 +25,9 @@ _CLOCK = re.compile(
 )
 _RANGE = re.compile(r" (?:-|–|to|a|al|ate|hasta|au) |–|(?<=\d{4}-\d\d-\d\d)/")
 _WEEK = WEEK | {"w", "s", "e"}
-_NOISE = YEAR | frozenset(
-    [
-        "de",
-        "del",
-        "of",
-        "st",
-        "nd",
-        "rd",
-        "th",
-        "epi",
-        "epidemiologica",
-        "epidem",
-        "epidemiological",
-        "iso",
-        "mmwr",
-        "no",
-        "n",
-        "x",
-        "m",
-        "monday",
-        "tuesday",
-        "wednesday",
-        "thursday",
-        "friday",
-        "saturday",
-        "sunday",
-        "mon",
-        "tue",
-        "wed",
-        "thu",
-        "fri",
-        "sat",
-        "sun",
-        "月",
-        "日",
-    ]
+_NOISE = YEAR | word_set(
+    "de del of st nd rd th epi epidemiologica epidem epidemiological iso mmwr no n x m 月 日 "
+    "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"
 )
 
 

@@ -93,7 +93,7 @@ def _labelled_totals(entries: Entries, position: int, account: Account) -> Mask:
 
 
 def _unlabelled_totals(entries: Entries, account: Account) -> Mask:
-    """A series, such as a country's among its provinces, that is the sum of all others or of its neighbours."""
+    """A series, such as a country among its provinces, that is the sum of all others or its neighbours."""
     series = entries.series()
     size = int(series.max()) + 1
     if not 3 <= size <= _MOST_SERIES:

@@ -107,7 +107,12 @@ def summed(sheet: Sheet, entries: Entries, account: Account) -> tuple[Integers, 
     clashes = np.flatnonzero(starts[1:] <= ends[:-1])
     if len(clashes):
         raise _overlap(sheet, entries, firsts[clashes[0]], firsts[clashes[0] + 1])
-    return starts, ends, np.bincount(periods, entries.values)[order], np.bincount(periods)[order]
+    return (
+        starts,
+        ends,
+        np.bincount(periods, entries.values).astype(float)[order],
+        np.bincount(periods)[order],
+    )
 
 
 def _overlap(sheet: Sheet, entries: Entries, one: int, other: int) -> InputError:

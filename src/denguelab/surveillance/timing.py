@@ -21,7 +21,7 @@ _MOST = {"week": 53, "month": 12, "quarter": 4, "day": 31, "day of year": 366}
 
 @dataclass(frozen=True)
 class Timing:
-    """Days are ordinals. A start of 0 means that the row has no time; an end of 0 that only spacing can tell."""
+    """Days are ordinals. A start of 0 means no time; an end of 0 that only the spacing can tell."""
 
     columns: tuple[Column, ...]
     unit: str
@@ -118,7 +118,7 @@ def _numbered(sheet: Sheet, column: Column, unit: str, options: Options) -> tupl
 
 
 def _refuse_days_without_years(sheet: Sheet, column: Column) -> None:
-    """'Jan-20' is a month of 2020 if months mostly follow one another under one number; if not, it is a day."""
+    """'Jan-20' is a month of 2020 if months mostly follow one another under one number; else it is a day."""
     parts = [each.parts for each in map(stamp, column.distinct()) if each and each.kind == "month and number"]
     months = sorted(12 * number + month for number, month in parts)
     if len(months) > 1 and np.mean(np.diff(months) == 1) < 0.6 and not column.words & (MONTH | YEAR):

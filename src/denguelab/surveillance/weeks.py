@@ -7,28 +7,11 @@ from epiweeks import Week, Year
 
 from denguelab.surveillance.account import Account, day, option
 from denguelab.surveillance.columns import Integers, Mask
-from denguelab.surveillance.words import folded, words
+from denguelab.surveillance.words import folded, word_set, words
 
 CALENDARS = {"sunday": "epidemiological weeks, Sunday to Saturday", "iso": "ISO weeks, Monday to Sunday"}
 _SYSTEM = {"sunday": "cdc", "iso": "iso"}
-_SUNDAY_WORDS = frozenset(
-    [
-        "epi",
-        "epiweek",
-        "epiwk",
-        "eweek",
-        "ew",
-        "se",
-        "sem",
-        "semana",
-        "semanas",
-        "sepi",
-        "mmwr",
-        "mmwrweek",
-        "cdc",
-        "morbidity",
-    ]
-)
+_SUNDAY_WORDS = word_set("epi epiweek epiwk eweek ew se sem semana semanas sepi mmwr mmwrweek cdc morbidity")
 
 
 @lru_cache(maxsize=2048)

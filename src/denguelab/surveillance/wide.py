@@ -53,8 +53,8 @@ def lengthened(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet,
     if key is None:
         return sheet, ()
     family = families[key]
-    asked = [column for name in options.count if (column := sheet.find(name)) in family]
-    chosen = {column: family[column] for column in asked if column} or family
+    asked = [sheet.find(name) for name in options.count]
+    chosen = {column: period for column, period in family.items() if column in asked} or family
     kind = _kind_of_numbers(sheet, list(family.values()), options) if key[1] == "number" else key[1]
     if len({*family.values()}) < len(family):
         raise InputError("the same period heads several columns", sheet.at(), "Put the year in each heading.")

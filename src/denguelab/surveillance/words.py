@@ -5,63 +5,63 @@ import unicodedata
 from functools import lru_cache
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-YEAR = _set("year years yr yyyy ano anos anio anho annee an tahun epiyear isoyear mmwryear nam 年 年份 ปี")
-MONTH = _set("month months mon mo mm mes meses mois bulan thang yearmonth yyyymm anomes 月 月份 เดือน")
-WEEK = _set(
+YEAR = word_set("year years yr yyyy ano anos anio anho annee an tahun epiyear isoyear mmwryear nam 年 年份 ปี")
+MONTH = word_set("month months mon mo mm mes meses mois bulan thang yearmonth yyyymm anomes 月 月份 เดือน")
+WEEK = word_set(
     "week weeks wk ww epiweek epiweeks eweek epiwk isoweek "
     "mmwrweek weekofyear weeknum weekno yearweek yyyyww "
     "semana semanas sem se ew semepi sepi semaine minggu tuan 週 週別 周 สัปดาห์"
 )
-DAY = _set("day dd dy dia jour hari 日")
-DAY_OF_YEAR = _set("doy yday dayofyear")
-QUARTER = _set("quarter qtr trimestre")
-DATE = _set(
+DAY = word_set("day dd dy dia jour hari 日")
+DAY_OF_YEAR = word_set("doy yday dayofyear")
+QUARTER = word_set("quarter qtr trimestre")
+DATE = word_set(
     "date dates datetime data dt fecha fec fch tanggal tarikh ngay period periodo time timestamp 日期"
 )
-START = _set("start starting starts begin beginning commencing from inicio inicial ini desde debut")
-END = _set("end ending ended ends to until through fim fin final hasta ate termino cierre corte")
-ONSET = _set("onset sintomas sintoma sin symptom symptoms illness 發病日")
-CLERICAL = _set(
+START = word_set("start starting starts begin beginning commencing from inicio inicial ini desde debut")
+END = word_set("end ending ended ends to until through fim fin final hasta ate termino cierre corte")
+ONSET = word_set("onset sintomas sintoma sin symptom symptoms illness 發病日")
+CLERICAL = word_set(
     "birth dob nasc nascimento nacimiento nto death obito defuncion def updated update actualizacion "
     "atualizacao version versao extracted downloaded created modified digita encerra"
 )
 TIME = YEAR | MONTH | WEEK | DAY | DAY_OF_YEAR | QUARTER | DATE
 
-CASES = _set(
+CASES = word_set(
     "cases casos cas kasus kes notificacoes notificaciones notifications 確定病例數 病例數 病例数 ผู้ป่วย"
 )
-AMOUNT = _set(
+AMOUNT = word_set(
     "count counts total totals totales value values valor n number numero num cantidad quantidade qtd qtde "
     "conteo frequency freq frequencia frecuencia jumlah nombre dengue numvalue"
 )
-FILLER = _set(
+FILLER = word_set(
     "of de da do del no nr nro the all new novos nuevos weekly daily monthly semanal semanales semanais "
     "reported notified notificados reportados registrados fever case caso per por week semana month geral "
     "general grand a b c"
 )
-NEW = _set("new novos nuevos weekly daily monthly semanal semanales semanais")
-KIND_OF_CASE = _set(
+NEW = word_set("new novos nuevos weekly daily monthly semanal semanales semanais")
+KIND_OF_CASE = word_set(
     "confirmed confirmados suspected suspeitos sospechosos probable probables provaveis positive positivos "
     "notified notificados reported infected infections patients admissions"
 )
-RUNNING = _set("cumulative cumulated cumul cum accum accumulated acum acumulado acumulados acumulada ytd")
-NOT_CASES = _set(
+RUNNING = word_set("cumulative cumulated cumul cum accum accumulated acum acumulado acumulados acumulada ytd")
+NOT_CASES = word_set(
     "rate rates taxa tasa incidencia inc percent pct prop proportion ratio cfr deaths death died dead obitos "
     "muertes defunciones fallecidos mortes meninggal pop population populacao poblacion habitantes id code "
     "codigo cod cve ubigeo geocode ibge localcod diresa lat latitude lon long longitude temp temperature "
     "temperatura rain rainfall precipitation chuva lluvia humidity tipo type class status index age edad "
     "idade sex sexo gender unnamed"
 )
-AGE = _set("age edad idade umur")
-PERSON = AGE | ONSET | _set("sex sexo gender patient paciente dob birth nasc outcome")
-DISEASE = _set(
+AGE = word_set("age edad idade umur")
+PERSON = AGE | ONSET | word_set("sex sexo gender patient paciente dob birth nasc outcome")
+DISEASE = word_set(
     "disease diseases doenca agravo enfermedad evento event padecimiento maladie condition pathogen diagnosis"
 )
-MEASURE = _set("indicator indicador measure metric variable statistic unit units res resolution level")
+MEASURE = word_set("indicator indicador measure metric variable statistic unit units res resolution level")
 
 _TOTAL = re.compile(
     r"(.* )?(sub ?)?(total|totals|totales|totais|totaux)( .*)?|all|all (ages|\w+s)|tod[oa]s( [al]?[oa]?s .*)?"
@@ -70,8 +70,8 @@ _TOTAL = re.compile(
 _UNKNOWN = re.compile(
     r"(.* )?(ign|ignorad[oa]s?|branco|unknown|desconocid[oa]|sin (dato|fecha|especificar)s?|not stated)( .*)?"
 )
-_BLANK = _set("na n/a n.a. n.a nan null none nd n/d n.d. s/d s/i sd nr . .. ... ? * #n/a missing nat x")
-DASHES = _set("- – — − --")
+_BLANK = word_set("na n/a n.a. n.a nan null none nd n/d n.d. s/d s/i sd nr . .. ... ? * #n/a missing nat x")
+DASHES = word_set("- – — − --")
 
 _MONTH_NAMES = (
     "january janeiro enero janvier januari ene janv มค มกราคม",
