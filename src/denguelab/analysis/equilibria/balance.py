@@ -32,8 +32,7 @@ class Balance:
         if len(model.compartments) > MOST_COMPARTMENTS:
             raise InputError(
                 f"the model has {len(model.compartments):,} "
-                "compartments, and equilibria are sought in at most "
-                f"{MOST_COMPARTMENTS:,}",
+                f"compartments, and equilibria are sought in at most {MOST_COMPARTMENTS:,}",
                 hint="Analyse it with fewer strata.",
             )
         self.model = model
@@ -93,7 +92,7 @@ class Balance:
         return np.append(np.where((state == 0) & ~self.infected, DUST * shares, state), point[-1])
 
     def jacobian(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The Jacobian at one point, and its entries' sizes before gains and losses cancel. Either may hold NaN."""
+        """The Jacobian at a point, and its entries' sizes before gains and losses cancel. NaN may occur."""
         both = np.zeros((2 * self.size, self.size))
         both[self.rows, self.columns] = self._slopes(0.0, point)
         gains, losses = both[: self.size], both[self.size :]
@@ -102,7 +101,7 @@ class Balance:
 
     @cached_property
     def scales(self) -> np.ndarray:
-        """A typical size for each compartment: that of its population at the start, or else of the largest."""
+        """Each compartment's typical size: that of its population at the start, or else of the largest."""
         start = dict(zip(self.names, np.abs(self.starts(self.value)[0]), strict=True))
         sizes = {}
         for population in self.model.populations:

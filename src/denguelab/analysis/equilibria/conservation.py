@@ -21,7 +21,7 @@ class Laws:
 
 
 def conservation_laws(balance: Balance, within: np.ndarray, values: Sequence[float]) -> Laws:
-    """The totals that are constant at all of the varied setting's `values`, while only `within` is occupied."""
+    """The totals that are constant at all the varied setting's `values`, while only `within` is filled."""
     random = np.random.default_rng(0)
     columns = np.flatnonzero(within)
     # Counters come first, so that elimination leaves them in as few laws as it can.
@@ -35,9 +35,10 @@ def conservation_laws(balance: Balance, within: np.ndarray, values: Sequence[flo
             rates = (gain - loss)[columns] / (gain + loss)[columns].max(initial=0.0)
             evidence.append(np.column_stack([slopes / sizes.max(axis=0, initial=0.0), rates]))
     matrix = np.nan_to_num(np.hstack(evidence), posinf=0.0, neginf=0.0).T
-    found = _echelon(null_space(np.linalg.qr(matrix, mode="r"), rcond=1e-10).T) if len(columns) else []
+    basis = null_space(np.linalg.qr(matrix, mode="r"), rcond=1e-10).T if len(columns) else np.zeros((0, 0))
+    found = _echelon(basis)
     weights = np.zeros((len(found), balance.size))
-    weights[:, columns] = np.reshape(found, (len(found), len(columns)))
+    weights[:, columns] = found
     weights = weights[_hold(balance, weights, points)]
     counters = (weights[:, ~balance.active] != 0).sum(axis=1)
     return Laws(weights[counters == 0], weights[counters == 1])

@@ -30,7 +30,7 @@ def equilibria(model: Model) -> Equilibria:
         describe(search, strains, root.face, np.append(root.state, balance.value), root.degenerate)
         for root in roots
     ]
-    states = sorted(_with_absences(model, found), key=lambda each: _place(model, each))
+    states = sorted(with_absences(model, found), key=lambda each: _place(model, each))
     counters = tuple(name for name, active in zip(balance.names, balance.active, strict=True) if not active)
     conserved = tuple(in_words(balance.names, law) for law in search.laws.weights)
     return Equilibria(
@@ -59,7 +59,7 @@ def describe(
     ):
         kind = "trivial"
     return Equilibrium(
-        state=_state(search, face, point),
+        state=named_state(search, face, point),
         kind=kind if balance.infected.any() else "steady",
         endemic=face.endemic if balance.infected.any() else None,
         stable=local.stable,
@@ -77,10 +77,10 @@ def _lacks_a_population(search: Search, face: Face, point: np.ndarray) -> bool:
     groups = (np.isin(balance.names, population) for population in balance.model.populations)
     return any(
         (group & viable).any() and not (group & (face.occupied | ~balance.active)).any() for group in groups
-    ) or (not face.size and balance.active.all())
+    ) or bool(not face.size and balance.active.all())
 
 
-def _state(search: Search, face: Face, point: np.ndarray) -> dict[str, float | None]:
+def named_state(search: Search, face: Face, point: np.ndarray) -> dict[str, float | None]:
     """The compartments by name. A counter has a value only if a conserved total gives it one."""
     balance = search.balance
     state, start = np.where(balance.active, point[:-1], np.nan), face.start(point[-1])
@@ -96,7 +96,7 @@ def _state(search: Search, face: Face, point: np.ndarray) -> dict[str, float | N
     }
 
 
-def _with_absences(model: Model, states: Sequence[Equilibrium]) -> Iterator[Equilibrium]:
+def with_absences(model: Model, states: Sequence[Equilibrium]) -> Iterator[Equilibrium]:
     populations = [each for each in model.populations if not set(each) <= set(model.infected)]
     empty = [[all(each.state[name] == 0 for name in own) for own in populations] for each in states]
     for each, own in zip(states, empty, strict=True):

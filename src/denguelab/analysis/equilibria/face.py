@@ -1,4 +1,4 @@
-"""The equations of an equilibrium in which a chosen set of compartments is occupied and the rest are empty."""
+"""The equations of an equilibrium in which chosen compartments are occupied and the rest are empty."""
 
 from typing import Any
 
@@ -79,7 +79,7 @@ class Face:
         return residuals, np.where(linear, common, gains), np.where(linear, common, losses)
 
     def linearised(self, coordinates: np.ndarray, value: float) -> tuple[np.ndarray, Any]:
-        """Residuals and their Jacobians: a stack of dense matrices, or for a large face a list of sparse ones."""
+        """Residuals and their Jacobians: a dense stack, or for a large face a list of sparse ones."""
         states = self.states(coordinates)
         residuals, gains, losses = self._residuals(states, value)
         stretch = np.where(self.signed, self._scales, states[:, self.members])
@@ -97,6 +97,11 @@ class Face:
         matrices[:, rows[~lost], columns[~lost]] = entries[:, ~lost]
         matrices[:, rows[lost], columns[lost]] += entries[:, lost]
         return residuals, matrices
+
+    def slopes(self, coordinates: np.ndarray, value: float) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals at one place, and their Jacobian as a dense matrix."""
+        residuals, (matrix,) = self.linearised(coordinates[None], value)
+        return residuals[0], matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
     def solve(self, guesses: np.ndarray, value: float) -> np.ndarray:
         """The coordinates of the roots that Newton's method reaches, one for each guess that succeeds."""

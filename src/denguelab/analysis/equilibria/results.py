@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from html import escape
 from typing import Any, Literal
 
 from denguelab.model import Model
@@ -70,16 +69,3 @@ class Equilibria:
             "search": self.search,
             "notes": list(self.notes),
         }
-
-    def _repr_html_(self) -> str:
-        import pandas as pd
-
-        columns = [f"{number}. {each.title}: {each.stability}" for number, each in enumerate(self.states, 1)]
-        table = pd.DataFrame([each.state for each in self.states], index=columns).T.to_html(
-            max_rows=60, max_cols=12
-        )
-        return paragraphs(*self.findings) + str(table) + paragraphs(self.search, *self.notes)
-
-
-def paragraphs(*texts: str) -> str:
-    return "".join(f"<p>{escape(text)}</p>" for text in texts)

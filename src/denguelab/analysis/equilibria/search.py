@@ -169,8 +169,7 @@ def _singular(face: Face, coordinates: np.ndarray, value: float) -> bool:
     """Whether a move along the weakest direction, brought back by Newton's method, ends at another root."""
     if not face.size:
         return False
-    matrix = face.linearised(coordinates[None], value)[1][0]
-    matrix = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+    matrix = face.slopes(coordinates, value)[1]
     if not np.isfinite(matrix).all() or np.linalg.svd(matrix, compute_uv=False)[-1] > 1e-12:
         return False
     moved = face.solve(coordinates + 0.01 * np.linalg.svd(matrix)[2][-1:], value)

@@ -34,7 +34,7 @@ class Split(NamedTuple):
 def gains_and_losses(
     rates: Sequence[Expr], counted: Collection[str], signed: Collection[str], values: Mapping[str, float]
 ) -> list[Split]:
-    """Split expressions in the `counted` and `signed` compartments. Constants take their sign from `values`."""
+    """Split expressions in the `counted` and `signed` compartments. Constants' signs come from `values`."""
     varying: set[Expr] = set(map(Name, (*counted, *signed)))
     nodes = walk(rates)
     for node in nodes:
@@ -68,7 +68,8 @@ def _combine(node: Call, parts: list[Split]) -> Split:
         case "neg":
             return Split(parts[0].loss, parts[0].gain)
         case "*":
-            gain, loss = multiply(*(part.gain for part in parts if part.loss is ZERO)), ZERO
+            gain = multiply(*(part.gain for part in parts if part.loss is ZERO))
+            loss: Expr = ZERO
             for part in (part for part in parts if part.loss is not ZERO):
                 gain, loss = (
                     add(multiply(gain, part.gain), multiply(loss, part.loss)),
@@ -82,7 +83,6 @@ def _combine(node: Call, parts: list[Split]) -> Split:
             return Split(node, ZERO)
         case operator if operator in _NEVER_NEGATIVE or (operator == "^" and plain[0]):
             return Split(node, ZERO)
-    # Something of either sign may be a whole rate, as log(K / x) is, and both sides must then stay above
-    # zero.
+    # Something of either sign may be a whole rate, as log(K / x) is, so both sides must stay above zero.
     size = Call("sqrt", [add(multiply(node, node), ONE)])
     return Split(add(size, node), size) if node.operator in ("log", "sin", "cos", "tanh") else _by_sign(node)

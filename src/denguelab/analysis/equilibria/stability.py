@@ -35,7 +35,7 @@ def spectrum(balance: Balance, point: np.ndarray, conserved: int) -> Spectrum:
     matrix, sizes = (each[active] for each in balance.jacobian(point))
     known = np.isfinite(matrix)
     if not known.all():
-        # At an empty population a rate such as S I / N is 0/0. Slopes count if they are the same from any
+        # At an empty population a rate such as S I / N is 0/0. A slope counts if it is the same from any
         # side.
         shares = np.random.default_rng(0).uniform(0.1, 1, (2, balance.size))
         (matrix, sizes), (other, _) = (

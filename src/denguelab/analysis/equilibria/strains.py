@@ -39,7 +39,7 @@ class Strains:
         }
 
     def _matrices(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """F and V for the infection that is absent. Whoever it reaches from another strain is newly infected."""
+        """F and V for absent infection. Whoever it reaches from another strain is newly infected."""
         values = self._slopes.values(self.balance.named(point))
         if np.isnan(values).any():
             values = self._slopes.values(self.balance.named(self.balance.dusted(point)))
@@ -85,7 +85,7 @@ def _radius(new: np.ndarray, moves: np.ndarray) -> float:
 
 
 def _labels(groups: Sequence[Sequence[str]]) -> list[str]:
-    """What the names of a group share and no other group has, as `1` in `I_1` and `V_1`; else its first name."""
+    """What only one group's names share, as `1` in `I_1` and `V_1`; or else its first name."""
     if len(groups) == 1:
         return ["infection"]
     parts = [

@@ -1,0 +1,200 @@
+"""From traced paths to a described diagram."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from denguelab.analysis.bifurcation.changes import Change, spectrum_at
+from denguelab.analysis.bifurcation.curve import EDGE, Step
+from denguelab.analysis.bifurcation.findings import findings
+from denguelab.analysis.bifurcation.results import Bifurcation, Branch, Direction, SpecialPoint
+from denguelab.analysis.bifurcation.survey import Path, Survey
+from denguelab.analysis.equilibria.balance import Balance
+from denguelab.analysis.equilibria.description import describe, held_still, named_state, with_absences
+from denguelab.analysis.equilibria.results import Equilibrium
+from denguelab.analysis.equilibria.strains import Strains
+from denguelab.analysis.next_generation import NextGeneration
+from denguelab.analysis.snapshot import snapshot
+from denguelab.analysis.spans import End, span
+from denguelab.errors import InputError
+from denguelab.model import Model
+
+# Each of some hundreds of steps needs every eigenvalue of a dense matrix.
+MOST_COMPARTMENTS = 500
+
+
+def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> Bifurcation:
+    """Follow the equilibria while one setting, or every stratum of it, runs from `low` to `high`."""
+    if len(model.compartments) > MOST_COMPARTMENTS:
+        raise InputError(
+            f"the model has {len(model.compartments):,} compartments, "
+            f"and branches are followed in at most {MOST_COMPARTMENTS}",
+            hint="Analyse it with fewer strata.",
+        )
+    held = snapshot(model)
+    low, high = span(held, name, low, high)
+    # Whatever follows the setting must stay in its own range too.
+    for share in (1e-9, 1 - 1e-9):
+        held.set({name: low + share * (high - low)})
+    # A value that is not round, so that no rate happens to vanish where the model's structure is read.
+    balance = Balance(held.set({name: low + 0.517 * (high - low)}), held.members(name))
+    survey, strains = Survey(balance, low, high), Strains(balance)
+    typical = with_absences(held, [_typical(survey, strains, path) for path in survey.paths])
+    branches = tuple(_branch(survey, *each) for each in zip(survey.paths, typical, strict=True))
+    points, curve = _with_r0(held, name, list(_points(survey, strains)), low, high)
+    result = Bifurcation(
+        name=name,
+        low=low,
+        high=high,
+        direction=_direction(points),
+        points=points,
+        branches=branches,
+        bistable=_bistable(branches, points, low, high),
+        r0=curve,
+        strains=strains.members,
+        findings=(),
+        search=(
+            f"Equilibria were sought at {len(survey.values)} values of {name} and wherever one branch leaves "
+            "another, and each was followed through its folds by pseudo-arclength continuation. A separate "
+            "branch between those values, or two changes within "
+            "one step, can be missed. Cycles are not followed."
+        ),
+        notes=(*held_still(model), *_notes(survey, name)),
+        model=model,
+    )
+    return replace(result, findings=tuple(findings(result)))
+
+
+def _typical(survey: Survey, strains: Strains, path: Path) -> Equilibrium:
+    step = min(path.steps, key=lambda each: abs(each.place[-1]))
+    return describe(survey.search, strains, path.curve.face, path.curve.point(step.place))
+
+
+def _branch(survey: Survey, path: Path, typical: Equilibrium) -> Branch:
+    curve = path.curve
+    steps: list[Step] = []
+    stable: list[bool | None] = []
+    for index, (step, local) in enumerate(zip(path.steps, path.spectra, strict=True)):
+        marks = [each.step for each in path.changes if each.index == index]
+        steps += [step, *marks]
+        middles = (curve.between(*pair, 0.5) for pair in pairwise(marks))
+        stable += [local.stable, *(each and spectrum_at(curve, each).stable for each in middles)]
+        stable += [path.spectra[index + 1].stable] if marks else []
+    points = [_point(path, step) for step in steps]
+    states = [named_state(survey.search, curve.face, point) for point in points]
+    return Branch(
+        kind=typical.kind,
+        title=typical.title,
+        strains=typical.strains,
+        values=tuple(float(point[-1]) for point in points),
+        states={name: tuple(state[name] for state in states) for name in states[0]},
+        stable=tuple(stable),
+    )
+
+
+def _point(path: Path, step: Step) -> np.ndarray:
+    """The state and the setting, moved to the very end of the span if the branch carries on to there."""
+    curve = path.curve
+    if abs(step.place[-1]) > EDGE - 1e-6:
+        end = curve.high if step.place[-1] > 0 else curve.low
+        for root in curve.face.solve(step.place[None, :-1], end):
+            if np.abs(root - step.place[:-1]).max(initial=0.0) < 1e-3:
+                return np.append(curve.face.states(root[None])[0], end)
+    return curve.point(step.place)
+
+
+def _points(survey: Survey, strains: Strains) -> Iterator[SpecialPoint]:
+    for number, path in enumerate(survey.paths):
+        for change in path.changes:
+            point = path.curve.point(change.step.place)
+            plain = SpecialPoint(
+                kind="branch point" if change.kind == "crossing" else change.kind,
+                value=float(point[-1]),
+                r0=None,
+                state=named_state(survey.search, path.curve.face, point),
+                branch=number,
+                borders_stable=change.borders_stable,
+                period=change.period,
+            )
+            yield (
+                _with_newcomers(plain, survey, strains, change, point) if change.kind == "crossing" else plain
+            )
+
+
+def _with_newcomers(
+    plain: SpecialPoint, survey: Survey, strains: Strains, change: Change, point: np.ndarray
+) -> SpecialPoint:
+    """A crossing at which an absent strain's number is 1 is named for that."""
+    arriving = tuple(label for label, number in strains.invasion(point).items() if abs(number - 1) < 1e-5)
+    if not arriving:
+        return plain
+    ways = {
+        each.forward
+        for each in survey.offshoots[change]
+        if set(arriving) & set(strains.present(each.curve.point(each.step.place)[:-1]))
+    }
+    direction: Direction | None = "backward" if False in ways else "forward" if ways == {True} else None
+    kind = "invasion" if strains.present(point[:-1]) else "threshold"
+    return replace(plain, kind=kind, direction=direction, strains=arriving)  # type: ignore[arg-type]
+
+
+def _with_r0(
+    model: Model, name: str, points: Sequence[SpecialPoint], low: float, high: float
+) -> tuple[tuple[SpecialPoint, ...], tuple[tuple[float, float], ...]]:
+    """The points in order, each with the model's R0 at its value; and R0 all along the span."""
+    points = sorted(points, key=lambda each: each.value)
+    if not model.infected:
+        return tuple(points), ()
+    values = [*(each.value for each in points), *np.linspace(low, high, 61).tolist()]
+    numbers = NextGeneration(model, [name]).basic({name: values}).tolist()
+    return (
+        tuple(
+            replace(each, r0=number if math.isfinite(number) else None)
+            for each, number in zip(points, numbers, strict=False)
+        ),
+        tuple(sorted(pair for pair in zip(values, numbers, strict=True) if math.isfinite(pair[1]))),
+    )
+
+
+def _direction(points: Sequence[SpecialPoint]) -> Direction | None:
+    ways = {each.direction for each in points if each.kind == "threshold" and abs((each.r0 or 0) - 1) < 1e-5}
+    return ways.pop() if len(ways) == 1 else None
+
+
+def _bistable(
+    branches: Sequence[Branch], points: Sequence[SpecialPoint], low: float, high: float
+) -> tuple[tuple[float, float], ...]:
+    stretches = [
+        sorted(pair)
+        for each in branches
+        for pair, stable in zip(pairwise(each.values), each.stable, strict=False)
+        if stable
+    ]
+    spans: list[tuple[float, float]] = []
+    for start, stop in pairwise(sorted({low, high, *(each.value for each in points)})):
+        middle = (start + stop) / 2
+        wide = stop - start > 1e-7 * max(abs(start), abs(stop))
+        if wide and sum(first <= middle < last for first, last in stretches) > 1:
+            joined = spans and start - spans[-1][1] <= 1e-7 * abs(start)
+            spans.append((spans.pop()[0] if joined else start, stop))
+    return tuple(spans)
+
+
+def _notes(survey: Survey, name: str) -> Iterator[str]:
+    if survey.cut_short:
+        yield (
+            f"The model has more branches than the {len(survey.paths)} that were followed, "
+            "which are those nearest its initial state."
+        )
+    if survey.met_continuum:
+        yield "Some equilibria form a continuum at every value, and those are not followed."
+    for number, path in enumerate(survey.paths, 1):
+        if not path.whole:
+            first, last = (path.curve.value(path.traced[end].place) for end in (0, -1))
+            yield (
+                f"Branch {number} could be followed only from {name} = {first:.6g} to {last:.6g}. "
+                "A rate may jump where it stops."
+            )
