@@ -10,10 +10,18 @@ import xarray as xr
 
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import map_chunks
-from denguelab.engine.solver import BATCH_TOLERANCE, Solver
+from denguelab.engine.solver import BATCH_TOLERANCE, LANES, Solver
 from denguelab.errors import InputError
 from denguelab.model import Model
 from denguelab.progress import advance
+
+# A chunk's draws times the model's flows. It keeps a chunk of a large model short enough to interrupt.
+_CHUNK_WORK = 1 << 17
+
+
+def chunk_size(solver: Solver) -> int:
+    """How many draws make a chunk. It does not depend on who runs them."""
+    return min(solver.chunk_size, LANES * max(1, _CHUNK_WORK // LANES // max(len(solver.model.flows), 1)))
 
 
 def ensemble(

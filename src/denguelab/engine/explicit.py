@@ -211,7 +211,7 @@ def _accept(job: Any, own: Any, size: int, accepted: int) -> int:
         # Relative accuracy still ends at what the compartment moves within the rounding of the time.
         alarm[row] = where(state[row] > floor, 1.0, alarm[row])
         rounding = magnitude(stages[row]) * own[_TIME] * (_TIME_ROUNDING / job.tolerance)
-        floors[row] = where(alarm[row] > 0.0, rounding + _DEEPEST_FLOOR, floors[row])
+        floors[row] = rounding + where(alarm[row] > 0.0, _DEEPEST_FLOOR, floor)
     for row in range(0 if job.deep else job.initial.shape[0]):
         # The alarm is 0 at first, 1 once the value has been above the floor, and 2 once it has fallen again.
         value, level = state[row], alarm[row]

@@ -1,15 +1,31 @@
-"""Running chunks of work on several threads, in order."""
+"""Running chunks of work in order, on several threads or on a Dask cluster."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
 from denguelab.errors import InputError
+from denguelab.progress import listening
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
+
+
+class Portable:
+    """Work that holds machine code. It travels as the arguments that made it, and is made anew on arrival."""
+
+    _arguments: tuple[Any, ...]
+
+    def __new__(cls, *arguments: Any) -> Any:
+        work = super().__new__(cls)
+        work._arguments = arguments
+        return work
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments
 
 
 def thread_count(threads: int | None) -> int:
@@ -22,21 +38,50 @@ def thread_count(threads: int | None) -> int:
 
 
 def map_chunks(
-    work: Callable[[Chunk], Result], chunks: Iterable[Chunk], threads: int | None = None
+    work: Callable[[Chunk], Result],
+    chunks: Iterable[Chunk],
+    threads: int | None = None,
+    scheduler: Any = None,
 ) -> Iterator[Result]:
-    """Each chunk's result in order. Few are under way at once, so memory is flat and Ctrl-C prompt."""
+    """Each chunk's result in order. Few are under way at once, so memory is flat and Ctrl-C prompt.
+
+    With a `scheduler`, the address of one or a Dask client, the work and the chunks must pickle.
+    """
     count = thread_count(threads)
-    if count == 1:
-        yield from map(work, chunks)
-        return
+    if scheduler is not None:
+        from denguelab.engine.cluster import map_on_cluster
+
+        return map_on_cluster(work, chunks, scheduler)
+    return map(work, chunks) if count == 1 else _map_on_threads(work, chunks, count)
+
+
+def _map_on_threads(work: Callable[[Chunk], Result], chunks: Iterable[Chunk], count: int) -> Iterator[Result]:
+    abandoned = threading.Event()
+
+    def stop_if_abandoned(task: str, done: float, total: float) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+
+    def run(chunk: Chunk) -> Result:
+        with listening(stop_if_abandoned):
+            return work(chunk)
+
     pool = ThreadPoolExecutor(count)
     pending: deque[Future[Result]] = deque()
     try:
         for chunk in chunks:
-            pending.append(pool.submit(work, chunk))
+            pending.append(pool.submit(run, chunk))
             if len(pending) > 2 * count:
-                yield pending.popleft().result()
+                yield _awaited(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield _awaited(pending.popleft())
     finally:
+        abandoned.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _awaited(future: Future[Result]) -> Result:
+    # On Windows, Ctrl-C cannot end a wait that has no time limit.
+    while not future.done():
+        wait([future], timeout=0.2)
+    return future.result()

@@ -176,7 +176,8 @@ class Solver:
         if answer.status.any():
             deep = job._replace(deep=True)
             # Noise below the floor can also come back as a negative number or a blow-up.
-            attempt(answer.status == REBOUND, deep)
+            # And a run that crawls may only be chasing the rounding of the time, which `deep` allows for.
+            attempt((answer.status == REBOUND) | (answer.status == STIFF), deep)
             careful = deep._replace(tolerance=min(job.tolerance, 1e-10))
             attempt((answer.status == NEGATIVE) | (answer.status == NOT_FINITE), careful)
         stiff = answer.status == STIFF

@@ -1,0 +1,1 @@
+"""How sure an answer is: intervals from uncertain values, global sensitivity, and chance."""

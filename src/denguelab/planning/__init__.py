@@ -1,0 +1,1 @@
+"""Choosing what to do: optimal control, plans of rounds, costs and cost-effectiveness."""

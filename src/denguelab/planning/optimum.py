@@ -1,0 +1,198 @@
+"""The best plan for a problem, and the simpler plans that it is compared with."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from denguelab.errors import ComputationError
+from denguelab.model.expression import add
+from denguelab.planning.levers import CONTINUOUSLY, NEVER, Layout, Lever, Plan
+from denguelab.planning.prices import use_of
+from denguelab.planning.problem import Limit, Measure, Problem
+from denguelab.planning.rounds import evenly_spaced, on_whole_days, regular_plans
+from denguelab.planning.scoring import Verdict, judge, measured
+from denguelab.planning.search import Search
+from denguelab.planning.steps import (
+    Attempt,
+    Transcriber,
+    best_of,
+    coarse_layout,
+    first_margins,
+    kept_inside,
+    step_starts,
+)
+
+_STARTS = 3
+# How many levels a search takes on, with known values and with draws.
+_MOST_LEVELS = {False: 110, True: 56}
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """`constant` is the best plan that never changes, and `even` the best with evenly spaced rounds.
+
+    Each is None if no such plan keeps the limits. `problem` has any lever that is not worth its lump sums
+    held at rest.
+    """
+
+    problem: Problem
+    best: Attempt
+    constant: Verdict | None
+    even: Verdict | None = None
+
+
+def has_lumps(problem: Problem, lever: Lever) -> bool:
+    """Whether using the lever at all costs something, and it need not be used."""
+    prices = problem.setting.prices.controls
+    return lever.rest == lever.idle and any(name in prices and prices[name].has_lumps for name in lever.members)
+
+
+def _choices(problem: Problem) -> Iterator[Problem]:
+    """A lump sum is a jump in cost that no slope shows, so each lever with one is tried in use and not."""
+    options = [
+        [lever, *[replace(lever, low=lever.idle, high=lever.idle, step=NEVER)] * has_lumps(problem, lever)]
+        for lever in problem.levers
+    ]
+    return (replace(problem, levers=levers) for levers in product(*options))
+
+
+def _searched(search: Search, starts: Sequence[np.ndarray]) -> Attempt:
+    problem = search.problem
+
+    def attempt(start: Plan, margins: np.ndarray) -> Attempt:
+        plan, converged = search.polished(start.numbers, margins)
+        if not search.layout.is_level.all():
+            plan, converged = on_whole_days(search, plan.numbers, margins)
+        return Attempt(judge(problem, plan), converged, "search")
+
+    margins = first_margins(problem)
+    return best_of([kept_inside(problem, attempt(Plan(search.layout, each), margins), attempt) for each in starts])
+
+
+def _best_held(problem: Problem) -> Attempt:
+    """The best plan in which each lever has one level, and any rounds have their best dates."""
+    layout = Layout(problem.levers).with_steps([NEVER] * len(problem.levers))
+    search = Search(problem, layout)
+    starts = list(search.ranked(search.samples())[:_STARTS])
+    if not layout.is_level.all():
+        starts[1:] = [starts[1 % len(starts)], *search.ranked(regular_plans(layout, starts[0]))[:2]]
+    return _searched(search, starts)
+
+
+def _by_search(problem: Problem, held: Plan) -> Attempt:
+    changing = [each for each in problem.levers if each.step != NEVER]
+    drawn = bool(problem.setting.draws)
+    layout = coarse_layout(problem, max(2, _MOST_LEVELS[drawn] // len(changing)))
+    search = Search(problem, layout)
+    starts = [each.numbers for each in step_starts(held, layout)]
+    found = _searched(search, starts[: 2 if drawn or len(layout.low) > 30 else None])
+    pairs = zip(problem.levers, layout.levers, strict=True)
+    if step := max((now.step for asked, now in pairs if now.step != asked.step), default=0):
+        unit = problem.setting.model.time_unit
+        note = (
+            f"Levels change every {step:g} {unit}{'s' * (step != 1)}: shorter steps are too many to search "
+            f"{'over the draws' if drawn else 'for this problem'}, though they might do a little better."
+        )
+        return replace(found, notes=(note,))
+    return found
+
+
+def _best_changing(problem: Problem, held: Plan) -> Attempt:
+    transcribed = None
+    smooth = all(each.kind in ("sum", "peak") for each in problem.measures)
+    if smooth and not problem.setting.draws and held.layout.is_level.all():
+        transcriber = Transcriber(problem, held)
+        try:
+            transcribed = transcriber.best() if transcriber.affordable else None
+        except ComputationError:
+            # The transcription ended at a plan that the model cannot run; the search avoids those.
+            transcribed = None
+    if transcribed and transcribed.converged:
+        return transcribed
+    return min(filter(None, [_by_search(problem, held), transcribed]), key=lambda each: each.verdict.rank)
+
+
+def _is_better(changing: Verdict, held: Verdict) -> bool:
+    """By more than the methods' own error, so that the simpler plan wins a tie."""
+    if not (changing.feasible and held.feasible):
+        return changing.rank < held.rank
+    return changing.objective < held.objective - 1e-7 * abs(held.objective)
+
+
+def find_optimum(problem: Problem) -> Optimum:
+    """The best plan that was found. If it breaks a limit, then no plan was found that keeps them all."""
+    held = sorted(((each, _best_held(each)) for each in _choices(problem)), key=lambda pair: pair[1].verdict.rank)
+    chosen, best = held[0]
+    simplest = best.verdict
+    # Levers that change with time are worth more, so using all of them always gets a try.
+    for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].levers == problem.levers)]:
+        if any(each.step != NEVER and each.high > each.low for each in choice.levers):
+            found = _best_changing(choice, start.verdict.plan)
+            if _is_better(found.verdict, best.verdict):
+                chosen, best = choice, found
+            elif best is start:
+                best = replace(best, converged=best.converged and found.converged)
+    if not any(each.rounds for each in problem.levers):
+        return Optimum(chosen, best, simplest if simplest.feasible else None)
+    return Optimum(chosen, best, _spread_out(chosen, best.verdict), _evenly(chosen, best.verdict.plan))
+
+
+def _evenly(problem: Problem, plan: Plan) -> Verdict | None:
+    search = Search(problem, plan.layout)
+    even, _ = search.polished(evenly_spaced(plan.layout, plan.numbers), first_margins(problem), dates=False)
+    verdict = judge(problem, even)
+    return verdict if verdict.feasible else None
+
+
+def _spread_out(problem: Problem, best: Verdict) -> Verdict | None:
+    """The best constant plan that uses no more of each control than the rounds do.
+
+    Steady use has no price to compare with if rounds are paid for one by one.
+    """
+    setting, levers, limits = problem.setting, [], list(problem.limits)
+    for lever in problem.levers:
+        if lever.rounds:
+            if any(setting.prices.by_the_round(name) for name in lever.members):
+                return None
+            low, high = min(lever.low, lever.idle), max(lever.high, lever.idle)
+            use = Measure("sum", add(*(use_of(name, lever.idle, low, high) for name in lever.members)))
+            limits.append(Limit(lever.name, use, float(measured(setting, best.changes, [use]).mean())))
+            lever = replace(lever, low=low, high=high, rounds=None)
+        levers.append(lever)
+    found = _best_held(replace(problem, levers=tuple(levers), limits=tuple(limits))).verdict
+    return judge(problem, found.plan) if found.feasible else None
+
+
+def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
+    """An error that names the one limit that no plan keeps, or else the fewest that conflict."""
+
+    def nearest(limits: Sequence[Limit]) -> Attempt:
+        if len(limits) == len(problem.limits):
+            return optimum.best
+        levers = tuple(
+            coarse if asked.step == CONTINUOUSLY else asked
+            for asked, coarse in zip(problem.levers, coarse_layout(problem, 100).levers, strict=True)
+        )
+        return find_optimum(replace(problem, levers=levers, limits=tuple(limits))).best
+
+    limits, best = list(problem.limits), optimum.best
+    for limit in problem.limits:
+        fewer = [each for each in limits if each is not limit]
+        if fewer and not (found := nearest(fewer)).verdict.feasible:
+            limits, best = fewer, found
+    worst = int(best.verdict.breaches.argmax())
+    limit, values = limits[worst], best.verdict.values[1 + worst]
+    reach = f"gives {values.mean():,.6g}" + " on average" * bool(problem.setting.draws)
+    if problem.probability:
+        reach = f"keeps it in {np.mean(limit.excess(values) <= 0):.0%} of the draws, too few to be sure of {problem.probability:.0%}"
+    names = " and ".join(f"'{each.text}'" for each in limits)
+    return ComputationError(
+        f"no plan was found that keeps the limit {names}: the nearest {reach}"
+        if len(limits) == 1
+        else f"no plan was found that keeps the limits {names} together: for '{limit.text}', the nearest {reach}",
+        limit.location,
+        "The solver did not converge, so such a plan may still exist. " * (not best.converged)
+        + "Loosen a limit, widen the range of a control, or add another control.",
+    )

@@ -1,0 +1,153 @@
+"""Searching among plans of few numbers, by running them side by side in the engine.
+
+This takes whatever the engine does: rounds, draws, R(t) and large models. Slopes are finite differences,
+all from one batch, and the local method is SciPy's SLSQP.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import minimize
+
+from denguelab.analysis.distributions import quasi_random
+from denguelab.planning.levers import Layout, Plan
+from denguelab.planning.problem import Problem
+from denguelab.planning.scoring import DRAWS_TOLERANCE, KEPT, Scorer
+
+# What a failed run scores, on the logarithmic scale of the objective and the breaches.
+_FAILED = 1e3
+_MOST_ITERATIONS = 150
+# SLSQP has converged (0), or finds no way down along its own direction (8), as at a kink.
+_STOPPED_WELL = (0, 8)
+
+
+class Search:
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        self.problem, self.layout = problem, layout
+        setting = problem.setting
+        model, names = layout.template(setting.model, setting.horizon)
+        self._tolerance = DRAWS_TOLERANCE if setting.draws else 1e-9
+        self._scorer = Scorer(
+            setting, model, problem.measures, names, tolerance=self._tolerance, points=128 if setting.draws else 400
+        )
+
+    def scores(self, plans: np.ndarray, margins: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Each plan's objective, and its breaches [plan, row] of limits that are tighter by `margins`."""
+        objective, *values = self._scorer(self.layout.columns(plans), "Searching for the best plan")
+        rows = [
+            self.problem.breaches(limit, values[at]) + (0 if margins is None else margins[at])
+            for at, limit in enumerate(self.problem.limits)
+        ]
+        means = objective.max(axis=2).mean(axis=1)
+        breaches = np.nan_to_num(np.hstack([plans[:, :0], *rows]), nan=_FAILED)
+        return np.where(np.isnan(means), np.inf, means), breaches
+
+    def ranked(self, plans: np.ndarray) -> np.ndarray:
+        """The plans from best to worst: first by how far they break the limits, then by the objective."""
+        objective, breaches = self.scores(plans)
+        worst = breaches.max(axis=1, initial=0)
+        return plans[np.lexsort((objective, np.where(worst <= KEPT, 0, worst)))]
+
+    def samples(self) -> np.ndarray:
+        """Plans from all over the ranges: each lever alone and in mixes, from a trickle to its fullest."""
+        layout = self.layout
+        levers, size = len(layout.levers), len(layout.low)
+        points = quasi_random(size + levers, 32 if self.problem.setting.draws else 128, 0)
+        shares = np.repeat(points[:, size:], [each.size for each in layout.levers], axis=1)
+        strengths = np.minimum(10 ** (1 - 6 * shares), 1)
+        alone = [
+            layout.filled(list(share * mask))
+            for mask in (*np.eye(levers), np.ones(levers))
+            for share in (0, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1)
+        ]
+        anywhere = layout.low + points[:, :size] * (layout.high - layout.low)
+        fullest = layout.filled([each.fullest for each in layout.levers])
+        mixes = layout.rest + strengths * (anywhere - layout.rest)
+        singles = layout.rest + np.array(alone) * (fullest - layout.rest)
+        plans = np.vstack([mixes, singles])
+        return np.unique(np.where(layout.is_level, plans, np.resize(anywhere, plans.shape)), axis=0)
+
+    def polished(self, start: np.ndarray, margins: np.ndarray, *, dates: bool = True) -> tuple[Plan, bool]:
+        """The local optimum from a start, and whether the method converged. `dates` lets rounds move."""
+        layout = self.layout
+        free = np.flatnonzero((layout.high > layout.low) & (layout.is_level | dates))
+        numbers, converged = start, True
+        # The second pass has the scales of the answer, which may be far from those of the start.
+        for _ in range(2 * bool(len(free))):
+            if self.scores(numbers[None])[1].max(initial=0) > 0.01:
+                numbers, converged = self._descend(numbers, free, margins, to_limits=True)
+                if self.scores(numbers[None])[1].max() > 0.01:
+                    continue
+            found, converged = self._descend(numbers, free, margins, to_limits=False)
+            if self.scores(found[None])[1].max(initial=0) > KEPT:
+                found = self._descend(found, free, margins, to_limits=True)[0]
+            numbers = self.ranked(np.array([found, numbers]))[0]
+        return Plan(layout, numbers), converged
+
+    def _descend(
+        self, start: np.ndarray, free: np.ndarray, margins: np.ndarray, *, to_limits: bool
+    ) -> tuple[np.ndarray, bool]:
+        """Lower the objective within the limits; or with `to_limits`, lower the worst breach to zero."""
+        layout = self.layout
+        scales = layout.scales(start)[free]
+        low, high = ((each[free] - start[free]) / scales for each in (layout.low, layout.high))
+        first, breaches = self.scores(start[None], margins)
+        size = 0.1 * abs(first[0]) if 0 < abs(first[0]) < np.inf else 1.0
+        # With this weight the curvature in each step is near 1, as SLSQP first assumes.
+        weight = max(each.levels for each in layout.levers)
+
+        def plans(moves: np.ndarray) -> np.ndarray:
+            rows = np.tile(start, (len(moves), 1))
+            rows[:, free] += moves[:, : len(free)] * scales
+            return np.clip(rows, layout.low, layout.high)
+
+        def table(moves: np.ndarray) -> np.ndarray:
+            objective, breaches = self.scores(plans(moves), margins)
+            if to_limits:
+                return np.column_stack([weight * moves[:, -1], moves[:, -1:] - breaches])
+            return np.column_stack([weight * np.minimum(np.arcsinh(objective / size), _FAILED), -breaches])
+
+        moves = np.zeros(len(free))
+        if to_limits:
+            moves, low, high = np.append(moves, max(breaches.max(), 0)), np.append(low, 0), np.append(high, np.inf)
+        moves, converged = _slsqp(table, moves, low, high, math.sqrt(self._tolerance) / 3, weight * self._tolerance)
+        return plans(moves[None])[0], converged
+
+
+def _slsqp(
+    table: Callable[[np.ndarray], np.ndarray],
+    start: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    step: float,
+    tolerance: float,
+) -> tuple[np.ndarray, bool]:
+    """Minimise the first column of `table`, a function of many points at once; keep the rest above zero."""
+
+    @lru_cache(maxsize=2)
+    def values(point: bytes) -> np.ndarray:
+        return table(np.frombuffer(point)[None])[0]
+
+    @lru_cache(maxsize=2)
+    def slopes(point: bytes) -> np.ndarray:
+        centre = np.frombuffer(point)
+        steps = np.where(centre + step <= high, step, -step)
+        rows = table(np.vstack([centre, centre + np.diag(steps)]))
+        return np.ascontiguousarray(((rows[1:] - rows[0]) / steps[:, None]).T)
+
+    limits = {"type": "ineq", "fun": lambda at: values(at.tobytes())[1:], "jac": lambda at: slopes(at.tobytes())[1:]}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Values in x were outside bounds")
+        result = minimize(
+            lambda at: values(at.tobytes())[0],
+            start,
+            jac=lambda at: slopes(at.tobytes())[0].copy(),
+            method="SLSQP",
+            bounds=list(zip(low, high, strict=True)),
+            constraints=[limits] if len(values(start.tobytes())) > 1 else [],
+            options={"maxiter": _MOST_ITERATIONS, "ftol": tolerance},
+        )
+    return result.x, result.status in _STOPPED_WELL

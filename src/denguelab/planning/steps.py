@@ -1,0 +1,178 @@
+"""The best plan whose levels change with time: from several starts, on ever finer grids."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from denguelab.engine.simulation import simulate
+from denguelab.engine.system import System
+from denguelab.errors import ComputationError
+from denguelab.model.model import DAYS_IN
+from denguelab.planning.levers import CONTINUOUSLY, Layout, Plan
+from denguelab.planning.problem import Problem
+from denguelab.planning.scoring import Verdict, judge
+from denguelab.planning.transcription import Multipliers, Transcription, at_rest, mesh_of
+
+# The objective has settled when a finer grid or mesh changes it by less than this share.
+SETTLED = 1e-4
+MOST_STEPS = 2000
+_FIRST_STEPS = 56
+# The work of an iteration goes roughly as elements times states squared.
+_MOST_WORK = 1.5e6
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A plan that a method arrived at. `grids` has the steps and the objective of each grid on the way."""
+
+    verdict: Verdict
+    converged: bool
+    method: str
+    starts: tuple[float | None, ...] = ()
+    grids: tuple[tuple[int, float], ...] = ()
+    multipliers: Multipliers | None = None
+    settled: bool = True
+    notes: tuple[str, ...] = ()
+
+
+def first_margins(problem: Problem) -> np.ndarray:
+    """Methods aim just inside each limit, so that rounding the levels does not break it."""
+    return np.array([1e-6 * bool(each.bound) for each in problem.limits])
+
+
+def kept_inside(problem: Problem, attempt: Attempt, again: Callable[[Plan, np.ndarray], Attempt]) -> Attempt:
+    """Where the engine finds a limit just broken, as by a peak between two mesh points, aim further inside."""
+    margins = first_margins(problem)
+    for _ in range(4):
+        breaches = attempt.verdict.breaches
+        if attempt.verdict.feasible or breaches.max() > 0.02:
+            break
+        margins = margins + 1.5 * np.maximum(breaches, 0)
+        retried = again(attempt.verdict.plan, margins)
+        if retried.verdict.rank >= attempt.verdict.rank:
+            break
+        attempt = retried
+    return attempt
+
+
+def best_of(attempts: list[Attempt]) -> Attempt:
+    """The best attempt, which also records what each start led to."""
+    best = min(attempts, key=lambda each: each.verdict.rank)
+    reached = tuple(each.verdict.objective if each.verdict.feasible else None for each in attempts)
+    return replace(best, starts=reached)
+
+
+def coarse_layout(problem: Problem, most: int) -> Layout:
+    """The levers with at most so many steps each, made of whole allowed steps, or of days and their halves."""
+    day = 1 / DAYS_IN[problem.setting.model.time_unit]
+    steps = []
+    for lever in problem.levers:
+        shortest = (lever.until - lever.start) / most
+        if lever.step == CONTINUOUSLY:
+            steps.append(day * 2.0 ** math.ceil(math.log2(shortest / day)))
+        else:
+            steps.append(lever.step * max(1, math.ceil(shortest / lever.step - 1e-9)))
+    return Layout(problem.levers).with_steps(steps)
+
+
+def step_starts(constant: Plan, layout: Layout) -> list[Plan]:
+    """The best constant plan, then strong action that comes early, and that comes later."""
+    steady = constant.on(layout).numbers
+    fullest = layout.filled([each.fullest for each in layout.levers]) - layout.rest
+    strong = np.where(steady == layout.rest, np.sign(fullest) * layout.scales(steady), 3 * (steady - layout.rest))
+    when = np.concatenate([(np.arange(each.size) + 0.5) / each.size for each in layout.levers])
+    shapes = (np.exp(-3 * when), np.exp(-(((when - 0.5) / 0.2) ** 2)))
+    others = [np.where(layout.is_level, layout.rest + strong * shape, steady) for shape in shapes]
+    return [Plan(layout, np.clip(each, layout.low, layout.high)) for each in (steady, *others)]
+
+
+def _finer(problem: Problem, layout: Layout) -> Layout:
+    pairs = zip(problem.levers, layout.levers, strict=True)
+    return layout.with_steps([asked.step or now.step / 2 for asked, now in pairs])
+
+
+def _most_steps(layout: Layout) -> int:
+    return max(each.levels for each in layout.levers)
+
+
+class Transcriber:
+    """Solves by direct transcription, where the problem allows that and is not too large for it."""
+
+    def __init__(self, problem: Problem, constant: Plan) -> None:
+        self._problem = problem
+        self._starts = step_starts(constant, coarse_layout(problem, _FIRST_STEPS))
+        self._system = System(at_rest(problem, constant.layout))
+        self._states = self._occupied()
+        self._transcription: Transcription | None = None
+
+    def _occupied(self) -> list[str]:
+        """The compartments that are not empty throughout, whatever is done."""
+        setting, used = self._problem.setting, set()
+        for plan in self._starts:
+            try:
+                run = simulate(setting.model.set(plan.changes(setting.model, setting.horizon)), setting.horizon)
+            except ComputationError:
+                return list(setting.model.compartments)
+            used |= {name for name, path in run.states.items() if path.any() or run.peaks[name].value}
+        return [name for name in setting.model.compartments if name in used] or list(setting.model.compartments)
+
+    def _affordable(self, layout: Layout, fineness: int = 1) -> bool:
+        elements = len(mesh_of(self._system, layout, self._problem.setting.horizon, fineness)[1])
+        return elements * max(len(self._states), 12) ** 2 <= _MOST_WORK and _most_steps(layout) <= MOST_STEPS
+
+    @property
+    def affordable(self) -> bool:
+        return self._affordable(_finer(self._problem, self._starts[0].layout))
+
+    def _solve(self, start: Plan, margins: np.ndarray, fineness: int) -> Attempt:
+        self._transcription = self._transcription or Transcription(self._problem, start.layout, self._states)
+        found = self._transcription.solve(start, margins, fineness)
+        verdict = judge(self._problem, found.plan)
+        agrees = math.isclose(found.objective, verdict.objective, rel_tol=SETTLED, abs_tol=1e-9)
+        return Attempt(verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees)
+
+    def _from_each_start(self, margins: np.ndarray) -> Iterator[Attempt]:
+        for start in self._starts:
+            try:
+                yield self._solve(start, margins, 1)
+            except ComputationError:
+                # A start may be a plan that the model cannot run, such as one that empties a compartment.
+                continue
+
+    def best(self) -> Attempt | None:
+        problem, margins = self._problem, first_margins(self._problem)
+        attempts = list(self._from_each_start(margins))
+        if not attempts:
+            return None
+        # A limit that is all but kept on the first mesh will be kept in the end.
+        reached = [each.verdict.objective if each.verdict.rank[0] < 0.02 else None for each in attempts]
+        attempt = min(attempts, key=lambda each: (each.verdict.rank[0] >= 0.02 and each.verdict.rank[0], each.verdict.objective))
+        attempt, grids, settled = self._on_finer_grids(attempt, margins)
+        fineness = 1
+        while not attempt.settled and fineness < 8 and self._affordable(attempt.verdict.plan.layout, 2 * fineness):
+            fineness *= 2
+            attempt = self._solve(attempt.verdict.plan, margins, fineness)
+        if not attempt.converged:
+            attempt = self._solve(attempt.verdict.plan, margins, fineness)
+        settled = settled and attempt.settled
+        attempt = kept_inside(problem, attempt, lambda plan, wider: self._solve(plan, wider, fineness))
+        return replace(attempt, starts=tuple(reached), grids=tuple(grids), settled=settled)
+
+    def _on_finer_grids(self, attempt: Attempt, margins: np.ndarray) -> tuple[Attempt, list[tuple[int, float]], bool]:
+        """Go to the steps that were asked for; halve those of continuous levers until the objective settles."""
+        grids = [(_most_steps(attempt.verdict.plan.layout), attempt.verdict.objective)]
+        while True:
+            before = attempt.verdict
+            layout = _finer(self._problem, before.plan.layout)
+            if layout.levers == before.plan.layout.levers:
+                return attempt, grids, True
+            if not self._affordable(layout):
+                return attempt, grids, False
+            attempt = self._solve(before.plan.on(layout), margins, 1)
+            grids.append((_most_steps(layout), attempt.verdict.objective))
+            same = math.isclose(before.objective, attempt.verdict.objective, rel_tol=SETTLED, abs_tol=1e-12)
+            # Two coarse grids can agree by chance, if a switch falls on an edge of both.
+            if (same and len(grids) > 2) or min(before.rank[0], attempt.verdict.rank[0]) > 0.02:
+                return attempt, grids, True

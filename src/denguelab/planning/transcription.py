@@ -1,0 +1,182 @@
+"""Direct transcription: a plan of many steps and the run that follows from it, as one sparse programme."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from denguelab.engine.simulation import simulate
+from denguelab.engine.system import System
+from denguelab.model import Model, Window
+from denguelab.model.expression import Number, substitute
+from denguelab.model.model import DAYS_IN
+from denguelab.planning import ipopt
+from denguelab.planning.element import POINTS, STAGES, Element
+from denguelab.planning.levers import Layout, Plan
+from denguelab.planning.problem import Problem
+from denguelab.planning.scoring import measured, with_sums
+
+# Limits may be broken at this price, in objectives for each bound. So there is always a solution, and if no
+# plan keeps the limits it is the nearest one.
+_PENALTY = 300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """For the objective and each limit: its weight in the Lagrangian, or for a peak, one at each time."""
+
+    weights: tuple[np.ndarray, ...]
+    times: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Transcribed:
+    """`objective` is as the mesh has it, so its distance from the engine's shows if the mesh is too coarse."""
+
+    plan: Plan
+    objective: float
+    converged: bool
+    multipliers: Multipliers
+
+
+def at_rest(problem: Problem, layout: Layout) -> Model:
+    """The model with each lever at rest in its own time, so that the timeline has a level for it."""
+    windows = {each.name: Window(Number(each.rest), Number(each.start), Number(each.until)) for each in layout.levers}
+    return problem.setting.model.set(windows)
+
+
+def mesh_of(system: System, layout: Layout, horizon: float, fineness: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of the elements, which include every jump, and the timeline's levels in each element."""
+    timeline = system.timeline(system.model.values, horizon)
+    breaks = timeline.breaks[0]
+    jumps = np.unique(np.concatenate([breaks, *(each.edges for each in layout.levers)]))
+    jumps = jumps[np.diff(jumps, append=np.inf) > 1e-10 * horizon]
+    longest = max(min(horizon / 40, 4 / DAYS_IN[system.model.time_unit]), horizon / 500)
+    counts = fineness * np.ceil(np.diff(jumps) / longest - 1e-9).astype(int).clip(1)
+    edges = np.interp(np.arange(counts.sum() + 1), np.cumsum([0, *counts]), jumps)
+    segments = np.searchsorted(breaks, (edges[:-1] + edges[1:]) / 2) - 1
+    levels = timeline.levels[0, segments]
+    # An event fires in the first element of its segment alone.
+    levels[np.diff(segments, prepend=-1) == 0, len(system.levels) - len(system.model.events) :] = 0
+    return edges, levels
+
+
+def step_of(layout: Layout, times: np.ndarray) -> np.ndarray:
+    """[time, lever]: which of a plan's numbers holds then, or -1 outside the lever's time."""
+    columns = [
+        np.where((times > each.start) & (times < each.until), own.start + np.searchsorted(each.edges, times) - 1, -1)
+        for each, own in zip(layout.levers, layout.slices, strict=True)
+    ]
+    return np.column_stack(columns)
+
+
+def _ones_at(columns: np.ndarray, width: int) -> Any:
+    """A matrix with a 1 in the given column of each row, or with none where that is -1."""
+    rows = np.flatnonzero(columns.ravel() >= 0)
+    return sparse.csr_matrix((np.ones(len(rows)), (rows, columns.ravel()[rows])), shape=(columns.size, width))
+
+
+class Transcription:
+    """The unknowns are the states at time 0 and at every stage, the plan, and a slack for each measure."""
+
+    def __init__(self, problem: Problem, layout: Layout, states: list[str]) -> None:
+        self._problem, self._states = problem, states
+        setting = problem.setting
+        model, sums = with_sums(at_rest(problem, layout), problem.measures)
+        self.system = System(model, (), sums)
+        lumps = setting.prices.lump_sums(layout.template(setting.model, setting.horizon)[0], setting.horizon)
+        spots = substitute([each.running if each.kind == "peak" else each.final for each in problem.measures], lumps)
+        self._element = Element(self.system, states, [each.members for each in layout.levers], self.system.expand(spots))
+
+    def solve(self, start: Plan, margins: np.ndarray, fineness: int = 1) -> Transcribed:
+        """The local optimum from a start, within limits that are tighter by `margins`."""
+        problem, layout = self._problem, start.layout
+        edges, levels = mesh_of(self.system, layout, problem.setting.horizon, fineness)
+        times = np.append(0.0, (edges[:-1, None] + np.diff(edges)[:, None] * POINTS).ravel())
+        path, values = self._run(start, times)
+        sizes, steps = _sizes(path), layout.scales(start.numbers)
+        units = np.array([abs(values[0]) or 1.0, *(each.sign * each.scale for each in problem.limits)])
+        scales = np.concatenate([sizes.ravel(), steps, np.ones(len(units))])
+        gather = self._gather(layout, edges)
+        ceilings = np.array([0.0, *(each.sign * each.bound / each.scale for each in problem.limits)])
+        ceilings[1:] -= margins
+        combine, direct, owners = self._rows(len(levels), units, len(scales))
+        low, high = self._bounds(layout, path[0] / sizes[0], len(times), steps)
+        programme = ipopt.Programme(
+            self._element,
+            np.column_stack([edges[:-1], np.diff(edges), levels, (gather @ scales).reshape(len(levels), -1)]),
+            gather,
+            combine,
+            direct,
+            (low, high),
+            (np.where(owners < 0, 0, -np.inf), np.where(owners < 0, 0, ceilings[owners])),
+        )
+        slacks = np.maximum(values / units - ceilings, low[-len(units) :])
+        guess = np.concatenate([(path / sizes).ravel(), (start.numbers - layout.rest) / steps, slacks])
+        found = ipopt.solve(programme, guess, "Solving for the best plan")
+        numbers = layout.rest + steps * found.unknowns[path.size : -len(units)]
+        weights = [found.multipliers[owners == at] * units[0] / (unit * len(levels)) for at, unit in enumerate(units)]
+        if problem.objective.kind == "sum":
+            weights[0] = np.ones(1)
+        objective = found.objective / len(levels) - _PENALTY * found.unknowns[len(guess) - len(margins) :].sum()
+        plan = Plan(layout, np.clip(np.nan_to_num(numbers), layout.low, layout.high))
+        return Transcribed(plan, objective * units[0], found.converged, Multipliers(tuple(weights), times[1:]))
+
+    def _run(self, plan: Plan, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The engine's states [time, state] and measures under a plan, which give the start and the scales."""
+        setting = self._problem.setting
+        changes = plan.changes(setting.model, setting.horizon)
+        # The last stage of an element comes before any event at its end.
+        run = simulate(setting.model.set(changes), times=times * (1 - 1e-12), tolerance=1e-8)
+        path = np.column_stack([run.states[name] for name in self._states])
+        path[0] = [setting.model.values[name] for name in self._states]
+        return path, measured(setting, changes, self._problem.measures)[:, 0]
+
+    def _gather(self, layout: Layout, edges: np.ndarray) -> Any:
+        count, elements = len(self._states), len(edges) - 1
+        states = STAGES * count * np.arange(elements)[:, None] + np.arange((STAGES + 1) * count)
+        first = (STAGES * elements + 1) * count
+        steps = step_of(layout, (edges[:-1] + edges[1:]) / 2)
+        columns = np.hstack([states, np.where(steps < 0, -1, first + steps)])
+        return _ones_at(columns, first + len(layout.low) + len(self._problem.measures))
+
+    def _rows(self, elements: int, units: np.ndarray, unknowns: int) -> tuple[Any, Any, np.ndarray]:
+        """The programme's `combine` and `direct`, and the measure that owns each constraint, or -1."""
+        measures, defects = self._problem.measures, STAGES * len(self._states)
+        places = np.arange(elements * (defects + (STAGES + 1) * len(measures))).reshape(elements, -1)
+        integrals, spots = np.split(places[:, defects:].reshape(elements, STAGES + 1, -1), [1], axis=1)
+        rows = []
+        for at, measure in enumerate(measures):
+            if measure.kind == "peak":
+                rows.append(_ones_at(spots[:, :, at], places.size) / units[at])
+            else:
+                terms = _ones_at(np.append(integrals[:, 0, at], spots[-1, -1, at]), places.size)
+                rows.append(sparse.csr_matrix(terms.sum(axis=0)) / units[at])
+        # A peak is minimised by way of its slack, which is a ceiling on it.
+        summed = measures[0].kind == "sum"
+        objective = rows[0] if summed else sparse.csr_matrix((1, places.size))
+        rows[0] = rows[0][: 0 if summed else None]
+        owners = np.repeat(np.arange(-1, len(measures)), [elements * defects, *(each.shape[0] for each in rows)])
+        first_slack = unknowns - len(measures)
+        prices = np.concatenate([np.zeros(first_slack), [not summed], np.full(len(measures) - 1, _PENALTY)])
+        slacks = -_ones_at(np.where(owners < 0, -1, first_slack + owners), unknowns)
+        # Weighing the objective by the number of elements keeps its slopes near 1 however fine the mesh.
+        combine = sparse.vstack([elements * objective, _ones_at(places[:, :defects], places.size), *rows])
+        return combine, sparse.vstack([sparse.csr_matrix(elements * prices), slacks]), owners
+
+    def _bounds(self, layout: Layout, initial: np.ndarray, times: int, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        compartments, limits = self.system.model.compartments, len(self._problem.limits)
+        # A floor a little below zero keeps early iterates sane, and is never touched by a true run.
+        floors = np.tile([-np.inf if compartments[name].signed else -0.05 for name in self._states], times - 1)
+        ceiling = 0.0 if self._problem.objective.kind == "sum" else np.inf
+        low = [initial, floors, (layout.low - layout.rest) / steps, [-ceiling], np.zeros(limits)]
+        high = [initial, np.full(len(floors), np.inf), (layout.high - layout.rest) / steps, [ceiling], np.full(limits, np.inf)]
+        return np.concatenate(low), np.concatenate(high)
+
+
+def _sizes(path: np.ndarray) -> np.ndarray:
+    """A scale for each state at each time: its size in the run that the solver starts from, within reason."""
+    sizes = np.abs(path)
+    largest = sizes.max(axis=0)
+    return np.maximum(sizes, np.where(largest > 0, 0.01 * largest, 1e-4 * largest.max() or 1.0))
