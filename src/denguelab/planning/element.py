@@ -60,10 +60,10 @@ def to_casadi(expressions: Iterable[Expr], values: Mapping[str, Any]) -> Any:
 class Element:
     """The functions of one element, and their exact derivatives.
 
-    Its unknowns are the scaled states at its start and at each stage, then a scaled level for each lever.
-    Its data are its start and length, the timeline's levels, and the scales of those unknowns.
-    Its results are the defects of collocation, each of the system's integrals, then the `spots` at each stage.
-    Compartments that are not among the `states` are empty throughout.
+    Its unknowns are the scaled states at its start and at each stage, then a scaled level for each lever. Its
+    data are its start and length, the timeline's levels, and the scales of those unknowns. Its results are
+    the defects of collocation, each of the system's integrals, then the `spots` at each stage. Compartments
+    that are not among the `states` are empty throughout.
     """
 
     def __init__(

@@ -102,7 +102,8 @@ def _functions(programme: Programme) -> tuple[dict[str, Any], dict[str, Any]]:
 
     results = casadi.vec(element.values.map(count)(local, data))
     objective, constraints = (
-        casadi.densify(combine[rows, :] @ results + direct[rows, :] @ unknowns) for rows in (0, slice(1, None))
+        casadi.densify(combine[rows, :] @ results + direct[rows, :] @ unknowns)
+        for rows in (0, slice(1, None))
     )
     slopes = combine[1:, :] @ blocks(element.jacobian) @ gather + direct[1:, :]
     weights = casadi.reshape(combine.T @ casadi.vertcat(weight, multipliers), -1, count)
@@ -116,7 +117,9 @@ def _functions(programme: Programme) -> tuple[dict[str, Any], dict[str, Any]]:
 def solve(programme: Programme, start: np.ndarray, task: str) -> Solution:
     problem, derivatives = _functions(programme)
     progress = _Progress(task)
-    solver = casadi.nlpsol("plan", "ipopt", problem, {**_OPTIONS, **derivatives, "iteration_callback": progress})
+    solver = casadi.nlpsol(
+        "plan", "ipopt", problem, {**_OPTIONS, **derivatives, "iteration_callback": progress}
+    )
     (low, high), (least, most) = programme.bounds, programme.constraint_bounds
     found = solver(x0=start, lbx=low, ubx=high, lbg=least, ubg=most)
     if progress.stopped_by:

@@ -168,7 +168,9 @@ class Layout:
 
     def columns(self, plans: np.ndarray) -> np.ndarray:
         """The values of the template's parameters, for each row of `plans`."""
-        parts = [each for lever, own in self.parts(plans) for each in (own[:, : lever.levels], lever.starts(own))]
+        parts = [
+            each for lever, own in self.parts(plans) for each in (own[:, : lever.levels], lever.starts(own))
+        ]
         return np.hstack([plans[:, :0], *parts])
 
 

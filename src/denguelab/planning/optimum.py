@@ -46,7 +46,9 @@ class Optimum:
 def has_lumps(problem: Problem, lever: Lever) -> bool:
     """Whether using the lever at all costs something, and it need not be used."""
     prices = problem.setting.prices.controls
-    return lever.rest == lever.idle and any(name in prices and prices[name].has_lumps for name in lever.members)
+    return lever.rest == lever.idle and any(
+        name in prices and prices[name].has_lumps for name in lever.members
+    )
 
 
 def _choices(problem: Problem) -> Iterator[Problem]:
@@ -68,7 +70,9 @@ def _searched(search: Search, starts: Sequence[np.ndarray]) -> Attempt:
         return Attempt(judge(problem, plan), converged, "search")
 
     margins = first_margins(problem)
-    return best_of([kept_inside(problem, attempt(Plan(search.layout, each), margins), attempt) for each in starts])
+    return best_of(
+        [kept_inside(problem, attempt(Plan(search.layout, each), margins), attempt) for each in starts]
+    )
 
 
 def _best_held(problem: Problem) -> Attempt:
@@ -123,7 +127,9 @@ def _is_better(changing: Verdict, held: Verdict) -> bool:
 
 def find_optimum(problem: Problem) -> Optimum:
     """The best plan that was found. If it breaks a limit, then no plan was found that keeps them all."""
-    held = sorted(((each, _best_held(each)) for each in _choices(problem)), key=lambda pair: pair[1].verdict.rank)
+    held = sorted(
+        ((each, _best_held(each)) for each in _choices(problem)), key=lambda pair: pair[1].verdict.rank
+    )
     chosen, best = held[0]
     simplest = best.verdict
     # Levers that change with time are worth more, so using all of them always gets a try.
@@ -186,12 +192,14 @@ def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
     limit, values = limits[worst], best.verdict.values[1 + worst]
     reach = f"gives {values.mean():,.6g}" + " on average" * bool(problem.setting.draws)
     if problem.probability:
-        reach = f"keeps it in {np.mean(limit.excess(values) <= 0):.0%} of the draws, too few to be sure of {problem.probability:.0%}"
+        kept = np.mean(limit.excess(values) <= 0)
+        reach = f"keeps it in {kept:.0%} of the draws, too few to be sure of {problem.probability:.0%}"
     names = " and ".join(f"'{each.text}'" for each in limits)
     return ComputationError(
         f"no plan was found that keeps the limit {names}: the nearest {reach}"
         if len(limits) == 1
-        else f"no plan was found that keeps the limits {names} together: for '{limit.text}', the nearest {reach}",
+        else f"no plan was found that keeps the limits {names} together: "
+        f"for '{limit.text}', the nearest {reach}",
         limit.location,
         "The solver did not converge, so such a plan may still exist. " * (not best.converged)
         + "Loosen a limit, widen the range of a control, or add another control.",

@@ -71,8 +71,12 @@ class Prices:
             *(multiply(each.per_level, each.use) for each in self.controls.values()),
             *(multiply(each.per_dose, each.doses) for each in self.controls.values()),
         )
-        illness = add(*(multiply(each.cost, model.outcomes[name].expression) for name, each in self.outcomes.items()))
-        dalys = add(*(multiply(each.dalys, model.outcomes[name].expression) for name, each in self.outcomes.items()))
+        illness = add(
+            *(multiply(each.cost, model.outcomes[name].expression) for name, each in self.outcomes.items())
+        )
+        dalys = add(
+            *(multiply(each.dalys, model.outcomes[name].expression) for name, each in self.outcomes.items())
+        )
         return {
             "spending": spending,
             "cost": multiply(discount_factor(model, self.cost_discount), add(spending, illness)),

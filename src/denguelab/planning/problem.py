@@ -101,7 +101,9 @@ class Problem:
         worst = excess.max(axis=2)
         if self.probability is None:
             return _squashed(worst.mean(axis=1, keepdims=True))
-        return _squashed(np.sort(worst, axis=1)) @ _quantile_weights(self.probability, worst.shape[1])[:, None]
+        return (
+            _squashed(np.sort(worst, axis=1)) @ _quantile_weights(self.probability, worst.shape[1])[:, None]
+        )
 
 
 def _squashed(excess: np.ndarray) -> np.ndarray:

@@ -55,7 +55,9 @@ class Scorer:
         self._own_times = [self._times_of(each, points) for each in measures]
         self._times = np.unique(np.concatenate(self._own_times))
         states = any(each.kind in ("peak", "R") for each in measures)
-        self._solver = Solver(self._model, self._times, self._sums, self._varied, states=states, tolerance=tolerance)
+        self._solver = Solver(
+            self._model, self._times, self._sums, self._varied, states=states, tolerance=tolerance
+        )
         lumps = setting.prices.lump_sums(model, setting.horizon)
         spots = substitute([each.running if each.kind == "peak" else each.final for each in measures], lumps)
         self._spots = [Evaluator([each]) for each in model.expand(spots, derived=True, keep=self._varied)]
@@ -80,10 +82,13 @@ class Scorer:
         return NextGeneration(self._model, self._varied)
 
     def __call__(self, rows: np.ndarray, task: str) -> list[np.ndarray]:
-        """For each measure, [row, draw, piece], whose maximum over pieces is the value; NaN if a run fails."""
+        """For each measure, [row, draw, piece], whose maximum over pieces is the value; NaN if a run
+        fails."""
         count = self._setting.count
         total = len(rows) * count
-        size = max(16, min(self._solver.chunk_size, 2_000_000 // (len(self._times) * len(self._model.flows) + 1)))
+        size = max(
+            16, min(self._solver.chunk_size, 2_000_000 // (len(self._times) * len(self._model.flows) + 1))
+        )
         self._solver.program(min(total, size))
 
         def run(first: int) -> list[np.ndarray]:
@@ -117,14 +122,21 @@ class Scorer:
         """A measure's values at its own times, as [run, time]."""
         kind, times, model = self._measures[at].kind, self._own_times[at], self._model
         shape = (len(batch.failed), len(times))
-        states = batch.final.T[:, :, None] if kind == "sum" else batch.states[:, :, np.searchsorted(self._times, times)]
+        states = (
+            batch.final.T[:, :, None]
+            if kind == "sum"
+            else batch.states[:, :, np.searchsorted(self._times, times)]
+        )
         point = {name: np.reshape(each, (-1, 1)) if np.ndim(each) else each for name, each in values.items()}
         point |= {**dict(zip(model.compartments, states, strict=True)), "t": times}
         if kind == "R" or not {*model.schedules, *model.inputs}.isdisjoint(self._spots[at].names):
             # The last window ends with the run, and its level is the one that counts there.
             point |= levels_at(model, np.minimum(times, self._setting.horizon * (1 - 1e-10)), values)
         if kind == "R":
-            flat = {name: np.broadcast_to(each, shape).ravel() if np.ndim(each) else each for name, each in point.items()}
+            flat = {
+                name: np.broadcast_to(each, shape).ravel() if np.ndim(each) else each
+                for name, each in point.items()
+            }
             return self._generation.radius(flat, shape[0] * shape[1]).reshape(shape)
         spot = np.broadcast_to(self._spots[at](point)[0], shape)
         return spot + batch.series[self._sums[at]][:, -1:] if kind == "sum" else spot

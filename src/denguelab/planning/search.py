@@ -31,7 +31,12 @@ class Search:
         model, names = layout.template(setting.model, setting.horizon)
         self._tolerance = DRAWS_TOLERANCE if setting.draws else 1e-9
         self._scorer = Scorer(
-            setting, model, problem.measures, names, tolerance=self._tolerance, points=128 if setting.draws else 400
+            setting,
+            model,
+            problem.measures,
+            names,
+            tolerance=self._tolerance,
+            points=128 if setting.draws else 400,
         )
 
     def scores(self, plans: np.ndarray, margins: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
@@ -112,8 +117,14 @@ class Search:
 
         moves = np.zeros(len(free))
         if to_limits:
-            moves, low, high = np.append(moves, max(breaches.max(), 0)), np.append(low, 0), np.append(high, np.inf)
-        moves, converged = _slsqp(table, moves, low, high, math.sqrt(self._tolerance) / 3, weight * self._tolerance)
+            moves, low, high = (
+                np.append(moves, max(breaches.max(), 0)),
+                np.append(low, 0),
+                np.append(high, np.inf),
+            )
+        moves, converged = _slsqp(
+            table, moves, low, high, math.sqrt(self._tolerance) / 3, weight * self._tolerance
+        )
         return plans(moves[None])[0], converged
 
 
@@ -138,7 +149,11 @@ def _slsqp(
         rows = table(np.vstack([centre, centre + np.diag(steps)]))
         return np.ascontiguousarray(((rows[1:] - rows[0]) / steps[:, None]).T)
 
-    limits = {"type": "ineq", "fun": lambda at: values(at.tobytes())[1:], "jac": lambda at: slopes(at.tobytes())[1:]}
+    limits = {
+        "type": "ineq",
+        "fun": lambda at: values(at.tobytes())[1:],
+        "jac": lambda at: slopes(at.tobytes())[1:],
+    }
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Values in x were outside bounds")
         result = minimize(

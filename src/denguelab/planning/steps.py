@@ -43,7 +43,8 @@ def first_margins(problem: Problem) -> np.ndarray:
 
 
 def kept_inside(problem: Problem, attempt: Attempt, again: Callable[[Plan, np.ndarray], Attempt]) -> Attempt:
-    """Where the engine finds a limit just broken, as by a peak between two mesh points, aim further inside."""
+    """Where the engine finds a limit just broken, as by a peak between two mesh points, aim further
+    inside."""
     margins = first_margins(problem)
     for _ in range(4):
         breaches = attempt.verdict.breaches
@@ -65,7 +66,8 @@ def best_of(attempts: list[Attempt]) -> Attempt:
 
 
 def coarse_layout(problem: Problem, most: int) -> Layout:
-    """The levers with at most so many steps each, made of whole allowed steps, or of days and their halves."""
+    """The levers with at most so many steps each, made of whole allowed steps, or of days and their
+    halves."""
     day = 1 / DAYS_IN[problem.setting.model.time_unit]
     steps = []
     for lever in problem.levers:
@@ -81,7 +83,9 @@ def step_starts(constant: Plan, layout: Layout) -> list[Plan]:
     """The best constant plan, then strong action that comes early, and that comes later."""
     steady = constant.on(layout).numbers
     fullest = layout.filled([each.fullest for each in layout.levers]) - layout.rest
-    strong = np.where(steady == layout.rest, np.sign(fullest) * layout.scales(steady), 3 * (steady - layout.rest))
+    strong = np.where(
+        steady == layout.rest, np.sign(fullest) * layout.scales(steady), 3 * (steady - layout.rest)
+    )
     when = np.concatenate([(np.arange(each.size) + 0.5) / each.size for each in layout.levers])
     shapes = (np.exp(-3 * when), np.exp(-(((when - 0.5) / 0.2) ** 2)))
     others = [np.where(layout.is_level, layout.rest + strong * shape, steady) for shape in shapes]
@@ -112,11 +116,15 @@ class Transcriber:
         setting, used = self._problem.setting, set()
         for plan in self._starts:
             try:
-                run = simulate(setting.model.set(plan.changes(setting.model, setting.horizon)), setting.horizon)
+                run = simulate(
+                    setting.model.set(plan.changes(setting.model, setting.horizon)), setting.horizon
+                )
             except ComputationError:
                 return list(setting.model.compartments)
             used |= {name for name, path in run.states.items() if path.any() or run.peaks[name].value}
-        return [name for name in setting.model.compartments if name in used] or list(setting.model.compartments)
+        return [name for name in setting.model.compartments if name in used] or list(
+            setting.model.compartments
+        )
 
     def _affordable(self, layout: Layout, fineness: int = 1) -> bool:
         elements = len(mesh_of(self._system, layout, self._problem.setting.horizon, fineness)[1])
@@ -131,7 +139,9 @@ class Transcriber:
         found = self._transcription.solve(start, margins, fineness)
         verdict = judge(self._problem, found.plan)
         agrees = math.isclose(found.objective, verdict.objective, rel_tol=SETTLED, abs_tol=1e-9)
-        return Attempt(verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees)
+        return Attempt(
+            verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees
+        )
 
     def _from_each_start(self, margins: np.ndarray) -> Iterator[Attempt]:
         for start in self._starts:
@@ -148,10 +158,17 @@ class Transcriber:
             return None
         # A limit that is all but kept on the first mesh will be kept in the end.
         reached = [each.verdict.objective if each.verdict.rank[0] < 0.02 else None for each in attempts]
-        attempt = min(attempts, key=lambda each: (each.verdict.rank[0] >= 0.02 and each.verdict.rank[0], each.verdict.objective))
+        attempt = min(
+            attempts,
+            key=lambda each: (each.verdict.rank[0] >= 0.02 and each.verdict.rank[0], each.verdict.objective),
+        )
         attempt, grids, settled = self._on_finer_grids(attempt, margins)
         fineness = 1
-        while not attempt.settled and fineness < 8 and self._affordable(attempt.verdict.plan.layout, 2 * fineness):
+        while (
+            not attempt.settled
+            and fineness < 8
+            and self._affordable(attempt.verdict.plan.layout, 2 * fineness)
+        ):
             fineness *= 2
             attempt = self._solve(attempt.verdict.plan, margins, fineness)
         if not attempt.converged:
@@ -160,8 +177,11 @@ class Transcriber:
         attempt = kept_inside(problem, attempt, lambda plan, wider: self._solve(plan, wider, fineness))
         return replace(attempt, starts=tuple(reached), grids=tuple(grids), settled=settled)
 
-    def _on_finer_grids(self, attempt: Attempt, margins: np.ndarray) -> tuple[Attempt, list[tuple[int, float]], bool]:
-        """Go to the steps that were asked for; halve those of continuous levers until the objective settles."""
+    def _on_finer_grids(
+        self, attempt: Attempt, margins: np.ndarray
+    ) -> tuple[Attempt, list[tuple[int, float]], bool]:
+        """Go to the steps that were asked for; halve those of continuous levers until the objective
+        settles."""
         grids = [(_most_steps(attempt.verdict.plan.layout), attempt.verdict.objective)]
         while True:
             before = attempt.verdict

@@ -32,7 +32,8 @@ class Multipliers:
 
 @dataclass(frozen=True, eq=False)
 class Transcribed:
-    """`objective` is as the mesh has it, so its distance from the engine's shows if the mesh is too coarse."""
+    """`objective` is as the mesh has it, so its distance from the engine's shows if the mesh is too
+    coarse."""
 
     plan: Plan
     objective: float
@@ -42,11 +43,15 @@ class Transcribed:
 
 def at_rest(problem: Problem, layout: Layout) -> Model:
     """The model with each lever at rest in its own time, so that the timeline has a level for it."""
-    windows = {each.name: Window(Number(each.rest), Number(each.start), Number(each.until)) for each in layout.levers}
+    windows = {
+        each.name: Window(Number(each.rest), Number(each.start), Number(each.until)) for each in layout.levers
+    }
     return problem.setting.model.set(windows)
 
 
-def mesh_of(system: System, layout: Layout, horizon: float, fineness: int = 1) -> tuple[np.ndarray, np.ndarray]:
+def mesh_of(
+    system: System, layout: Layout, horizon: float, fineness: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
     """The edges of the elements, which include every jump, and the timeline's levels in each element."""
     timeline = system.timeline(system.model.values, horizon)
     breaks = timeline.breaks[0]
@@ -65,7 +70,11 @@ def mesh_of(system: System, layout: Layout, horizon: float, fineness: int = 1) -
 def step_of(layout: Layout, times: np.ndarray) -> np.ndarray:
     """[time, lever]: which of a plan's numbers holds then, or -1 outside the lever's time."""
     columns = [
-        np.where((times > each.start) & (times < each.until), own.start + np.searchsorted(each.edges, times) - 1, -1)
+        np.where(
+            (times > each.start) & (times < each.until),
+            own.start + np.searchsorted(each.edges, times) - 1,
+            -1,
+        )
         for each, own in zip(layout.levers, layout.slices, strict=True)
     ]
     return np.column_stack(columns)
@@ -86,8 +95,12 @@ class Transcription:
         model, sums = with_sums(at_rest(problem, layout), problem.measures)
         self.system = System(model, (), sums)
         lumps = setting.prices.lump_sums(layout.template(setting.model, setting.horizon)[0], setting.horizon)
-        spots = substitute([each.running if each.kind == "peak" else each.final for each in problem.measures], lumps)
-        self._element = Element(self.system, states, [each.members for each in layout.levers], self.system.expand(spots))
+        spots = substitute(
+            [each.running if each.kind == "peak" else each.final for each in problem.measures], lumps
+        )
+        self._element = Element(
+            self.system, states, [each.members for each in layout.levers], self.system.expand(spots)
+        )
 
     def solve(self, start: Plan, margins: np.ndarray, fineness: int = 1) -> Transcribed:
         """The local optimum from a start, within limits that are tighter by `margins`."""
@@ -116,15 +129,22 @@ class Transcription:
         guess = np.concatenate([(path / sizes).ravel(), (start.numbers - layout.rest) / steps, slacks])
         found = ipopt.solve(programme, guess, "Solving for the best plan")
         numbers = layout.rest + steps * found.unknowns[path.size : -len(units)]
-        weights = [found.multipliers[owners == at] * units[0] / (unit * len(levels)) for at, unit in enumerate(units)]
+        weights = [
+            found.multipliers[owners == at] * units[0] / (unit * len(levels)) for at, unit in enumerate(units)
+        ]
         if problem.objective.kind == "sum":
             weights[0] = np.ones(1)
-        objective = found.objective / len(levels) - _PENALTY * found.unknowns[len(guess) - len(margins) :].sum()
+        objective = (
+            found.objective / len(levels) - _PENALTY * found.unknowns[len(guess) - len(margins) :].sum()
+        )
         plan = Plan(layout, np.clip(np.nan_to_num(numbers), layout.low, layout.high))
-        return Transcribed(plan, objective * units[0], found.converged, Multipliers(tuple(weights), times[1:]))
+        return Transcribed(
+            plan, objective * units[0], found.converged, Multipliers(tuple(weights), times[1:])
+        )
 
     def _run(self, plan: Plan, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The engine's states [time, state] and measures under a plan, which give the start and the scales."""
+        """The engine's states [time, state] and measures under a plan, which give the start and the
+        scales."""
         setting = self._problem.setting
         changes = plan.changes(setting.model, setting.horizon)
         # The last stage of an element comes before any event at its end.
@@ -157,7 +177,9 @@ class Transcription:
         summed = measures[0].kind == "sum"
         objective = rows[0] if summed else sparse.csr_matrix((1, places.size))
         rows[0] = rows[0][: 0 if summed else None]
-        owners = np.repeat(np.arange(-1, len(measures)), [elements * defects, *(each.shape[0] for each in rows)])
+        owners = np.repeat(
+            np.arange(-1, len(measures)), [elements * defects, *(each.shape[0] for each in rows)]
+        )
         first_slack = unknowns - len(measures)
         prices = np.concatenate([np.zeros(first_slack), [not summed], np.full(len(measures) - 1, _PENALTY)])
         slacks = -_ones_at(np.where(owners < 0, -1, first_slack + owners), unknowns)
@@ -165,13 +187,23 @@ class Transcription:
         combine = sparse.vstack([elements * objective, _ones_at(places[:, :defects], places.size), *rows])
         return combine, sparse.vstack([sparse.csr_matrix(elements * prices), slacks]), owners
 
-    def _bounds(self, layout: Layout, initial: np.ndarray, times: int, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _bounds(
+        self, layout: Layout, initial: np.ndarray, times: int, steps: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         compartments, limits = self.system.model.compartments, len(self._problem.limits)
         # A floor a little below zero keeps early iterates sane, and is never touched by a true run.
-        floors = np.tile([-np.inf if compartments[name].signed else -0.05 for name in self._states], times - 1)
+        floors = np.tile(
+            [-np.inf if compartments[name].signed else -0.05 for name in self._states], times - 1
+        )
         ceiling = 0.0 if self._problem.objective.kind == "sum" else np.inf
         low = [initial, floors, (layout.low - layout.rest) / steps, [-ceiling], np.zeros(limits)]
-        high = [initial, np.full(len(floors), np.inf), (layout.high - layout.rest) / steps, [ceiling], np.full(limits, np.inf)]
+        high = [
+            initial,
+            np.full(len(floors), np.inf),
+            (layout.high - layout.rest) / steps,
+            [ceiling],
+            np.full(limits, np.inf),
+        ]
         return np.concatenate(low), np.concatenate(high)
 
 

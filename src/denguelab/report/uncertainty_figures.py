@@ -78,7 +78,7 @@ def intervals_figure(
     def draw(figure: Any) -> None:
         every = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
         for axes, (title, (intervals, rule)) in zip(every, panels.items(), strict=True):
-            plot_intervals(axes, [each and (each.median, each.low, each.high) for each in intervals])
+            plot_intervals(axes, [(each.median, each.low, each.high) if each else None for each in intervals])
             axes.axvline(rule, color=GREY, linewidth=1, linestyle=":")
             axes.set_xlabel(wrapped(title, 28))
         every[0].set_yticks(range(len(names)), [label(name, 32) for name in names])

@@ -27,7 +27,7 @@ HARMS = ("infections", "cases", "severe", "deaths")
 # Keys that study.fitting, study.planning and study.uncertainty read for themselves.
 FIT_KEYS = ("fit",)
 PLAN_KEYS = ("optimise", "costs", "economics")
-UNCERTAINTY_KEYS = ("uncertain", "draws", "sensitivity", "chance")
+UNCERTAINTY_KEYS = ("uncertain", "draws")
 STUDY_KEYS = (
     *("format", "name", "about", "model", "infected", "start", "until", "every", "seed"),
     *("inputs", "parameters", "outcomes", "set", "scenarios", "grids", "outcome", "peak"),

@@ -148,7 +148,7 @@ def _entries(
 
 def _unit_of_list(timing: Timing) -> str | None:
     """A case's date is a day, unless the dates of a long list are plainly those of weeks or months."""
-    steps: Integers = np.diff(np.unique(timing.starts[timing.starts > 0]))
+    steps: Integers = np.diff(np.unique(timing.starts[timing.starts > 0])).astype(np.int64)
     return (
         None
         if len(steps) >= 4 and (not (steps % 7).any() or (steps.min() >= 28 and np.median(steps) <= 31))

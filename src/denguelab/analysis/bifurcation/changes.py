@@ -37,7 +37,7 @@ def spectrum_at(curve: Curve, step: Step) -> Spectrum:
 
 def decided(curve: Curve, steps: Sequence[Step]) -> tuple[list[Step], list[Spectrum]]:
     """The steps with their spectra, less those so near a threshold that rounding hides an eigenvalue."""
-    spectra = []
+    spectra: list[Spectrum] = []
     for step in steps:
         progress.advance("Judging stability along a branch", len(spectra), len(steps))
         spectra.append(spectrum_at(curve, step))

@@ -81,7 +81,7 @@ def _branch(survey: Survey, path: Path, typical: Equilibrium) -> Branch:
         marks = [each.step for each in path.changes if each.index == index]
         steps += [step, *marks]
         middles = (curve.between(*pair, 0.5) for pair in pairwise(marks))
-        stable += [local.stable, *(each and spectrum_at(curve, each).stable for each in middles)]
+        stable += [local.stable, *(spectrum_at(curve, each).stable if each else None for each in middles)]
         stable += [path.spectra[index + 1].stable] if marks else []
     points = [_point(path, step) for step in steps]
     states = [named_state(survey.search, curve.face, point) for point in points]

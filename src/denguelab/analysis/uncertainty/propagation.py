@@ -103,7 +103,8 @@ class _Summariser(Portable):
 
     def __call__(self, chunk: _Chunk) -> tuple[dict[_Key, Summary], dict[str, str]]:
         first, draws = chunk
-        summaries, causes = {}, {}
+        summaries: dict[_Key, Summary] = {}
+        causes = {}
         values: dict[_Key, np.ndarray] = {}
         for name, solver in self._solvers.items():
             batch = solver.run(draws)
