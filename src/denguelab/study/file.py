@@ -163,6 +163,10 @@ def _placed(model: Model, fields: Mapping[str, Node], folder: Path) -> Model:
     """The model with everything that the study says of the place."""
     if "start" in fields:
         model = replace(model, start=fields["start"].date())
+    elif "fit" in fields and model.start is None:
+        from denguelab.study.fitting_data import default_start
+
+        model = replace(model, start=default_start(fields["fit"], folder))
     if "inputs" in fields:
         model = with_inputs(model, fields["inputs"], folder)
     if "infected" in fields:

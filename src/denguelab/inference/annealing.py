@@ -1,0 +1,96 @@
+"""Leading a cloud of points from the prior to the posterior by tempering (Del Moral and others 2006).
+
+Chains that all began at one optimum would agree with each other while missing every other mode.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from denguelab.analysis.distributions import quasi_random
+from denguelab.errors import ComputationError
+from denguelab.inference.likelihood import Likelihood, log_prior
+from denguelab.inference.mixture import fitted_mixture
+from denguelab.progress import advance
+
+_PRIOR_POINTS, _POINTS = 2048, 512
+_MOST_STAGES, _MOST_MOVES = 80, 12
+_FEWEST_USABLE = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    scores: np.ndarray  # [point, unknown]
+    heights: np.ndarray  # [point]: the log-likelihood
+
+    def best(self, count: int) -> np.ndarray:
+        return self.scores[np.argsort(-self.heights, kind="stable")[:count]]
+
+
+def prior_cloud(likelihood: Likelihood, seed: int) -> Cloud:
+    """Points spread evenly over the priors."""
+    advance("Exploring the priors", 0, 1)
+    scores = special.ndtri(quasi_random(len(likelihood.problem.priors), _PRIOR_POINTS, seed)).T
+    heights = likelihood(scores)
+    if (usable := int(np.isfinite(heights).sum())) < _FEWEST_USABLE:
+        failure = likelihood.first_failure(likelihood.problem.values_at(scores))
+        raise ComputationError(
+            f"only {usable} of {_PRIOR_POINTS:,} draws from the priors can be run; in the first that fails, "
+            + (failure.message if failure else "the likelihood is not a finite number"),
+            failure.location if failure else None,
+            "Narrow the priors to values for which the model holds.",
+        )
+    return Cloud(scores, heights)
+
+
+def _weights(heights: np.ndarray, rise: float) -> np.ndarray:
+    weights = np.exp(rise * (heights - heights.max()))
+    return weights / weights.sum()
+
+
+def _rise(heights: np.ndarray, most: float) -> float:
+    """The greatest rise in the likelihood's power that leaves about half of the points in play."""
+    wanted, rise = min(len(heights), _POINTS) / 2, most
+    while rise > 1e-30 and 1 / np.sum(_weights(heights, rise) ** 2) < wanted:
+        rise *= 0.8
+    return rise
+
+
+def annealed(likelihood: Likelihood, prior: Cloud, random: np.random.RandomState) -> Cloud:
+    usable = np.isfinite(prior.heights)
+    cloud, left = Cloud(prior.scores[usable], prior.heights[usable]), 1.0
+    for stage in range(_MOST_STAGES):
+        advance("Finding the posterior", stage, stage + 1 - np.log2(1 - left + 1e-6))
+        rise = _rise(cloud.heights, left)
+        left -= rise
+        marks = (np.arange(_POINTS) + random.uniform()) / _POINTS
+        chosen = np.searchsorted(np.cumsum(_weights(cloud.heights, rise))[:-1], marks)
+        cloud = _moved(likelihood, Cloud(cloud.scores[chosen], cloud.heights[chosen]), 1 - left, random)
+        if left <= 0:
+            break
+    return cloud
+
+
+def _moved(likelihood: Likelihood, cloud: Cloud, power: float, random: np.random.RandomState) -> Cloud:
+    """Metropolis steps, fresh points and differences in turn, until most points have moved."""
+    scores, heights = cloud.scores, cloud.heights
+    count, size = scores.shape
+    mixture = fitted_mixture(scores, 4, random)
+    moved = np.zeros(count, dtype=bool)
+    for move in range(_MOST_MOVES):
+        if move % 2:
+            differences = scores[random.permutation(count)] - scores[random.permutation(count)]
+            lengths = 1.7 / np.sqrt(size) * 10 ** random.uniform(-1, 0, (count, 1))
+            fresh, ratio = scores + lengths * differences, np.zeros(count)
+        else:
+            fresh, ratio = mixture.propose(scores, random)
+        own = likelihood(fresh)
+        with np.errstate(invalid="ignore"):
+            gain = power * (own - heights) + log_prior(fresh) - log_prior(scores) + ratio
+        taken = -random.standard_exponential(count) < gain
+        scores, heights = np.where(taken[:, None], fresh, scores), np.where(taken, own, heights)
+        moved |= taken
+        if move >= 2 and moved.mean() > 0.85:
+            break
+    return Cloud(scores, heights)

@@ -1,0 +1,139 @@
+"""The counts and serosurveys that a study's `fit` names."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from denguelab.errors import InputError, suggest
+from denguelab.inference.problem import Survey
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.model.evaluation import evaluate
+from denguelab.model.schedule import read_moment
+from denguelab.surveillance import CASE_OPTIONS, CaseRow, CaseSeries, read_cases
+
+FIT_OPTIONS = (
+    *("cases", "from", "until", "outcome", "estimate", "reporting", "dispersion", "serosurveys"),
+    *("project", "backtest", "sampler"),
+)
+SURVEY_KEYS = ("date", "tested", "positive", "compartments", "among", "sensitivity", "specificity")
+# Time for the first infections to pass through people and mosquitoes, before any count is compared.
+RUN_IN = datetime.timedelta(days=28)
+
+
+def fit_fields(block: Node) -> dict[str, Node]:
+    return block.fields(FIT_OPTIONS, required=["cases"])
+
+
+def read_counts(fields: Mapping[str, Node], folder: Path) -> tuple[CaseSeries, tuple[CaseRow, ...]]:
+    """The whole series, and the rows of it that are fitted."""
+    series = _series(fields["cases"], folder)
+    first = fields["from"].date() if "from" in fields else datetime.date.min
+    last = fields["until"].date() if "until" in fields else datetime.date.max
+    rows = tuple(row for row in series.rows if first <= row.start and row.end < last)
+    if not rows:
+        raise fields.get("from", fields.get("until", fields["cases"])).error(
+            "no count lies wholly within the dates to fit", f"The file holds {series.summary}."
+        )
+    for row in rows:
+        if row.cases < 0 or row.cases != round(row.cases):
+            raise fields["cases"].error(
+                f"the count for {row.start} is {row.cases:g}, but a fit needs whole numbers of 0 or more",
+                "Choose a column of counts with `count`, not one of rates or estimates.",
+            )
+    if not any(row.cases for row in rows):
+        raise fields["cases"].error(
+            "every count is 0, so there is nothing to fit", "Check `where` and `count`."
+        )
+    return series, rows
+
+
+def default_start(block: Node, folder: Path) -> datetime.date:
+    """The date of time 0, for a study that gives none."""
+    return read_counts(fit_fields(block), folder)[1][0].start - RUN_IN
+
+
+def _series(node: Node, folder: Path) -> CaseSeries:
+    many = isinstance(node.value, dict)
+    options = dict(node.fields(("file", *CASE_OPTIONS), required=["file"])) if many else {"file": node}
+    file = options.pop("file")
+    path = folder / Path(file.text().replace("\\", "/")).expanduser()
+    if not path.is_file():
+        raise file.error(f"there is no case file '{path}'", "A path starts from the study's own folder.")
+    status = path.stat()
+    try:
+        return _read(_Reading(path, Node(options), status.st_mtime_ns, status.st_size))
+    except InputError as error:
+        if error.location:
+            raise
+        raise node.key_error(error.message, error.hint) from None
+
+
+class _Reading:
+    """A file as it is now, with options. A study asks for it several times, and it may be large."""
+
+    def __init__(self, path: Path, options: Node, *stamp: int) -> None:
+        self.path, self.options = path, options.to_python()
+        self._key = repr((path, path.resolve(), self.options, stamp))
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Reading) and self._key == other._key
+
+
+@lru_cache(maxsize=1)
+def _read(reading: _Reading) -> CaseSeries:
+    return read_cases(reading.path, **reading.options)
+
+
+def read_survey(node: Node, model: Model) -> Survey:
+    fields = node.fields(SURVEY_KEYS, required=SURVEY_KEYS[:4])
+    tested, positive = fields["tested"].integer(1), fields["positive"].integer()
+    if positive > tested:
+        raise fields["positive"].error(f"{positive:,} cannot be positive of {tested:,} tested")
+    time = float(evaluate(model.time_of(read_moment(fields["date"]), fields["date"].location), {}))
+    if not 0 <= time < float("inf"):
+        raise fields["date"].error(
+            f"the serosurvey is before the model starts, on {model.start}",
+            "Move `start` back to its date, or give the survey the date of `start`.",
+        )
+    counted = _compartments(fields["compartments"], model)
+    if "among" in fields:
+        among = _compartments(fields["among"], model)
+    else:
+        among = tuple(name for group in model.populations if set(group) & set(counted) for name in group)
+    if outside := [name for name in counted if name not in among]:
+        raise fields["among"].error(f"'{outside[0]}' counts as positive, so it must be among those tested")
+    if set(among) == set(counted):
+        raise fields["compartments"].error(
+            "everyone tested would be positive, whatever the model does",
+            "List only those with antibodies here, and all who could be tested under `among`.",
+        )
+    survey = Survey(time, tested, positive, counted, among)
+    return replace(
+        survey,
+        sensitivity=_accuracy(fields.get("sensitivity")),
+        specificity=_accuracy(fields.get("specificity")),
+    )
+
+
+def _accuracy(node: Node | None) -> float:
+    if node is not None and not 0.5 < node.number() <= 1:
+        raise node.error(f"{node.label} must be above 0.5 and at most 1", "Write 95% as 0.95.")
+    return node.number() if node else 1.0
+
+
+def _compartments(node: Node, model: Model) -> tuple[str, ...]:
+    found: list[str] = []
+    for item in node.items():
+        if not (members := model.matching(item.name(), model.compartments)):
+            hint = f"List several as [E, I, R]. {suggest(item.name(), model.compartments)}"
+            raise item.error(f"unknown compartment '{item.name()}'", hint)
+        found += members
+    if not found:
+        raise node.key_error(f"{node.label} names no compartment")
+    return tuple(dict.fromkeys(found))
