@@ -1,0 +1,141 @@
+"""Local sensitivity: how R0 and each outcome's total answer a small change in each setting."""
+
+import datetime
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from denguelab.analysis.elasticity_totals import total_derivatives
+from denguelab.analysis.reproduction import r0
+from denguelab.engine.simulation import horizon_of
+from denguelab.errors import ComputationError, InputError
+from denguelab.model import Model
+from denguelab.model.expression import names_in
+from denguelab.model.labels import family_of
+
+# With more settings than this, the strata of each change together.
+_MOST_SETTINGS = 150
+
+Groups = Mapping[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """One quantity. An elasticity is its percentage change for a change of 1% in a parameter or control."""
+
+    value: float
+    elasticities: Mapping[str, float]
+    # In each control, since an elasticity is 0 at a control's zero.
+    derivatives: Mapping[str, float]
+
+    def ranked(self) -> list[tuple[str, float]]:
+        """The elasticities that are finite and not zero, the largest in size first."""
+        kept = [(name, each) for name, each in self.elasticities.items() if each and math.isfinite(each)]
+        return sorted(kept, key=lambda each: -round(abs(each[1]), 9))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "value": self.value,
+            "elasticities": dict(self.elasticities),
+            "derivatives": dict(self.derivatives),
+        }
+
+
+@dataclass(frozen=True)
+class Elasticities:
+    """The sensitivity of R0, if it exists, and of each outcome's total from time 0 to `until`."""
+
+    r0: Sensitivity | None
+    totals: Mapping[str, Sensitivity]
+    until: float | None
+    notes: tuple[str, ...]
+    model: Model = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "r0": self.r0 and self.r0.to_dict(),
+            "until": self.until,
+            "totals": {name: each.to_dict() for name, each in self.totals.items()},
+            "notes": list(self.notes),
+        }
+
+
+def elasticities(model: Model, until: float | str | datetime.date | None = None) -> Elasticities:
+    """Elasticities of R0, and with `until`, of the outcomes' totals. Derived parameters follow theirs."""
+    horizon = None if until is None else horizon_of(model, until)
+    together = len(model.parameters) + len(model.controls) > _MOST_SETTINGS
+    scaled = _groups([*model.parameters, *model.controls], together)
+    shifted = _groups(model.controls, together)
+    notes = ["The model has many settings, so all the strata of each change together."] * together
+    try:
+        basic, remarks = _of_r0(model, scaled, shifted)
+    except (InputError, ComputationError) as error:
+        if horizon is None or not model.outcomes:
+            raise
+        basic, remarks = None, [f"R0 is left out: {error.message}."]
+    totals = _of_totals(model, horizon, scaled, shifted) if horizon and model.outcomes else {}
+    return Elasticities(basic, totals, horizon, (*notes, *remarks, *_notes(model, totals)), model)
+
+
+def _groups(names: Collection[str], together: bool) -> Groups:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(family_of(name) if together else name, []).append(name)
+    return groups
+
+
+def _of_r0(model: Model, scaled: Groups, shifted: Groups) -> tuple[Sensitivity, list[str]]:
+    basic = r0(model)
+    shares, slopes = basic.elasticities, basic.derivatives
+    found = Sensitivity(
+        float(basic),
+        {group: sum(shares[name] for name in names) for group, names in scaled.items()},
+        {group: sum(slopes[name] for name in names) for group, names in shifted.items()},
+    )
+    notes = list(basic.to_dict()["notes"])
+    jumps = [
+        name for name, each in (*found.elasticities.items(), *found.derivatives.items()) if math.isinf(each)
+    ]
+    if jumps:
+        notes.append(
+            f"R0 jumps with any change in {', '.join(list(dict.fromkeys(jumps))[:8])}, "
+            "which would break a conserved total; it has no derivative there."
+        )
+    return found, notes
+
+
+def _of_totals(model: Model, horizon: float, scaled: Groups, shifted: Groups) -> dict[str, Sensitivity]:
+    totals, slopes = total_derivatives(model, horizon, scaled, shifted)
+    return {
+        name: Sensitivity(
+            total,
+            {group: each / total if total else math.nan for group, each in zip(scaled, own, strict=False)},
+            dict(zip(shifted, own[len(scaled) :], strict=True)),
+        )
+        for name, total, own in zip(model.outcomes, totals.tolist(), slopes.T.tolist(), strict=True)
+    }
+
+
+def _notes(model: Model, totals: Mapping[str, Sensitivity]) -> Iterator[str]:
+    settings = {**model.parameters, **model.controls}
+    derived = dict.fromkeys(family_of(name) for name, each in settings.items() if names_in([each.expression]))
+    if derived:
+        yield (
+            f"Derived parameters ({', '.join(list(derived)[:8])}{', ...' * (len(derived) > 8)}) follow those "
+            "that they are computed from. The elasticity of a derived one is for a change in it alone."
+        )
+    unsettled = dict.fromkeys(
+        name
+        for each in totals.values()
+        if each.value
+        for name, slope in (*each.elasticities.items(), *each.derivatives.items())
+        if math.isnan(slope)
+    )
+    if unsettled:
+        yield (
+            f"Some totals have no derivative in {', '.join(list(unsettled)[:8])}: "
+            "the two sides disagree, or neither lies within the model's ranges."
+        )
+    if totals and model.schedules:
+        yield "For the totals, a scheduled setting changes inside its windows and outside them alike."
