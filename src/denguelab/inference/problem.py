@@ -19,6 +19,15 @@ Values = Mapping[str, np.ndarray]
 DAY = datetime.timedelta(days=1)
 
 
+def ends_abruptly(prior: Distribution, upper: bool) -> bool:
+    """Whether a prior stops at a wall on that side, as a uniform one does, and does not tail off."""
+    shares = np.array([1e-5, 1e-4])
+    nearer, further = np.abs(
+        prior.ppf(1 - shares if upper else shares) - (prior.high if upper else prior.low)
+    )
+    return bool(nearer < 0.15 * further)
+
+
 @dataclass(frozen=True)
 class Survey:
     """`positive` of `tested` people, against the share that `compartments` make up of `among`."""

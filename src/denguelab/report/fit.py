@@ -1,9 +1,176 @@
 """The share of a study's report that says what the counts show, and how far to trust the fit."""
 
-from denguelab.report.blocks import Part, Text
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from denguelab.analysis.distributions import Distribution
+from denguelab.inference.problem import DAY
+from denguelab.inference.result import Fit
+from denguelab.report import fit_figures, fit_tables
+from denguelab.report.answer import r0_text
+from denguelab.report.blocks import Block, Caution, File, Heading, Items, Part, Section, Text
+from denguelab.report.fit_tables import span, value_text
+from denguelab.report.words import counted, date_text, listed, number, outcome_words, percent, rounded
+from denguelab.study.file import BASELINE
 from denguelab.study.running import StudyResult
+
+_MOST_NAMED = 3
+
+
+def _counts(fit: Fit) -> str:
+    problem = fit.problem
+    surveys = f" and {counted(len(problem.surveys), 'serosurvey')}" * bool(problem.surveys)
+    first, last = date_text(problem.rows[0].start), date_text(problem.rows[-1].end)
+    return (
+        f"{problem.counts.sum():,.0f} reported {outcome_words(problem.outcome)} ({first} to {last}){surveys}"
+    )
+
+
+def _headline(fit: Fit) -> str:
+    course = fit.course
+    opening = (
+        f"Fitted to {_counts(fit)},"
+        if fit.converged
+        else f"The fit to {_counts(fit)} has not converged. So far,"
+    )
+    if course.r0 is None:
+        names = list(fit.problem.priors)[:_MOST_NAMED]
+        values = listed(f"{name} is {span(fit.estimates[name], value_text(fit, name))}" for name in names)
+        return f"{opening} {values}, with 95% intervals."
+    low, high = r0_text(course.r0.low), r0_text(course.r0.high)
+    when = " in the conditions at the start" * bool(course.r0_by_time)
+    return f"{opening} R0 is {r0_text(course.r0.median)} (95% interval {low} to {high}){when}."
+
+
+def _findings(fit: Fit) -> Iterator[str]:
+    problem, course = fit.problem, fit.course
+    words = outcome_words(problem.outcome)
+    if course.r0_per_cycle:
+        yield (
+            f"That is {span(course.r0_per_cycle, r0_text)} for each cycle from person to mosquito to person."
+        )
+    if course.r0_mean:
+        yield f"Over the time of the counts, R0 averages {span(course.r0_mean, r0_text)}."
+    if isinstance(problem.reporting, Distribution):
+        yield (
+            f"The share of {words} that is reported is "
+            f"{span(fit.estimates[problem.name_of('reporting')], percent)}."
+        )
+    else:
+        yield f"The fit takes it as known that {percent(problem.reporting)} of {words} are reported."
+    if course.infection:
+        share = course.infection.counted
+        yield (
+            f"By the last count, {span(share, percent)} of the people had been infected since the start."
+            if share.high <= 1
+            else f"By the last count, there had been {span(share)} infections for each person."
+        )
+
+
+def _averted(fit: Fit, ranked_by: str | None) -> Iterator[Block]:
+    """Which cases the scenarios count, and what they avert of those that surveillance sees."""
+    words, before = outcome_words(fit.problem.outcome), fit.scenarios[BASELINE]
+    others = [(name, each) for name, each in fit.scenarios.items() if name != BASELINE]
+    others = sorted(others, key=lambda pair: pair[1].total.median)[:_MOST_NAMED]
+    sentences = []
+    if fit.problem.reporting != 1:
+        sentences.append(f"The model's totals count all {words}, reported or not.")
+    if others and ranked_by != fit.problem.outcome:
+        averts = listed(f"“{name}” averts {span(each.averted)}" for name, each in others)
+        sentences.append(f"Of {rounded(before.total.median)} {words} in all, {averts}.")
+    if others and fit.problem.reporting != 1:
+        averts = listed(f"“{name}” averts {span(each.reported_averted)}" for name, each in others)
+        sentences.append(f"Of the {rounded(before.reported.median)} that would be reported, {averts}.")
+    if sentences:
+        yield Text(" ".join(sentences))
+
+
+def _outlook(fit: Fit) -> Iterator[str]:
+    if ahead := fit.projection:
+        median, low, high = (number(ahead.at(level)[0]) for level in (0.5, 0.025, 0.975))
+        yield (
+            f"For the {ahead.cadence.unit} to {date_text(ahead.cadence.edge(1) - DAY)}, the fit projects "
+            f"{median} "
+            f"({low} to {high}) reported {outcome_words(fit.problem.outcome)}."
+        )
+    if tested := fit.backtest:
+        score = tested.overall
+        yield (
+            f"Refitted at {counted(len(tested.dates), 'earlier date')}, its projections scored "
+            f"{number(score.wis, 3)} against {number(score.baseline_wis, 3)} for repeating the last count "
+            "(lower "
+            f"is better), and {percent(score.coverage_95)} of the counts fell in their 95% intervals."
+        )
+
+
+def _method(fit: Fit) -> Iterator[Block]:
+    problem, chains, summits = fit.problem, fit.posterior.chains, fit.estimate.summits
+    if isinstance(problem.dispersion, Distribution):
+        noise = "negative binomial noise"
+    else:
+        poisson = math.isinf(problem.dispersion)
+        noise = (
+            "Poisson noise"
+            if poisson
+            else f"negative binomial noise of dispersion {number(problem.dispersion)}"
+        )
+    yield Heading("How it was fitted")
+    yield Text(
+        f"Each of the {len(problem.rows):,} counts is compared with the model's “{problem.outcome}” over its "
+        f"own days, times the share reported, with {noise}. The greatest log-likelihood is "
+        f"{fit.max_log_likelihood:,.2f}, which {summits.agreeing} of {len(summits.heights)} starts reached. "
+        f"The posterior is {len(fit.posterior.scores):,} draws from {len(chains.scores)} chains. The single "
+        "runs in this report use central values of it, which are marked “fitted” among the model's values."
+    )
+    if fit.notes:
+        yield Items(fit.notes)
+    yield Heading(f"How {Path(fit.series.file).name} was read")
+    yield Items([f"It holds {fit.series.summary}.", *fit.series.notes])
+    yield from fit_tables.saved_tables(fit)
+    yield File("posterior.nc", fit.netcdf(), "every chain, for arviz.from_netcdf")
+
+
+def _evidence(fit: Fit) -> Iterator[Block]:
+    yield fit_figures.counts_figure(fit)
+    if fit.problem.surveys:
+        yield fit_tables.surveys_table(fit)
+    yield fit_tables.estimates_table(fit)
+    yield fit_figures.priors_figure(fit)
+    if fit.course.effective or fit.course.infection:
+        yield fit_figures.course_figure(fit)
+    if len(fit.scenarios) > 1:
+        yield fit_tables.averted_table(fit)
+    yield from _method(fit)
+
+
+def _ahead(fit: Fit) -> Iterator[Block]:
+    if fit.projection:
+        untested = " To see how it has done so far, add `backtest: true` under `fit`." * (not fit.backtest)
+        yield Text(
+            "The projection holds if the model, its weather and controls, and the share reported stay as "
+            f"given, and if the last counts are complete.{untested}"
+        )
+        yield from fit_tables.projection_tables(fit.projection)
+    if fit.backtest:
+        yield Heading("Back-test")
+        yield Text(
+            "Each refit sees only the counts and serosurveys up to its date. It does see the later "
+            "weather and "
+            "controls, and counts as they now stand, which a forecast made at the time would not."
+        )
+        yield fit_figures.backtest_figure(fit, fit.backtest)
+        yield from fit_tables.backtest_tables(fit.backtest)
 
 
 def part(result: StudyResult) -> Part:
-    r0 = result.fit.r0
-    return Part([Text(f"The fitted R0 is {r0.median:.2f} ({r0.low:.2f} to {r0.high:.2f}).")] if r0 else [])
+    fit: Fit = result.fit
+    alone = len(result.scenarios) == 1
+    findings = [Text(_headline(fit), strong=True), Text(" ".join(_findings(fit)))]
+    outlook = [Text(text)] if (text := " ".join(_outlook(fit))) else []
+    averted = list(_averted(fit, result.study.outcome))
+    lead = [*findings, *outlook, *averted] if alone else [*averted, *findings, *outlook]
+    return Part(
+        [*lead, *(Caution(each.text) for each in fit.doubts)],
+        [Section("The fit to the counts", list(_evidence(fit))), Section("Looking ahead", list(_ahead(fit)))],
+    )

@@ -1,0 +1,217 @@
+"""The reasons not to trust a fit, in plain words."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from denguelab.analysis.distributions import Distribution
+from denguelab.inference.backtest import Backtest
+from denguelab.inference.course import Course
+from denguelab.inference.estimation import Estimate
+from denguelab.inference.identifiability import Openness
+from denguelab.inference.likelihood import Likelihood
+from denguelab.inference.posterior import Posterior
+from denguelab.inference.prediction import Agreement
+from denguelab.inference.problem import Problem, ends_abruptly
+from denguelab.inference.sampling import RHAT_LIMIT, Chains, Effort
+
+# Below this effective size, the ends of a 95% interval and R-hat itself are unsure (Vehtari and others 2021).
+_FEWEST_EFFECTIVE = 400
+_NEARLY_EVERYONE = 0.7
+# A result with a smaller chance than this under the fit is in conflict with it.
+_SURPRISING = 0.005
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """`kind` is for programs and `text` for people. `names` are the unknowns at issue."""
+
+    kind: str
+    text: str
+    names: tuple[str, ...] = ()
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def is_converged(chains: Chains) -> bool:
+    return chains.enough(Effort(effective_size=_FEWEST_EFFECTIVE))
+
+
+def convergence(posterior: Posterior) -> Iterator[Doubt]:
+    chains = posterior.chains
+    if is_converged(chains):
+        return
+    fine = (chains.rhat < RHAT_LIMIT) & (chains.effective >= _FEWEST_EFFECTIVE)
+    names = tuple(name for name, own in zip(posterior.problem.priors, fine, strict=True) if not own)
+    yield Doubt(
+        "convergence",
+        f"The chains have not converged for {_listed(names)}, so no estimate or interval here can be relied "
+        f"on. After {chains.steps:,} steps R-hat is up to {chains.rhat.max():.3f} (it should be under "
+        f"{RHAT_LIMIT}) and the effective sample size down to {chains.effective.min():,.0f} (it should be at "
+        f"least {_FEWEST_EFFECTIVE}). Estimate fewer values, narrow the priors, or raise `steps` under "
+        "`sampler`.",
+        names,
+    )
+
+
+def identifiability(openness: Openness) -> Iterator[Doubt]:
+    for group in openness.together:
+        yield Doubt(
+            "identifiability",
+            f"{_listed(group)} are not identifiable from these data: a change in one can be made up for by "
+            f"the other{'s' * (len(group) > 2)}, so their separate estimates rest on the priors. Fix one of "
+            "them, or give it a prior from other evidence.",
+            group,
+        )
+    if alone := openness.alone:
+        verb, own = ("is", "its estimate is") if len(alone) == 1 else ("are", "their estimates are")
+        yield Doubt(
+            "identifiability",
+            f"{_listed(alone)} {verb} not identifiable from these data: {own} little more than the prior.",
+            alone,
+        )
+
+
+def _pressed(prior: Distribution, scores: np.ndarray, upper: bool) -> str:
+    """How the draws press against one end of the prior, if they do."""
+    near, middle = special.ndtr(np.quantile(-scores if upper else scores, [0.05, 0.5]))
+    side = "upper" if upper else "lower"
+    if not ends_abruptly(prior, upper):
+        return f"lies far out in the {side} tail of its prior, {prior.text}" * bool(middle < _SURPRISING)
+    # A posterior that is level up to the bound gives a ratio of 0.1, and one that has fallen away far more.
+    piled = middle < 0.25 and near <= 0.15 * middle
+    return f"sits on the {side} bound of its prior, {prior.text}" * bool(piled)
+
+
+def bounds(posterior: Posterior) -> Iterator[Doubt]:
+    problem = posterior.problem
+    for (name, prior), scores in zip(problem.priors.items(), posterior.scores.T, strict=True):
+        # A large dispersion only says that the counts are as tight as Poisson counts.
+        sides = [False] if name == problem.name_of("dispersion") else [False, True]
+        for place in filter(None, (_pressed(prior, scores, upper) for upper in sides)):
+            yield Doubt(
+                "bound",
+                f"The estimate of {name} {place}. Widen the prior if values beyond are possible; if they "
+                "are not, the model or a value that it takes as known is at fault.",
+                (name,),
+            )
+
+
+def depletion(problem: Problem, course: Course, agreement: Agreement) -> Iterator[Doubt]:
+    infection = course.infection
+    if infection is None or not infection.of_susceptible.median >= _NEARLY_EVERYONE:
+        return
+    times, shares = infection.by_time.times, infection.by_time.quantiles[2]
+    late = [each for each in agreement.surveys if np.interp(each.survey.time, times, shares) > shares[-1] / 2]
+    if late and all(each.tail >= _SURPRISING for each in late):
+        return
+    why = (
+        "the serosurvey does not support that"
+        if late
+        else f"no serosurvey {'from after the peak ' * bool(problem.surveys)}supports that"
+    )
+    yield Doubt(
+        "depletion",
+        f"This fit ends the outbreak by infecting nearly everyone ({infection.of_susceptible.median:.0%} of "
+        f"those who were susceptible), and {why}. Counts alone cannot tell this from an outbreak that the "
+        "season or a campaign ended after far fewer infections, in which case the reporting, R0 and the "
+        "cases averted would all differ.",
+    )
+
+
+def misfit(problem: Problem, agreement: Agreement) -> Iterator[Doubt]:
+    count, residuals = len(problem.rows), agreement.residuals
+    outside = round((1 - agreement.inside) * count)
+    if outside and special.bdtrc(outside - 1, count, 0.05) < _SURPRISING:
+        mend = " Estimate the `dispersion`." * (not isinstance(problem.dispersion, Distribution))
+        yield Doubt(
+            "misfit",
+            f"The model does not fit the counts: {outside:,} of {count:,} lie outside their 95% band, so "
+            f"every interval is too narrow.{mend}",
+        )
+    elif special.ndtr(-np.abs(residuals).max()) * count < _SURPRISING / 5:
+        worst = int(np.abs(residuals).argmax())
+        row = problem.rows[worst]
+        yield Doubt(
+            "misfit",
+            f"The count of {row.cases:,.0f} from {row.start} is far from the "
+            f"{agreement.expected[worst]:,.1f} "
+            "that the fit expects, and may have bent it. Check that count.",
+        )
+    if agreement.autocorrelation > max(0.3, 2.5 / math.sqrt(count)):
+        yield Doubt(
+            "misfit",
+            "The counts stay above or below the fit for long stretches (the correlation of neighbouring "
+            f"residuals is {agreement.autocorrelation:.2f}). The model misses something in the shape of the "
+            "outbreak, and its intervals are too narrow.",
+        )
+    for check in agreement.surveys:
+        if check.tail < _SURPRISING:
+            survey = check.survey
+            yield Doubt(
+                "serosurvey",
+                f"The serosurvey of {problem.model.date_at(survey.time)} found "
+                f"{survey.positive / survey.tested:.0%} positive, but the fit gives "
+                f"{check.fitted.median:.0%}. "
+                "The model cannot explain both it and the counts.",
+            )
+
+
+def thin_evidence(found: Estimate, course: Course) -> Iterator[Doubt]:
+    problem = found.posterior.problem
+    if (seen := len(problem.rows) + len(problem.surveys)) < 2 * len(problem.priors):
+        yield Doubt(
+            "few_data",
+            f"There {'is only 1 observation' if seen == 1 else f'are only {seen} observations'} for "
+            f"{len(problem.priors)} unknowns, so the priors decide much of the answer.",
+        )
+    if found.impossible > 0.01:
+        yield Doubt(
+            "failed_runs",
+            f"The model cannot be run for {found.impossible:.0%} of the values that the priors allow, and "
+            "the "
+            f"fit rules those out.{f' In the first, {found.cause}.' * bool(found.cause)}",
+        )
+    if course.r0 and course.r0_missing:
+        yield Doubt(
+            "r0", f"R0 does not exist in {course.r0_missing:.1%} of the draws, which its interval omits."
+        )
+
+
+def held_fixed(found: Estimate, uncertain: Mapping[str, Distribution]) -> Iterator[Doubt]:
+    """Of values that are drawn after the fit, although the counts have a say in them."""
+    problem, names = found.posterior.problem, []
+    for name, distribution in uncertain.items():
+        wider = replace(problem, estimate={**problem.estimate, name: distribution})
+        values = {key: np.full(3, each) for key, each in found.centre.items()}
+        heights = Likelihood(wider).pointwise({**values, name: distribution.ppf([0.1, 0.5, 0.9])}).sum(axis=1)
+        names += [name] * (not np.ptp(heights) < 2)
+    if names:
+        yield Doubt(
+            "held_fixed",
+            f"The fit holds {_listed(names)} fixed, but the scenarios draw from `uncertain`, so many of "
+            "their runs no longer match the counts. Move each under `estimate`.",
+            tuple(names),
+        )
+
+
+def poor_projections(backtest: Backtest) -> Iterator[Doubt]:
+    score = backtest.overall
+    faults = [
+        *["scored worse than repeating the last count"] * (score.wis > score.baseline_wis),
+        *[f"held only {score.coverage_95:.0%} of the counts in their 95% intervals"]
+        * (score.coverage_95 < 0.8),
+    ]
+    if faults:
+        yield Doubt("backtest", f"In the back-test, this model's projections {_listed(faults)}.")
+    if dates := backtest.unconverged:
+        yield Doubt(
+            "backtest",
+            f"{len(dates)} of the back-test's {len(backtest.dates)} refits did not converge; their scores "
+            "are counted, but are rough.",
+        )

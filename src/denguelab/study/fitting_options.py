@@ -1,0 +1,173 @@
+"""Reading the key `fit` of a study."""
+
+import datetime
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from denguelab.analysis.distributions import (
+    Distribution,
+    check_within,
+    is_distribution,
+    read_distribution,
+    read_distributions,
+)
+from denguelab.errors import InputError, suggest
+from denguelab.inference.backtest import FEWEST_COUNTS, targets
+from denguelab.inference.likelihood import Likelihood
+from denguelab.inference.problem import Problem
+from denguelab.inference.projection import Cadence
+from denguelab.inference.sampling import Effort
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.study.file import Study
+from denguelab.study.fitting_data import RUN_IN, fit_fields, read_counts, read_survey
+from denguelab.surveillance import CaseSeries
+
+_DISPERSION = Node("loguniform(0.5, 200)", key="dispersion")
+_STEPS_AHEAD, _MOST_STEPS_AHEAD = 4, 520
+_REFITS = 8
+
+
+@dataclass(frozen=True)
+class Ahead:
+    steps: int
+    location: str
+    target: str
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    problem: Problem
+    series: CaseSeries
+    effort: Effort
+    ahead: Ahead
+    refits: tuple[datetime.date, ...]
+    notes: tuple[str, ...]
+
+
+def read(study: Study) -> Options:
+    """Refuse whatever is wrong under `fit`."""
+    fields = fit_fields(study.blocks["fit"])
+    series, rows = read_counts(fields, study.folder)
+    model = study.model
+    start = model.start or rows[0].start - RUN_IN
+    if rows[0].start < start:
+        raise fields["cases"].key_error(
+            f"the counts begin on {rows[0].start}, before the model starts on {start}",
+            f"Move `start` back, or leave the earlier counts out with `from: {start}` under `fit`.",
+        )
+    problem = Problem(
+        model=model,
+        start=start,
+        outcome=_outcome(model, fields.get("outcome"), study.blocks["fit"]),
+        rows=rows,
+        estimate=read_distributions(fields.get("estimate", Node(None)), model),
+        reporting=_reporting(fields.get("reporting"), model),
+        dispersion=_dispersion(fields.get("dispersion", _DISPERSION), model),
+        surveys=tuple(read_survey(each, model) for each in fields.get("serosurveys", Node(None)).items()),
+    )
+    if not problem.priors:
+        raise study.blocks["fit"].key_error(
+            "the fit has nothing to estimate", "Give priors under `estimate`, as in `B: uniform(0.2, 3)`."
+        )
+    # Making it ready finds weather that ends too soon.
+    Likelihood(problem)
+    notes = list(_notes(study, fields, problem, series))
+    ahead = _ahead(fields.get("project", Node(None)), study.name)
+    try:
+        Likelihood(problem, Cadence.of(rows).intervals(ahead.steps) if ahead.steps else rows)
+    except InputError as error:
+        if "project" in fields:
+            raise fields["project"].key_error(
+                f"it cannot project so far: {error.message}", error.hint
+            ) from None
+        notes.append(f"There is no projection, since the {error.message}.")
+        ahead = replace(ahead, steps=0)
+    refits = _refits(fields["backtest"], problem) if "backtest" in fields else ()
+    return Options(problem, series, _effort(fields.get("sampler", Node(None))), ahead, refits, tuple(notes))
+
+
+def _notes(study: Study, fields: Mapping[str, Node], problem: Problem, series: CaseSeries) -> Iterator[str]:
+    if "start" not in study.blocks and problem.start == problem.rows[0].start - RUN_IN:
+        yield (
+            f"The study gives no `start`, so the model starts on {problem.start}, {RUN_IN.days} days before "
+            "the first count. Initial values are those of that day."
+        )
+    if left := len(series.rows) - len(problem.rows):
+        yield f"{left:,} of the file's {len(series.rows):,} counts are not wholly within the dates to fit."
+    if study.until is not None and study.until < problem.end - 1e-9:
+        yield "The scenarios end before the counts do. The fit uses the later counts too."
+
+
+def _outcome(model: Model, node: Node | None, block: Node) -> str:
+    if not model.outcomes:
+        raise block.key_error(
+            "the model has no outcome to compare with the counts",
+            "Add one to the model or the study, as in `outcomes: {cases: FLOW}`.",
+        )
+    if node is None:
+        if "cases" not in model.outcomes and len(model.outcomes) > 1:
+            raise block.key_error("say which `outcome` the counts are of", suggest("", model.outcomes))
+        return "cases" if "cases" in model.outcomes else next(iter(model.outcomes))
+    found = model.matching(node.name(), model.outcomes)
+    if len(found) != 1:
+        raise node.error(f"unknown outcome '{node.name()}'", suggest(node.name(), model.outcomes))
+    return found[0]
+
+
+def _positive(node: Node, model: Model, most: float) -> Distribution | float:
+    if is_distribution(node):
+        prior = read_distribution(node, model)
+        check_within(prior, 0, most, node)
+        return prior
+    if not 0 < node.number() <= most:
+        share = " and at most 1" * (most == 1)
+        raise node.error(f"{node.label} must be above 0{share}, not {node.text()}")
+    return node.number()
+
+
+def _reporting(node: Node | None, model: Model) -> Distribution | float:
+    return 1.0 if node is None else _positive(node, model, 1)
+
+
+def _dispersion(node: Node, model: Model) -> Distribution | float:
+    poisson = node.text().lower() in ("poisson", "none", "inf", ".inf")
+    return math.inf if poisson else _positive(node, model, math.inf)
+
+
+def _effort(node: Node) -> Effort:
+    fields: Mapping[str, Node] = node.fields(("effective_size", "steps"))
+    return Effort(**{key: each.integer(10) for key, each in fields.items()})
+
+
+def _ahead(node: Node, name: str) -> Ahead:
+    fields = (
+        {"horizon": node} if isinstance(node.value, str) else node.fields(("horizon", "location", "target"))
+    )
+    steps = fields["horizon"].integer() if "horizon" in fields else _STEPS_AHEAD
+    if steps > _MOST_STEPS_AHEAD:
+        raise fields["horizon"].error(f"a projection runs for at most {_MOST_STEPS_AHEAD} steps")
+    location = fields["location"].text() if "location" in fields else name
+    return Ahead(steps, location, fields["target"].text() if "target" in fields else "")
+
+
+def _refits(node: Node, problem: Problem) -> tuple[datetime.date, ...]:
+    """The last day counted in each refit of the back-test."""
+    hint = f"A refit needs {FEWEST_COUNTS} counts up to its date, and one after it to be scored on."
+    if isinstance(node.value, list) or (isinstance(node.value, str) and node.looks_like_date()):
+        for item in node.items():
+            if not targets(problem, item.date()):
+                raise item.error(f"the back-test cannot refit on {item.date()}", hint)
+        return tuple(sorted({problem.known_on(item.date()).rows[-1].end for item in node.items()}))
+    if isinstance(node.value, str) and not node.flag():
+        return ()
+    fields = {} if isinstance(node.value, str) else node.fields(("from", "until", "every"))
+    enough = problem.rows[min(len(problem.priors) + 1, len(problem.rows) - 1)].end
+    first = fields["from"].date() if "from" in fields else enough
+    last = fields["until"].date() if "until" in fields else problem.rows[-1].end
+    ends = [row.end for row in problem.rows[FEWEST_COUNTS - 1 :] if first <= row.end < last]
+    every = fields["every"].integer(1) if "every" in fields else max(1, -(-len(ends) // _REFITS))
+    if not (dates := tuple(date for date in ends[::every] if targets(problem, date))):
+        raise node.key_error("the back-test has no date on which to refit", hint)
+    return dates
