@@ -16,6 +16,9 @@ _HOMES = {
     "load": "loading",
     "simulate": "engine.simulation",
     "ensemble": "engine.ensemble",
+    "stochastic": "engine.stochastic.replicates",
+    "chance": "analysis.uncertainty.chance",
+    "sensitivity": "analysis.uncertainty.sensitivity",
     "r0": "analysis.reproduction",
     "threshold": "analysis.threshold",
     "seasonal_r0": "analysis.seasonal",
@@ -29,6 +32,7 @@ _HOMES = {
     "new": "study.inventory",
     "read_cases": "surveillance",
     "run": "api",
+    "optimise": "api",
 }
 
 

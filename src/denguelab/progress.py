@@ -11,6 +11,7 @@ from contextvars import ContextVar
 Listener = Callable[[str, float, float], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_latest: ContextVar[tuple[str, float, float]] = ContextVar("latest", default=("Working", 0, 1))
 
 
 @contextmanager
@@ -25,4 +26,10 @@ def listening(listener: Listener) -> Iterator[None]:
 def advance(task: str, done: float, total: float) -> None:
     """Report progress, from the thread that started the work. This may raise, to cancel it."""
     if listener := _listener.get():
+        _latest.set((task, done, total))
         listener(task, done, total)
+
+
+def check_cancelled() -> None:
+    """Give the listener a chance to cancel, where there is no further progress to report."""
+    advance(*_latest.get())

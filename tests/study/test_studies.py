@@ -153,3 +153,12 @@ def test_listing_and_showing(cli):
     assert shown_model["parameters"]["K"]["value"] == 3000
     assert "dR_h/dt = eta_h * I_h - mu_h * R_h" in cli("show", "cape-verde").out
     assert cli("show", "cape-verde", "--source").out == built_in("models")["cape-verde"].read_text("utf-8")
+
+
+def test_an_outbreak_that_regrows_from_less_than_one_case_is_flagged():
+    study = {**CAPE_VERDE, "until": 365, "set": {"E_h": 0, "I_h": 1}}
+    assert "fraction of one" not in cautions(dl.run(study))
+    month = {"a month": {"c": {"value": 0.3, "from": 14, "for": 30}}}
+    assert "In “a month”, the infection falls to a fraction" in cautions(
+        dl.run({**study, "scenarios": month})
+    )

@@ -1,7 +1,7 @@
 """Many runs of one model, each with its own values."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from denguelab.engine.memory import check_fits
-from denguelab.engine.parallel import map_chunks
+from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.solver import BATCH_TOLERANCE, LANES, Solver
 from denguelab.errors import InputError
 from denguelab.model import Model
@@ -24,6 +24,20 @@ def chunk_size(solver: Solver) -> int:
     return min(solver.chunk_size, LANES * max(1, _CHUNK_WORK // LANES // max(len(solver.model.flows), 1)))
 
 
+class Runs(Portable):
+    """Turns a chunk of draws into each output's series, which draws failed, and why the first of them did."""
+
+    def __init__(
+        self, model: Model, times: Any, outputs: Sequence[str], varied: Collection[str], tolerance: float
+    ) -> None:
+        self.solver = Solver(model, times, outputs, varied, tolerance=tolerance)
+
+    def __call__(self, draws: Mapping[str, np.ndarray]) -> tuple[list[np.ndarray], np.ndarray, str]:
+        batch = self.solver.run(draws)
+        cause = str(batch.error(int(batch.failed.argmax()))) if batch.failed.any() else ""
+        return list(batch.series.values()), batch.failed, cause
+
+
 def ensemble(
     model: Model,
     draws: pd.DataFrame | Mapping[str, Any],
@@ -32,17 +46,20 @@ def ensemble(
     threads: int | None = None,
     *,
     tolerance: float = BATCH_TOLERANCE,
+    scheduler: Any = None,
 ) -> xr.Dataset:
     """Run the model once for each row of `draws`, whose columns name parameters, controls or initial values.
 
     The result holds each output over `draw` and `time`; outcomes, the default, are running totals. A draw
-    that fails is NaN and true in the coordinate `failed`, and a warning gives the first cause.
+    that fails is NaN and true in the coordinate `failed`, and a warning gives the first cause. `scheduler`
+    is a Dask client, or the address of a Dask scheduler.
     """
     frame = pd.DataFrame(draws)
     columns = _columns(frame)
-    names = [outputs] if isinstance(outputs, str) else outputs or list(model.outcomes or model.compartments)
-    solver = Solver(model, times, names, columns, tolerance=tolerance)
-    count = len(frame)
+    work = Runs(
+        model, times, outputs or list(model.outcomes or model.compartments), tuple(columns), tolerance
+    )
+    solver, count = work.solver, len(frame)
     check_fits(
         len(solver.outputs) * count * len(solver.times),
         "the result",
@@ -50,22 +67,16 @@ def ensemble(
     )
     series = np.empty((len(solver.outputs), count, len(solver.times)))
     failed = np.zeros(count, dtype=bool)
-
-    def run(rows: slice) -> tuple[int, str]:
-        batch = solver.run({name: column[rows] for name, column in columns.items()})
-        for whole, part in zip(series, batch.series.values(), strict=True):
-            whole[rows] = part
-        failed[rows] = batch.failed
-        return rows.stop, str(batch.error(int(batch.failed.argmax()))) if batch.failed.any() else ""
-
-    cause = ""
-    size = solver.chunk_size
+    size, cause = chunk_size(solver), ""
     solver.program(min(count, size))
-    for done, error in map_chunks(
-        run, (slice(start, start + size) for start in range(0, count, size)), threads
-    ):
-        cause = cause or error
-        advance("Running draws", min(done, count), count)
+    parts = [slice(start, start + size) for start in range(0, count, size)]
+    chunks = ({name: column[rows] for name, column in columns.items()} for rows in parts)
+    results = map_chunks(work, chunks, threads, scheduler)
+    for rows, (own, failures, error) in zip(parts, results, strict=True):
+        for whole, part in zip(series, own, strict=True):
+            whole[rows] = part
+        failed[rows], cause = failures, cause or error
+        advance("Running draws", min(rows.stop, count), count)
     if cause:
         first = frame.index[failed.argmax()]
         warnings.warn(

@@ -94,6 +94,23 @@ def output_times(model: Model, horizon: float, every: float | None = None) -> np
     return np.append(every * np.arange(max(np.ceil(horizon / every - 1e-9), 1)), horizon)
 
 
+def run_times(
+    model: Model,
+    until: float | str | datetime.date | None,
+    times: Sequence[float] | np.ndarray | None,
+    every: float | None = None,
+) -> np.ndarray:
+    """The output times of a run that is given its end, its times, or both."""
+    if until is None and times is None:
+        raise InputError("the run has no end", hint="Give `until`, or the output `times`.")
+    if times is None:
+        return output_times(model, horizon_of(model, until or 0), every)
+    grid = checked_times(times)
+    if until is not None and (horizon := horizon_of(model, until)) != grid[-1]:
+        grid = checked_times(np.append(grid, horizon))
+    return grid
+
+
 def simulate(
     model: Model,
     until: float | str | datetime.date | None = None,
@@ -103,14 +120,7 @@ def simulate(
     tolerance: float = SINGLE_TOLERANCE,
 ) -> Simulation:
     """Run a model from time 0 to `until`, with output `every` so often, or at `times`."""
-    if until is None and times is None:
-        raise InputError("the run has no end", hint="Give `until`, or the output `times`.")
-    if times is None:
-        grid = output_times(model, horizon_of(model, until or 0), every)
-    else:
-        grid = checked_times(times)
-        if until is not None and (horizon := horizon_of(model, until)) != grid[-1]:
-            grid = checked_times(np.append(grid, horizon))
+    grid = run_times(model, until, times, every)
     solver = Solver(model, grid, list(model.outcomes), states=True, peaks=True, tolerance=tolerance)
     batch = solver.run()
     if batch.failed[0]:

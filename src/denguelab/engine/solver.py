@@ -60,13 +60,7 @@ class Solver:
     ) -> None:
         self.model = model
         self.times = checked_times(times)
-        self.outputs = tuple(dict.fromkeys(outputs))
-        for name in self.outputs:
-            if name not in model.outcomes and name not in model.compartments:
-                choices = [*model.outcomes, *model.compartments]
-                raise InputError(
-                    f"'{name}' is neither an outcome nor a compartment", hint=suggest(name, choices)
-                )
+        self.outputs = checked_outputs(model, outputs)
         if not 1e-14 <= tolerance <= 1e-2:
             raise InputError(f"the tolerance must be between 1e-14 and 0.01, not {tolerance:g}")
         self.tolerance = tolerance
@@ -208,6 +202,18 @@ class Solver:
 
         series = dict(zip(self.outputs, answer.series, strict=False))
         return Batch(series, answer.series[len(series) :], final, answer.peaks, failed, stiff, error)
+
+
+def checked_outputs(model: Model, outputs: Sequence[str]) -> tuple[str, ...]:
+    """Each name once, if all are outcomes or compartments. A stratified compartment gives its members."""
+    names: list[str] = []
+    for name in [outputs] if isinstance(outputs, str) else outputs:
+        found = model.matching(name, model.outcomes) or model.matching(name, model.compartments)
+        if not found:
+            choices = [*model.outcomes, *model.compartments]
+            raise InputError(f"'{name}' is neither an outcome nor a compartment", hint=suggest(name, choices))
+        names += found
+    return tuple(dict.fromkeys(names))
 
 
 def checked_times(times: Any) -> np.ndarray:

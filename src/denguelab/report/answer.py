@@ -50,7 +50,7 @@ def _headline(result: StudyResult, outcome: str) -> Iterator[Block]:
         if len(others) > 1:
             following = [f"{quoted(each)} leaves {rounded(each.totals[outcome])}" for each in ranked[1:4]]
             yield Text(
-                f"It leaves {rounded(best.totals[outcome])}, the fewest of the {len(others)} scenarios; "
+                f"Of the {len(others)} scenarios it leaves the fewest, {rounded(best.totals[outcome])}; "
                 f"{listed(following)}. "
                 "This ranks them by effect alone, whatever they cost."
             )
@@ -132,6 +132,11 @@ def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str)
             f"Some of the {words} "
             "may be put off rather than averted; run for longer to find out."
         )
+    if faded := [each for each in scenarios if each.regrows_from_a_fraction]:
+        yield Caution(
+            f"In {listed(map(quoted, faded))}, the infection falls to a fraction of one individual and then "
+            "grows back. A real chain would probably have ended there, and need a new case from outside."
+        )
     slow = [
         each
         for each in scenarios
@@ -172,8 +177,10 @@ def answer_blocks(result: StudyResult) -> list[Block]:
             "The model names no outcomes, so scenarios are compared by their peaks and final values alone."
         )
         return [*_baseline(result), unranked, *_worse(scenarios, scenarios[0])]
+    # A plan has an answer of its own, which a ranking of nothing else would only repeat.
+    only_plans = result.plan and 0 < len(result.plan.scenarios) == len(scenarios) - 1
     return [
-        *_headline(result, outcome),
+        *(() if only_plans else _headline(result, outcome)),
         *_baseline(result),
         *_grids(result, outcome),
         *_worse(scenarios, scenarios[0]),

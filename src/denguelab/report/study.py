@@ -30,6 +30,10 @@ def _parts(result: StudyResult) -> Iterator[Part]:
     fit_leads = len(result.scenarios) == 1
     if fitted and fit_leads:
         yield fitted
+    if result.uncertainty and (chances := result.uncertainty.chance):
+        from denguelab.report import chance
+
+        yield Part(list(chance.answer(chances)), [chance.section(chances, result.uncertainty.source)])
     yield scenarios.part(result)
     if result.uncertainty:
         from denguelab.report import uncertainty

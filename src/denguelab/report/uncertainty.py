@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from denguelab.analysis.distributions import Distribution
 from denguelab.analysis.uncertainty.spread import Spread
 from denguelab.analysis.uncertainty.summary import ENDS, Interval
 from denguelab.model import Model
 from denguelab.model.labels import family_of, labels_of
+from denguelab.report import sensitivity
 from denguelab.report.answer import r0_text
 from denguelab.report.blocks import Block, Caution, Figure, Part, Section, Shown, Table, Text
 from denguelab.report.curves import watched_words
@@ -217,17 +217,6 @@ def _files(model: Model, scenarios: Mapping[str, Spread]) -> Iterator[Block]:
     yield Table("uncertainty-bands", "the bands by time", columns, bands, 0)
 
 
-def distribution_table(model: Model, distributions: Mapping[str, Distribution]) -> Table:
-    rows = []
-    for name, each in distributions.items():
-        setting = model.settings[model.members(name)[0]]
-        text = (lambda time: moment(model, time)) if each.dated else (lambda value: number(value, 3))
-        low, high = map(text, each.ppf(ENDS).tolist())
-        rows.append((name, setting.about, each.text, f"{text(each.median)} ({low} to {high})", setting.unit))
-    header = ("Name", "Meaning", "Distribution", "Median (95%)", "Unit")
-    return Table("", "The stated distributions, each drawn independently of the others.", header, rows)
-
-
 def _evidence(result: StudyResult) -> Iterator[Block]:
     spread, model, outcome = result.uncertainty, result.study.model, result.study.outcome
     yield Text(
@@ -242,7 +231,7 @@ def _evidence(result: StudyResult) -> Iterator[Block]:
     if outcome:
         yield from _other_outcomes(spread.scenarios, outcome)
     if spread.distributions:
-        yield distribution_table(model, spread.distributions)
+        yield sensitivity.distribution_table(model, spread.distributions)
     yield from _files(model, spread.scenarios)
 
 
@@ -257,4 +246,7 @@ def part(result: StudyResult) -> Part:
             *_cautions(spread),
         ]
         sections.append(Section("How sure this is", list(_evidence(result))))
+    if spread.sensitivity:
+        lead += sensitivity.answer(spread.sensitivity, outcome)
+        sections.append(sensitivity.section(spread.sensitivity, spread.examined))
     return Part(lead, sections)

@@ -82,6 +82,16 @@ class Scenario:
         earlier, later = np.diff(np.interp(edges, self.run.times, self.run.running_totals[outcome]))
         return bool(self.effective is not None and self.effective[1][-1] > 1 and later > 1.01 * earlier > 0)
 
+    @property
+    def regrows_from_a_fraction(self) -> bool:
+        """Whether an outbreak grows from what is left after the infected have fallen to under half a one."""
+        if not self.model.infected:
+            return False
+        infected = np.sum([self.run.states[name] for name in self.model.infected], axis=0)
+        earlier, later = np.maximum.accumulate(infected), np.maximum.accumulate(infected[::-1])[::-1]
+        reseeded = any(each.target in self.model.infected for each in self.model.events.values())
+        return not reseeded and bool(((earlier >= 1) & (infected < 0.5) & (later > 100)).any())
+
     def to_dict(self) -> dict[str, Any]:
         return {
             **(

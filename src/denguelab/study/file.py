@@ -27,7 +27,7 @@ HARMS = ("infections", "cases", "severe", "deaths")
 # Keys that study.fitting, study.planning and study.uncertainty read for themselves.
 FIT_KEYS = ("fit",)
 PLAN_KEYS = ("optimise", "costs", "economics")
-UNCERTAINTY_KEYS = ("uncertain", "draws")
+UNCERTAINTY_KEYS = ("uncertain", "draws", "sensitivity", "chance")
 STUDY_KEYS = (
     *("format", "name", "about", "model", "infected", "start", "until", "every", "seed"),
     *("inputs", "parameters", "outcomes", "set", "scenarios", "grids", "outcome", "peak"),
@@ -78,6 +78,13 @@ class Study:
 
     def has(self, keys: Collection[str]) -> bool:
         return any(key in self.blocks for key in keys)
+
+    def options_of(self, key: str, allowed: Collection[str]) -> dict[str, Node] | None:
+        """The keys of a block that may also be just `true`; None if it is absent or `false`."""
+        node = self.blocks.get(key)
+        if node is None or isinstance(node.value, str):
+            return {} if node and node.flag() else None
+        return node.fields(allowed)
 
     def path(self, node: Node) -> Path:
         """The file that a value names. A study saved on Windows also runs elsewhere."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from denguelab.analysis.draws import combined
 from denguelab.analysis.seasonal import SeasonalR0, is_seasonal, seasonal_r0
+from denguelab.engine.cluster import connected
 from denguelab.files import MEGABYTE, read_bytes
 from denguelab.model.checks import check
 from denguelab.study.comparison import Comparison, Scenario, compare, watched_compartments
@@ -88,6 +89,12 @@ def check_study(study: Study) -> list[str]:
 
 def run_study(study: Study, compute: Compute) -> StudyResult:
     warnings = check_study(study)
+    # A bad address must not surface only after a long fit.
+    with connected(compute.scheduler) as client:
+        return _run(study, replace(compute, scheduler=client), warnings)
+
+
+def _run(study: Study, compute: Compute, warnings: list[str]) -> StudyResult:
     files = [study.file, study.model.file, *study.model.data_files]
     fit = plan = bands = source = None
     if study.has(FIT_KEYS):

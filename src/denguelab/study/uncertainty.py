@@ -8,12 +8,15 @@ import numpy as np
 
 from denguelab.analysis.distributions import Distribution, Independent, read_distributions
 from denguelab.analysis.draws import DrawSource
+from denguelab.analysis.uncertainty.chance import Chance
 from denguelab.analysis.uncertainty.propagation import Request, propagate
+from denguelab.analysis.uncertainty.sensitivity import Sensitivity
 from denguelab.analysis.uncertainty.spread import Spread
 from denguelab.analysis.uncertainty.summary import LEVEL
 from denguelab.engine.simulation import output_times
 from denguelab.model.document import Node
 from denguelab.model.labels import family_of
+from denguelab.study import chance, sensitivity
 from denguelab.study.comparison import watched_compartments
 from denguelab.study.compute import Compute
 from denguelab.study.file import Study
@@ -42,6 +45,10 @@ class Uncertainty:
     scenarios: Mapping[str, Spread]
     # The value that the single runs give to a setting, where its distribution all but rules that out.
     outlying: Mapping[str, float]
+    sensitivity: Sensitivity | None
+    # The scenario whose sensitivity that is.
+    examined: str
+    chance: Mapping[str, Chance]
 
     def to_dict(self) -> dict[str, Any]:
         spread = {
@@ -53,13 +60,27 @@ class Uncertainty:
             "outlying": dict(self.outlying),
             "scenarios": {name: each.to_dict() for name, each in self.scenarios.items()},
         }
-        return {"uncertainty": spread} if self.scenarios else {}
+        return {
+            **({"uncertainty": spread} if self.scenarios else {}),
+            **(
+                {"sensitivity": {"scenario": self.examined, **self.sensitivity.to_dict()}}
+                if self.sensitivity
+                else {}
+            ),
+            **(
+                {"chance": {name: each.to_dict() for name, each in self.chance.items()}}
+                if self.chance
+                else {}
+            ),
+        }
 
 
 def read(study: Study) -> Options:
     """Refuse whatever is wrong under these keys."""
     distributions = read_distributions(study.blocks.get("uncertain", Node(None)), study.model)
     _check_not_estimated(study)
+    sensitivity.read(study)
+    chance.read(study)
     return Options(distributions, _draws(study, bool(distributions)))
 
 
@@ -120,7 +141,7 @@ def _request(study: Study, varied: tuple[str, ...]) -> Request:
 def run(study: Study, source: DrawSource | None, compute: Compute) -> Uncertainty:
     """`source` holds the stated distributions, a fit's posterior, or both."""
     options = read(study)
-    spreads = {}
+    spreads, examination = {}, sensitivity.read(study)
     if source:
         request = _request(study, source.names)
         spreads = propagate(request, source, options.draws, study.seed, compute.threads, compute.scheduler)
@@ -131,4 +152,9 @@ def run(study: Study, source: DrawSource | None, compute: Compute) -> Uncertaint
         varied=source.names if source else (),
         scenarios=spreads,
         outlying=dict(_outlying(study, options.distributions)),
+        sensitivity=sensitivity.run(study, examination, options.distributions, compute)
+        if examination
+        else None,
+        examined=examination.scenario if examination else "",
+        chance=chance.run(study, source, compute),
     )

@@ -1,0 +1,1 @@
+"""Runs in whole individuals, in which each flow happens at random."""

@@ -1,0 +1,81 @@
+"""A real Dask scheduler and two worker processes, all on loopback."""
+
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import denguelab as dl
+from denguelab.engine import cluster
+from denguelab.progress import listening
+
+LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 0, "protocol": "tcp"}
+
+
+@pytest.fixture(scope="module")
+def running():
+    with LocalCluster(**LOCAL) as scheduler, Client(scheduler, set_as_default=False) as client:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
+        options = ["--nthreads=1", "--no-nanny", "--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
+        workers = [subprocess.Popen([*command, *options], stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            client.wait_for_workers(2, timeout=120)
+            yield client, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_replicates_sensitivity_and_studies_are_the_same_on_two_workers(running, cli, write, tmp_path):
+    client, model = running[0], dl.load("cape-verde")
+    there = dl.stochastic(model, 10, replicates=100, scheduler=client)
+    assert there.sel(replicate=[7]).identical(dl.stochastic(model, 10, replicates=[7]))
+    study = write(
+        "format: 1\nmodel: cape-verde\nuntil: 30\ndraws: 5000\nuncertain: {B: 'uniform(0.5, 1)'}\n"
+        "sensitivity: {samples: 256}",
+        "study.yaml",
+    )
+    answer = cli(
+        "run", study, "--out", tmp_path / "a", "--scheduler", client.scheduler.address, "--json"
+    ).json
+    assert answer == cli("run", study, "--out", tmp_path / "b", "--json").json
+
+
+def test_an_error_on_a_worker_keeps_its_message(running, write):
+    model = dl.load(write("format: 1\ncompartments: {X: 3}\nflows: {leaving: X ->; X * X / X}"))
+    with pytest.raises(dl.ComputationError, match="flow 'leaving'"):
+        dl.stochastic(model, 100, replicates=2, scheduler=running[0])
+
+
+def test_a_worker_killed_part_way_changes_nothing(running):
+    client, workers = running
+    model, draws = dl.load("cape-verde"), {"B": np.linspace(0.5, 1.5, 100_000)}
+
+    def kill(task, done, total):
+        if done > total / 4:
+            workers[0].kill()
+
+    with listening(kill):
+        there = dl.ensemble(model, draws, [42, 84], scheduler=client)
+    assert len(client.nthreads()) == 1
+    assert there.identical(dl.ensemble(model, draws, [42, 84]))
+
+
+def test_a_scheduler_with_no_workers_does_not_hang(monkeypatch):
+    monkeypatch.setattr(cluster, "_FIRST_WORKER_SECONDS", 0)
+    with LocalCluster(**LOCAL) as empty, pytest.raises(dl.ComputationError, match="no workers"):
+        dl.ensemble(dl.load("cape-verde"), {"B": [1]}, [1], scheduler=empty.scheduler_address)
+
+
+def test_bad_addresses_fail_clearly(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        port = closed.getsockname()[1]
+        for address in ("no port", f"tcp://127.0.0.1:{port}", f"pigeon://127.0.0.1:{port}"):
+            done = cli("run", "cape-verde-2009", "--out", tmp_path, "--scheduler", address)
+            assert done.status == 2 and address in done.err and "dask scheduler" in done.err
