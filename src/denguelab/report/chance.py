@@ -47,6 +47,7 @@ def _figure(results: Mapping[str, Chance]) -> Figure:
             endings.plot(time_values(first.model, times), present, **style)
         sizes.axvline(first.threshold, color=GREY, linewidth=1, linestyle=":")
         sizes.set(xscale="log", xlabel=outcome_words(first.outcome), ylabel="% of runs", ylim=(-2, 102))
+        sizes.locator_params(axis="x", numticks=5)
         sizes.set_title("Reach at least so many")
         endings.set_title("Infection not yet gone for good")
         time_axis(endings, first.model, first.until)

@@ -63,7 +63,7 @@ def _figure(output: str, own: Mapping[str, Influence]) -> Figure:
         _bars(right, places, [each.prcc for each in rows], height=0.55, color=signs)
         left.set_yticks(places, [label(name, 24) for name in names])
         left.set(ylim=(len(rows) - 0.4, -0.6), xlabel="share of the variance (Sobol index)")
-        right.set(xlim=(-1.02, 1.02), xlabel="lowers  ←  PRCC  →  raises")
+        right.set(xlim=(-1.02, 1.02), xticks=[-1, -0.5, 0, 0.5, 1], xlabel="lowers  ←  PRCC  →  raises")
         legend(figure, left)
 
     rest = f" The first {len(rows)} of {len(own)} are shown." * (len(rows) < len(own))
@@ -84,8 +84,8 @@ def section(result: Sensitivity, scenario: str = "") -> Section:
         Text(
             f"From {result.runs:,} runs{f' of “{scenario}”' * bool(scenario)}.{span} A Sobol index is the "
             "share of a result's variance that is due to one value, alone or in all. The partial rank "
-            "correlation (PRCC) gives the direction. Both hold for these distributions only: a value matters more if "
-            "its range is wider."
+            "correlation (PRCC) gives the direction. Both hold for these distributions only: a value "
+            "matters more if its range is wider."
         ),
         *(_figure(output, own) for output, own in list(result.indices.items())[:_MOST_OUTPUTS]),
         Table(
