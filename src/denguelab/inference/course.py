@@ -42,6 +42,8 @@ class Course:
     # With conditions held as they are at time 0.
     r0: Interval | None
     r0_per_cycle: Interval | None
+    # The share of the people who can be infected in the disease-free state.
+    r0_susceptible: float | None
     # The share of the draws in which R0 does not exist.
     r0_missing: float
     # If the rates change with time: R0 with conditions held as at each time, and its mean over the counts.
@@ -62,11 +64,17 @@ def _at_each(draws: Values, count: int, times: np.ndarray) -> tuple[dict[str, np
     return {name: each[:count].repeat(len(times)) for name, each in draws.items()}, np.tile(times, count)
 
 
-def _alternates(model: Model) -> bool:
+def _setting(fitted: Model, hosts: Hosts | None) -> tuple[bool, float | None]:
+    """Whether R0 has a square for each cycle, and the share who are susceptible in the state it describes."""
     try:
-        return r0(model).per_cycle is not None
+        basic = r0(fitted)
     except ComputationError:
-        return False
+        return False, None
+    people, susceptible = (
+        sum(basic.disease_free[name] or 0.0 for name in group)
+        for group in ((hosts.people, hosts.susceptible) if hosts else ((), ()))
+    )
+    return basic.per_cycle is not None, susceptible / people if susceptible > 0 else None
 
 
 def _infection(
@@ -112,18 +120,20 @@ def course_of(posterior: Posterior, fitted: Model, until: float, seed: int) -> C
     states = dict(zip(model.compartments, batch.states, strict=True))
     infection = _infection(hosts, states, batch.series[_INFECTED], times, problem.end) if hosts else None
     if not model.infected:
-        return Course(None, None, 1.0, None, None, None, infection)
+        return Course(None, None, None, 1.0, None, None, None, infection)
     generation = NextGeneration(model, problem.estimate)
     point, points = generation.settings(*_at_each(draws, count, times))
     effective = generation.radius(point | {name: each.ravel() for name, each in states.items()}, points)
     basic = generation.basic(draws)
     missing = float(np.isnan(basic).mean())
+    alternates, susceptible = _setting(fitted, hosts)
     by_time, mean = None, None
     if missing < 0.5 and changes_with_time(model):
         by_time, mean = _r0_by_time(problem, generation, draws, min(count, max(20, 2000 // size)), times)
     return Course(
         r0=interval_of(basic) if missing < 0.5 else None,
-        r0_per_cycle=interval_of(basic**2) if missing < 0.5 and _alternates(fitted) else None,
+        r0_per_cycle=interval_of(basic**2) if missing < 0.5 and alternates else None,
+        r0_susceptible=susceptible,
         r0_missing=missing,
         r0_by_time=by_time,
         r0_mean=mean,

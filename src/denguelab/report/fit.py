@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from denguelab.analysis.distributions import Distribution
+from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.inference.problem import DAY
 from denguelab.inference.result import Fit
 from denguelab.report import fit_figures, fit_tables
@@ -50,6 +51,8 @@ def _findings(fit: Fit) -> Iterator[str]:
         yield (
             f"That is {span(course.r0_per_cycle, r0_text)} for each cycle from person to mosquito to person."
         )
+    if course.r0 and course.r0_susceptible and course.r0_susceptible < 0.98:
+        yield f"It allows for the {percent(1 - course.r0_susceptible)} of the people who cannot be infected."
     if course.r0_mean:
         yield f"Over the time of the counts, R0 averages {span(course.r0_mean, r0_text)}."
     if isinstance(problem.reporting, Distribution):
@@ -68,6 +71,11 @@ def _findings(fit: Fit) -> Iterator[str]:
         )
 
 
+def _effect(averted: Interval) -> str:
+    added = Interval(-averted.median, -averted.high, -averted.low, -averted.mean)
+    return f"adds {span(added)}" if averted.median < 0 else f"averts {span(averted)}"
+
+
 def _averted(fit: Fit, ranked_by: str | None) -> Iterator[Block]:
     """Which cases the scenarios count, and what they avert of those that surveillance sees."""
     words, before = outcome_words(fit.problem.outcome), fit.scenarios[BASELINE]
@@ -77,10 +85,10 @@ def _averted(fit: Fit, ranked_by: str | None) -> Iterator[Block]:
     if fit.problem.reporting != 1:
         sentences.append(f"The model's totals count all {words}, reported or not.")
     if others and ranked_by != fit.problem.outcome:
-        averts = listed(f"“{name}” averts {span(each.averted)}" for name, each in others)
+        averts = listed(f"“{name}” {_effect(each.averted)}" for name, each in others)
         sentences.append(f"Of {rounded(before.total.median)} {words} in all, {averts}.")
     if others and fit.problem.reporting != 1:
-        averts = listed(f"“{name}” averts {span(each.reported_averted)}" for name, each in others)
+        averts = listed(f"“{name}” {_effect(each.reported_averted)}" for name, each in others)
         sentences.append(f"Of the {rounded(before.reported.median)} that would be reported, {averts}.")
     if sentences:
         yield Text(" ".join(sentences))

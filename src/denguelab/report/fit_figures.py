@@ -88,6 +88,7 @@ def counts_figure(fit: Fit) -> Figure:
         below.axhline(0, color=GREY, linewidth=1)
         _dots(below, rows, fit.agreement.residuals)
         below.set_ylabel("residual")
+        below.set_ylim(np.array([-1.1, 1.1]) * max(2.7, np.abs(fit.agreement.residuals).max()))
         time_axis(below, fit.model)
         legend(figure, above)
 

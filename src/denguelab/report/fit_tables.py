@@ -81,19 +81,22 @@ def surveys_table(fit: Fit) -> Table:
 
 def averted_table(fit: Fit) -> Table:
     words = outcome_words(fit.problem.outcome)
+    kinds = {
+        "all": {name: (each.total, each.averted) for name, each in fit.scenarios.items()},
+        "reported": {name: (each.reported, each.reported_averted) for name, each in fit.scenarios.items()},
+    }
     rows = [
         (
+            kind,
             name,
-            *(
-                None if name == BASELINE and "averted" in key else Shown(interval.median, span(interval))
-                for key, interval in vars(each).items()
-            ),
+            Shown(total.median, span(total)),
+            None if name == BASELINE else Shown(averted.median, span(averted)),
         )
-        for name, each in fit.scenarios.items()
+        for kind, scenarios in kinds.items()
+        for name, (total, averted) in scenarios.items()
     ]
-    header = ("Scenario", f"All {words}", "Averted", f"Reported {words}", "Averted")
     caption = f"{sentence(words)} in all, and those that surveillance would see: medians, with 95% intervals."
-    return Table("", caption, header, rows)
+    return Table("", caption, (sentence(words), "Scenario", "Total", "Averted"), rows)
 
 
 def projection_tables(projection: Projection) -> Iterator[Table]:
