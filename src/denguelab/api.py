@@ -1,11 +1,13 @@
 """The Python calls that join computing to reporting."""
 
+import datetime
 import os
 from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
 
+from denguelab.model import Model
 from denguelab.report.blocks import Page
 from denguelab.report.output import page_alone, write_report
 from denguelab.report.study import study_page
@@ -43,3 +45,28 @@ def run(
     if out is not None:
         results.write(out)
     return results
+
+
+def optimise(
+    model: Model | str | os.PathLike[str],
+    until: float | str | datetime.date,
+    *,
+    costs: Mapping[str, Any] | None = None,
+    uncertain: Mapping[str, str] | None = None,
+    start: str | datetime.date | None = None,
+    length: float | str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    **block: Any,
+) -> Results:
+    """Find the best plan, which is `.plan.optimum` of the results.
+
+    The other keywords are those of a study's `optimise` block, such as `minimise`, `controls`, `changes`,
+    `budget` and `limits`. `length` is its `for`, the length of a round.
+    """
+
+    def given(entries: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in entries.items() if value is not None}
+
+    study = {"model": model, "start": start, "until": until, "uncertain": uncertain, "costs": costs}
+    return run(given(study) | {"optimise": given({"for": length, **block})}, out, threads=threads)

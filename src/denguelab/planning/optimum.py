@@ -10,7 +10,7 @@ from denguelab.errors import ComputationError
 from denguelab.model.expression import add
 from denguelab.planning.levers import CONTINUOUSLY, NEVER, Layout, Lever, Plan
 from denguelab.planning.prices import use_of
-from denguelab.planning.problem import Limit, Measure, Problem
+from denguelab.planning.problem import Limit, Measure, Problem, Setting
 from denguelab.planning.rounds import evenly_spaced, on_whole_days, regular_plans
 from denguelab.planning.scoring import Verdict, judge, measured
 from denguelab.planning.search import Search
@@ -43,9 +43,9 @@ class Optimum:
     even: Verdict | None = None
 
 
-def has_lumps(problem: Problem, lever: Lever) -> bool:
+def has_lumps(setting: Setting, lever: Lever) -> bool:
     """Whether using the lever at all costs something, and it need not be used."""
-    prices = problem.setting.prices.controls
+    prices = setting.prices.controls
     return lever.rest == lever.idle and any(
         name in prices and prices[name].has_lumps for name in lever.members
     )
@@ -54,7 +54,11 @@ def has_lumps(problem: Problem, lever: Lever) -> bool:
 def _choices(problem: Problem) -> Iterator[Problem]:
     """A lump sum is a jump in cost that no slope shows, so each lever with one is tried in use and not."""
     options = [
-        [lever, *[replace(lever, low=lever.idle, high=lever.idle, step=NEVER)] * has_lumps(problem, lever)]
+        [
+            lever,
+            *[replace(lever, low=lever.idle, high=lever.idle, step=NEVER)]
+            * has_lumps(problem.setting, lever),
+        ]
         for lever in problem.levers
     ]
     return (replace(problem, levers=levers) for levers in product(*options))

@@ -73,6 +73,10 @@ class Setting:
     def count(self) -> int:
         return max(map(len, self.draws.values()), default=1)
 
+    def total(self, name: str) -> Measure:
+        """The run's `spending`, `cost` or `dalys`."""
+        return priced_sum(Name(name), self.prices.meanings(self.model))
+
     def drawn(self, source: DrawSource, count: int, seed: int) -> "Setting":
         return replace(
             self, model=with_draws(self.model, source.names), draws=as_columns(source.draw(count, seed))

@@ -60,7 +60,7 @@ class Search:
         """Plans from all over the ranges: each lever alone and in mixes, from a trickle to its fullest."""
         layout = self.layout
         levers, size = len(layout.levers), len(layout.low)
-        points = quasi_random(size + levers, 32 if self.problem.setting.draws else 128, 0)
+        points = quasi_random(size + levers, 32 if self.problem.setting.draws else 128, 0).T
         shares = np.repeat(points[:, size:], [each.size for each in layout.levers], axis=1)
         strengths = np.minimum(10 ** (1 - 6 * shares), 1)
         alone = [

@@ -1,0 +1,159 @@
+"""Pontryagin's conditions for a plan that may change at every moment, derived from the model."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from denguelab.analysis.snapshot import with_zeros
+from denguelab.model.calculus import derivative, gradients
+from denguelab.model.expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    Number,
+    add,
+    arguments_of,
+    divide,
+    multiply,
+    names_in,
+    negate,
+    substitute,
+    walk,
+)
+from denguelab.planning.levers import NEVER, Lever
+from denguelab.planning.prices import LUMPS_DISCOUNTED, LUMPS_PAID
+from denguelab.planning.problem import Problem
+
+# Nobody reads the adjoint equations of a larger model.
+MOST_COMPARTMENTS = 120
+_FOR_ADJOINTS = (("λ", "lambda"), ("ψ", "psi"), ("ξ", "xi"), ("ζ", "zeta"))
+_FOR_LIMITS = (("ν", "nu"), ("κ", "kappa"), ("χ", "chi"), ("ω", "omega"))
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How H decides a lever.
+
+    `slope` is the derivative of H in it; `formula` is its level, if H is quadratic.
+    """
+
+    lever: Lever
+    kind: Literal["formula", "switch", "implicit"]
+    slope: Expr
+    formula: Expr | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """`adjoints` names one for each compartment, and `multipliers` one for each limit.
+
+    H is `running` plus each adjoint times its compartment's rate. `final` is the cost at the end.
+    """
+
+    adjoints: dict[str, str]
+    multipliers: tuple[str, ...]
+    running: Expr
+    final: Expr
+    hamiltonian: Expr
+    rates: dict[str, Expr]
+    ends: dict[str, Expr]
+    rules: tuple[Rule, ...]
+
+
+def _numbered(letters: tuple[tuple[str, str], ...], count: int, taken: Collection[str]) -> list[str]:
+    """Names with the first letter that the model does not number, as a letter or spelt out."""
+    used = {match[1] for name in taken if (match := re.fullmatch(r"(\D+?)_?\d+", name))}
+    letter = next((each[0] for each in letters if used.isdisjoint(each)), letters[0][0] + "′")
+    return [f"{letter}_{index + 1}" for index in range(count)]
+
+
+def conditions_of(problem: Problem) -> Conditions | None:
+    """None where they do not apply: to rounds, constant levels, a lowest peak or a limit on R."""
+    model = problem.setting.model
+    levers = [each for each in problem.levers if each.step != NEVER and each.high > each.low]
+    smooth = problem.objective.kind == "sum" and all(
+        each.kind in ("sum", "peak") for each in problem.measures
+    )
+    if not levers or not smooth or len(model.compartments) > MOST_COMPARTMENTS:
+        return None
+    names = _numbered(_FOR_ADJOINTS, len(model.compartments), model.names)
+    adjoints = dict(zip(model.compartments, names, strict=True))
+    multipliers = _numbered(_FOR_LIMITS, len(problem.limits), model.names)
+    weights: list[Expr] = [ONE, *map(Name, multipliers)]
+    sums = [
+        add(*map(multiply, weights, (getattr(each, part) for each in problem.measures)))
+        for part in ("running", "final")
+    ]
+    running, final, *equations = _written_out(problem, [*sums, *model.equations.values()])
+    hamiltonian = add(running, *map(multiply, map(Name, names), equations))
+    slopes, ends = gradients([hamiltonian, final], [*model.compartments, *(each.name for each in levers)])
+    return Conditions(
+        adjoints=adjoints,
+        multipliers=tuple(multipliers),
+        running=running,
+        final=final,
+        hamiltonian=hamiltonian,
+        rates={own: negate(signs_out(slopes.get(name, ZERO))) for name, own in adjoints.items()},
+        ends={own: ends.get(name, ZERO) for name, own in adjoints.items()},
+        rules=tuple(_rule(each, signs_out(slopes.get(each.name, ZERO))) for each in levers),
+    )
+
+
+def _written_out(problem: Problem, expressions: list[Expr]) -> list[Expr]:
+    """In compartments, levers and constants. A derived parameter keeps its name unless it follows a lever."""
+    model = problem.setting.model
+    members = {member: Name(each.name) for each in problem.levers for member in each.members}
+    meanings = {name: each.expression for name, each in (*model.parameters.items(), *model.controls.items())}
+    varying = {*members, *model.schedules}
+    keep = {
+        name for name in meanings if name in members or varying.isdisjoint(names_in([Name(name)], meanings))
+    }
+    # Sums that are paid once or by the round have no slope.
+    expressions = with_zeros(expressions, (LUMPS_PAID, LUMPS_DISCOUNTED))
+    return substitute(model.expand(expressions, derived=True, keep=keep), members)
+
+
+def signs_out(expression: Expr) -> Expr:
+    """A sum of products with each minus sign in front of its term, as it would be written by hand."""
+    if inner := arguments_of(expression, "neg"):
+        return negate(signs_out(inner[0]))
+    if terms := arguments_of(expression, "+"):
+        parts = map(signs_out, terms)
+        return add(*(each for part in parts for each in arguments_of(part, "+") or [part]))
+    factors, number = [], 1.0
+    for factor in map(signs_out, arguments_of(expression, "*")):
+        if inner := arguments_of(factor, "neg"):
+            factor, number = inner[0], -number
+        for each in arguments_of(factor, "*") or [factor]:
+            if isinstance(each, Number):
+                number *= each.value
+            else:
+                factors.append(each)
+    if not arguments_of(expression, "*"):
+        return expression
+    product = multiply(Number(abs(number)), *factors)
+    return negate(product) if number < 0 else product
+
+
+def _rule(lever: Lever, slope: Expr) -> Rule:
+    if lever.name not in names_in([slope]):
+        return Rule(lever, "switch", slope)
+    curvature = signs_out(derivative(slope, lever.name))
+    kinked = any(
+        isinstance(each, Call)
+        and each.operator in ("if", "abs", "min", "max")
+        and lever.name in names_in([each])
+        for each in walk([slope])
+    )
+    if kinked or lever.name in names_in([curvature]):
+        return Rule(lever, "implicit", slope)
+    stationary = signs_out(negate(divide(with_zeros([slope], [lever.name])[0], curvature)))
+    return Rule(
+        lever,
+        "formula",
+        slope,
+        Call("min", [Number(lever.high), Call("max", [Number(lever.low), stationary])]),
+    )

@@ -1,0 +1,175 @@
+"""The recommendation in plain words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from denguelab.model import Model
+from denguelab.model.model import DAYS_IN
+from denguelab.planning.levers import Lever, Spell
+from denguelab.report.blocks import Block, Caution, Items, Text
+from denguelab.report.economics_words import money
+from denguelab.report.words import (
+    counted,
+    duration,
+    listed,
+    moment,
+    number,
+    outcome_words,
+    percent,
+    rounded,
+    sentence,
+)
+from denguelab.study.planning_results import Recommendation, Score, interval
+
+# A level below this share of the strongest is left to the table.
+_FAINT = 0.01
+
+
+def control_words(model: Model, lever: Lever) -> str:
+    about = model.controls[lever.members[0]].about
+    return f"{lever.name} ({about})" if about else lever.name
+
+
+def _span(model: Model, start: float, until: float) -> str:
+    if model.start:
+        return f"from {moment(model, start)} to {moment(model, until - 1e-4 / DAYS_IN[model.time_unit])}"
+    return f"from {moment(model, start)} until {moment(model, until)}"
+
+
+def _use(model: Model, lever: Lever, spells: Sequence[Spell], horizon: float) -> str:
+    """What to do with one control."""
+    if not spells:
+        return "do not use"
+    unit = model.controls[lever.members[0]].unit
+
+    def level(spell: Spell) -> str:
+        return f"{number(spell.level, 3)} {unit}".strip()
+
+    if lever.rounds:
+        rounds = f"{counted(len(spells), 'round')} of {duration(model, lever.rounds.length)}"
+        starts = listed((moment(model, each.start) for each in spells), 12)
+        return f"{rounds} at {level(spells[0])}, starting on {starts}"
+    if len(spells) == 1 and spells[0].until - spells[0].start >= horizon:
+        return f"hold at {level(spells[0])} throughout"
+    if len(spells) <= 3:
+        return "; ".join(f"{level(each)} {_span(model, each.start, each.until)}" for each in spells)
+    strongest = max(spells, key=lambda each: abs(each.level - lever.idle))
+    telling = [
+        each for each in spells if abs(each.level - lever.idle) >= _FAINT * abs(strongest.level - lever.idle)
+    ]
+    first, last = telling[0], telling[-1]
+    course = f"start at {level(first)}" + (
+        ", its strongest,"
+        if first is strongest
+        else f", reach {level(strongest)} on {moment(model, strongest.start)},"
+    )
+    mainly = "mainly " * (len(telling) < len(spells))
+    return (
+        f"use {mainly}{_span(model, first.start, last.until)}; "
+        f"{course} and follow the table's {len(spells)} levels"
+    )
+
+
+def _steps(found: Recommendation) -> Items:
+    setting, items = found.problem.setting, []
+    for lever in found.plan.layout.levers:
+        spells = [each for each in found.spells if each.control == lever.name]
+        spent = found.spending.get(lever.name) if len(found.spending) > 1 else None
+        cost = f" This costs {money(spent, setting.prices)}." if spent else ""
+        use = _use(setting.model, lever, spells, setting.horizon)
+        items.append(f"{control_words(setting.model, lever)}: {use}.{cost}")
+    return Items(items)
+
+
+def _headline(found: Recommendation, outcome: str | None) -> str:
+    setting, best = found.problem.setting, found.best
+    span = f"in {duration(setting.model, setting.horizon)}" + ", on average" * bool(found.source)
+    cost = f"spends {money(best.mean('spending'), setting.prices)} and " if "spending" in best.values else ""
+    if outcome is None:
+        start = number(found.baseline.mean("objective"))
+        return f"The best plan {cost}takes {found.aim} from {start} to {number(found.objective)} {span}."
+    words, before, left = outcome_words(outcome), found.baseline.mean("outcome"), best.mean("outcome")
+    if not found.spells:
+        return f"The best plan is to use no control, which leaves {rounded(left)} {words} {span}."
+    if left >= before or rounded(before - left) == rounded(before):
+        return f"The best plan {cost}takes {words} from {rounded(before)} to {rounded(left)} {span}."
+    share = percent((before - left) / abs(before) if before else None)
+    return (
+        f"The best plan {cost}averts {rounded(before - left)} of {rounded(before)} {words} ({share}) {span}."
+    )
+
+
+def _amount(found: Recommendation, score: Score, outcome: str | None) -> str:
+    value = score.mean("objective")
+    if found.aim in ("spending", "cost") and found.aim in score.values:
+        return money(value, found.problem.setting.prices)
+    return f"{rounded(value)} {outcome_words(outcome)}" if found.aim == outcome else number(value)
+
+
+def _against_simpler(found: Recommendation, outcome: str | None) -> Iterator[str]:
+    setting, levers = found.problem.setting, found.problem.levers
+    limits = listed(
+        each.text
+        for each in found.problem.limits
+        if each.measure != setting.total("spending") or found.budget is None
+    )
+    budget = "" if found.budget is None else f"a budget of {money(found.budget, setting.prices)}"
+    within = " and ".join(filter(None, [budget, limits]))
+    yield (
+        f"It minimises {found.aim}{f', within {within}' * bool(within)}, "
+        f"and reaches {_amount(found, found.best, outcome)}."
+    )
+    in_rounds = any(each.rounds for each in levers)
+    rivals = [
+        (found.even, "the same rounds evenly spaced"),
+        (found.constant, "the best constant plan" + " that uses no more" * in_rounds),
+    ]
+    for score, name in rivals:
+        if score is None:
+            continue
+        gain = score.mean("objective") - found.objective
+        if score.changes == found.scenario:
+            varies = any(each.levels > 1 for each in levers if each.step) or any(
+                not each.step for each in levers
+            )
+            yield "No plan that changes with time was found to do better." * (
+                varies and score is found.constant
+            )
+        elif gain and score.mean("objective"):
+            share = percent(abs(gain / score.mean("objective")))
+            yield (
+                f"That is {share} {'less' if gain > 0 else 'more'} than with {name} "
+                f"({_amount(found, score, outcome)})."
+            )
+    if found.constant is None and not in_rounds:
+        yield "No constant plan keeps those limits."
+
+
+def _sureness(found: Recommendation, outcome: str | None) -> Iterator[str]:
+    if not found.source:
+        return
+    best = found.best.values
+    key, words = ("outcome", outcome_words(outcome)) if outcome else ("objective", "of the objective")
+    low, high = interval(found.baseline.values[key] - best[key])
+    yield (
+        f"In 95% of {found.fresh_draws:,} fresh draws from {found.source}, "
+        f"it averts between {rounded(low)} and {rounded(high)} {words}."
+    )
+    if found.constant and found.constant.changes != found.scenario:
+        share = float(np.mean(best["objective"] < found.constant.values["objective"]))
+        yield f"It beats the constant plan in {percent(share)} of the draws."
+    for each in found.limits:
+        if each.share < 1 or found.problem.probability:
+            yield sentence(f"the limit {each.limit.text} holds in {percent(each.share)} of the draws.")
+
+
+def answer_blocks(found: Recommendation, outcome: str | None) -> list[Block]:
+    """What to do, when, what it costs and averts, how much better that is, and how sure."""
+    paragraphs = (" ".join(filter(None, each(found, outcome))) for each in (_against_simpler, _sureness))
+    return [
+        Text(_headline(found, outcome), strong=True),
+        _steps(found),
+        *map(Text, filter(None, paragraphs)),
+        *map(Caution, found.warnings),
+    ]

@@ -1,0 +1,157 @@
+"""The key `costs` of a study: what controls and illness cost."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+from denguelab.errors import InputError, suggest
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.model.evaluation import evaluate
+from denguelab.model.expression import ZERO, Expr, Name, names_in
+from denguelab.model.labels import family_of
+from denguelab.model.parser import initial_name
+from denguelab.model.validation import bounds
+from denguelab.planning.prices import ControlPrice, OutcomePrice, Prices, use_of
+
+_CONTROL_PRICES = ("per_level", "per_dose", "per_round", "one_off")
+_OUTCOME_PRICES = ("cost", "dalys")
+_ORIGIN = ("source", "assumed")
+
+
+@dataclass(frozen=True)
+class Quote:
+    """One price as it was written, with its value if that is the same for all strata and at all times."""
+
+    name: str
+    kind: str
+    text: str
+    value: float | None
+    source: str
+    assumed: bool
+
+
+@dataclass(frozen=True)
+class Costs:
+    prices: Prices
+    quotes: tuple[Quote, ...]
+
+
+def known_names(model: Model) -> Collection[str]:
+    return dict.fromkeys([*model.families, *model.names]).keys()
+
+
+def named(model: Model, node: Node, name: str, kind: str) -> list[str]:
+    """The model's controls or outcomes that a name stands for."""
+    among = model.controls if kind == "control" else model.outcomes
+    if found := model.matching(name, among):
+        return found
+    hint = suggest(name, dict.fromkeys(map(family_of, among))) or f"The model has no {kind}s."
+    if kind == "control" and model.matching(name, model.parameters):
+        hint = "It is a parameter. Move it to `controls` in the model file, and give it a range."
+    refuse = node.key_error if node.key == name else node.error
+    raise refuse(f"'{name}' is not {'a' if kind == 'control' else 'an'} {kind} of the model", hint)
+
+
+def for_member(model: Model, node: Node, member: str) -> Expr:
+    """The expression written here, in which each family takes the labels of `member`."""
+    expression = node.expression(known_names(model))
+    try:
+        return model.for_member(expression, member)
+    except InputError as error:
+        raise node.error(error.message, error.hint) from None
+
+
+def read_costs(block: Node, model: Model) -> Costs:
+    fields = block.fields(("currency", "discount", "controls", "outcomes"))
+    controls: dict[str, ControlPrice] = {}
+    outcomes: dict[str, OutcomePrice] = {}
+    quotes: list[Quote] = []
+    for name, node in fields.get("controls", Node(None)).entries().items():
+        members, entry = named(model, node, name, "control"), _entry(node, (*_CONTROL_PRICES, "doses"))
+        if twice := [each for each in members if each in controls]:
+            raise node.key_error(f"'{twice[0]}' has a price already")
+        controls |= _control_prices(model, members, entry)
+        quotes += _quotes(model, name, members, entry)
+    for name, node in fields.get("outcomes", Node(None)).entries().items():
+        members, entry = named(model, node, name, "outcome"), _entry(node, _OUTCOME_PRICES)
+        for member in members:
+            if member in outcomes or family_of(member) in outcomes or member in map(family_of, outcomes):
+                raise node.key_error(f"'{member}' has a price already, or a part of it has")
+            outcomes[member] = OutcomePrice(*(_price(model, entry, key, member) for key in _OUTCOME_PRICES))
+        quotes += _quotes(model, name, members, entry)
+    currency = fields["currency"].text() if "currency" in fields else ""
+    return Costs(Prices(controls, outcomes, currency, *_discounts(fields.get("discount"))), tuple(quotes))
+
+
+def _entry(node: Node, keys: tuple[str, ...]) -> Mapping[str, Node]:
+    """A number alone is the first kind of price."""
+    entry = node.fields((*keys, *_ORIGIN)) if isinstance(node.value, dict) else {keys[0]: node}
+    if not set(entry).intersection(keys):
+        raise node.key_error(f"{node.label} has no price", f"Give one of {', '.join(keys)}.")
+    if "per_dose" in entry and "doses" not in entry:
+        raise entry["per_dose"].key_error(
+            "'per_dose' needs 'doses'",
+            "Name the flow or outcome that counts them, as in `doses: vaccination`.",
+        )
+    if "doses" in entry and "per_dose" not in entry:
+        raise entry["doses"].key_error("'doses' needs 'per_dose'", "Say what one dose costs.")
+    return entry
+
+
+def _value(model: Model, price: Expr) -> float | None:
+    """A price as a number, unless it changes along a run."""
+    constants = {*model.parameters, *map(initial_name, model.compartments)} - set(model.schedules)
+    return float(evaluate(price, model.values)) if constants.issuperset(names_in([price])) else None
+
+
+def _price(model: Model, entry: Mapping[str, Node], key: str, member: str) -> Expr:
+    if key not in entry:
+        return ZERO
+    price = for_member(model, entry[key], member)
+    value = _value(model, price)
+    if value is None and key in ("per_round", "one_off"):
+        raise entry[key].error(f"'{key}' is a fixed sum, so it can name parameters alone")
+    if value is not None and not 0 <= value < float("inf"):
+        raise entry[key].error(f"a price must be a finite number that is not negative, but this is {value:g}")
+    return price
+
+
+def _control_prices(model: Model, members: list[str], entry: Mapping[str, Node]) -> dict[str, ControlPrice]:
+    prices: dict[str, ControlPrice] = {}
+    counted: dict[Expr, Expr] = {}
+    for member in members:
+        parts = {key: _price(model, entry, key, member) for key in _CONTROL_PRICES}
+        doses = for_member(model, entry["doses"], member) if "doses" in entry else ZERO
+        if doses is Name(member) or counted.get(doses, parts["per_dose"]) is not parts["per_dose"]:
+            raise entry["doses"].error(
+                f"'{entry['doses'].text()}' does not count the doses of '{member}'",
+                "Name a flow or an outcome, with a stratum for each price.",
+            )
+        # Strata that share one count of doses pay for it once.
+        own = ZERO if doses in counted else doses
+        counted[doses] = parts["per_dose"]
+        idle = model.idle[member]
+        prices[member] = ControlPrice(idle, use_of(member, idle, *bounds(model, member)), doses=own, **parts)
+    return prices
+
+
+def _quotes(model: Model, name: str, members: list[str], entry: Mapping[str, Node]) -> Iterator[Quote]:
+    source = entry["source"].text() if "source" in entry else ""
+    assumed = entry["assumed"].flag() if "assumed" in entry else False
+    for key in (*_CONTROL_PRICES, *_OUTCOME_PRICES):
+        if key in entry:
+            values = {_value(model, _price(model, entry, key, member)) for member in members}
+            yield Quote(
+                name, key, entry[key].text(), values.pop() if len(values) == 1 else None, source, assumed
+            )
+
+
+def _discounts(node: Node | None) -> tuple[float, float]:
+    if node is None:
+        return 0.0, 0.0
+    both = ("costs", "health")
+    rates = node.fields(both, both) if isinstance(node.value, dict) else dict.fromkeys(both, node)
+    for rate in rates.values():
+        if not 0 <= rate.number() < 1:
+            raise rate.error(f"a discount rate cannot be {rate.text()}", "Write 3% a year as 0.03.")
+    return rates["costs"].number(), rates["health"].number()

@@ -1,0 +1,256 @@
+"""The key `economics` of a study: which scenarios or combinations of controls are worth their cost."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from denguelab.errors import DenguelabError
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.planning import economics
+from denguelab.planning.economics import Standing
+from denguelab.planning.problem import Measure, Setting
+from denguelab.planning.scoring import measured
+from denguelab.progress import advance
+from denguelab.study.costs import named
+from denguelab.study.file import Changes, Study
+from denguelab.study.planning_request import read_amount
+
+KEYS = ("effect", "willingness_to_pay", "combinations", "budgets")
+DALYS = "DALYs"
+_MOST_COMBINED, _MOST_BUDGETS, _CURVE_POINTS = 10, 40, 101
+
+
+@dataclass(frozen=True)
+class Options:
+    """`effect` is an outcome or DALYS; None if the model has neither."""
+
+    effect: str | None
+    willingness: float | None
+    combinations: Mapping[str, Changes]
+    budgets: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One scenario, as means over any draws. `added_cost` and `averted` are against the baseline."""
+
+    name: str
+    spending: float
+    cost: float
+    added_cost: float
+    total: float
+    averted: float
+    # The study's own outcome, if the effect is another.
+    outcome_averted: float | None
+    standing: Standing
+    net_benefit: float | None
+    chance_best: float | None
+
+    @property
+    def acer(self) -> float | None:
+        return self.added_cost / self.averted if self.averted > 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """By the willingness to pay: [point, choice] chances of being best, the best on average, and the EVPI."""
+
+    willingness: np.ndarray
+    chances: np.ndarray
+    best: np.ndarray
+    evpi: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    effect: str
+    willingness: float | None
+    choices: tuple[Choice, ...]
+    draws: int
+    curves: Curves | None = field(repr=False)
+    evpi: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def frontier(self) -> list[Choice]:
+        kept = [each for each in self.choices if each.standing.status in ("reference", "efficient")]
+        return sorted(kept, key=lambda each: each.cost)
+
+    @property
+    def best(self) -> Choice | None:
+        """The choice with the greatest net benefit, if there is a willingness to pay."""
+        return (
+            None if self.willingness is None else max(self.frontier, key=lambda each: each.net_benefit or 0)
+        )
+
+    def against(self, choice: Choice) -> str | None:
+        return None if choice.standing.against is None else self.choices[choice.standing.against].name
+
+    def to_dict(self) -> dict[str, Any]:
+        curves, names = self.curves, [each.name for each in self.choices]
+        return {
+            "effect": self.effect,
+            "willingness_to_pay": self.willingness,
+            "draws": self.draws,
+            "best": self.best and self.best.name,
+            "frontier": [each.name for each in self.frontier],
+            "choices": {
+                each.name: {
+                    key: value for key, value in vars(each).items() if key not in ("name", "standing")
+                }
+                | {"acer": each.acer, **vars(each.standing), "against": self.against(each)}
+                for each in self.choices
+            },
+            "evpi": self.evpi,
+            "curves": curves
+            and {
+                "willingness_to_pay": curves.willingness.tolist(),
+                "acceptability": dict(zip(names, curves.chances.T.tolist(), strict=True)),
+                "evpi": curves.evpi.tolist(),
+            },
+            "warnings": list(self.warnings),
+        }
+
+
+def read_options(study: Study, setting: Setting) -> Options:
+    block = study.blocks.get("economics", Node(None))
+    fields, prices = block.fields(KEYS), setting.prices
+    if "economics" in study.blocks and not (prices.controls or prices.outcomes):
+        raise block.key_error("'economics' needs prices", "Give them under `costs`.")
+    effect = DALYS if prices.has_dalys else study.outcome
+    if node := fields.get("effect"):
+        known = [*setting.model.outcomes, *["dalys"] * prices.has_dalys]
+        effect = (
+            DALYS if prices.has_dalys and node.name().lower() == "dalys" else node.choice(known, "effect")
+        )
+    budgets = tuple(sorted({read_amount(each) for each in fields.get("budgets", Node(None)).items()}))
+    if budgets and "optimise" not in study.blocks:
+        raise fields["budgets"].key_error("'budgets' needs a plan to find", "Add `optimise: {}`.")
+    if len(budgets) > _MOST_BUDGETS:
+        raise fields["budgets"].error(f"a study takes at most {_MOST_BUDGETS} budgets")
+    if effect is None and set(fields) - {"budgets"}:
+        raise block.key_error("the model has no outcome to weigh costs against", "Add one under `outcomes`.")
+    mixes = _combinations(study, fields.get("combinations", Node(None)))
+    if "economics" in study.blocks and not (mixes or len(study.scenarios) > 1 or "optimise" in study.blocks):
+        raise block.key_error("there is nothing to compare", "Add `scenarios`, `combinations` or `optimise`.")
+    willingness = read_amount(fields["willingness_to_pay"]) if "willingness_to_pay" in fields else None
+    return Options(effect, willingness, mixes, budgets)
+
+
+def _combinations(study: Study, block: Node) -> dict[str, Changes]:
+    levels = block.entries()
+    if len(levels) > _MOST_COMBINED:
+        raise block.key_error(f"at most {_MOST_COMBINED} controls can be combined, which is 1,023 ways")
+    for name, node in levels.items():
+        named(study.model, node, name, "control")
+        study.model.set({name: node})
+    chosen = (names for size in range(len(levels)) for names in combinations(levels, size + 1))
+    mixes: dict[str, Changes] = {
+        " + ".join(names): {each: levels[each] for each in names} for names in chosen
+    }
+    if taken := [name for name in mixes if name in study.scenarios]:
+        raise block.key_error(
+            f"a scenario has the name of the combination '{taken[0]}'", "Rename the scenario."
+        )
+    return mixes
+
+
+def _unpriced(setting: Setting, scenarios: Mapping[str, Changes]) -> Iterator[str]:
+    model: Model = setting.model
+    free = {
+        name: None
+        for changes in scenarios.values()
+        for name in changes
+        if any(each not in setting.prices.controls for each in model.members(name))
+    }
+    if free:
+        yield (
+            f"Changing {', '.join(list(free)[:8])} has no price, so it counts as free. "
+            "That flatters the scenarios that do so."
+        )
+
+
+def _curves(costs: np.ndarray, effects: np.ndarray, top: float) -> Curves:
+    points = np.linspace(0, top, _CURVE_POINTS)
+    return Curves(
+        points,
+        np.array([economics.acceptability(costs, effects, each) for each in points]),
+        np.array([economics.net_benefits(costs, effects, each).mean(axis=1).argmax() for each in points]),
+        np.array([economics.perfect_information(costs, effects, each) for each in points]),
+    )
+
+
+def _measured(setting: Setting, scenarios: Mapping[str, Changes], measures: list[Measure]) -> np.ndarray:
+    """As [measure, scenario, draw]."""
+    values: list[np.ndarray] = []
+    for name, changes in scenarios.items():
+        advance("Costing scenarios", len(values), len(scenarios))
+        try:
+            values.append(measured(setting, changes, measures))
+        except DenguelabError as error:
+            raise type(error)(
+                f"{error.message}, in the scenario '{name}'", error.location, error.hint
+            ) from None
+    return np.stack(values, axis=1)
+
+
+def appraise(
+    setting: Setting,
+    scenarios: Mapping[str, Changes],
+    effect: str,
+    outcome: str | None,
+    willingness: float | None,
+) -> Appraisal:
+    """Compare scenarios on the same draws. The first is the baseline."""
+
+    def total(name: str) -> Measure:
+        return (
+            setting.total("dalys")
+            if name == DALYS
+            else Measure("sum", setting.model.outcomes[name].expression)
+        )
+
+    measures = [setting.total("spending"), setting.total("cost"), total(effect), total(outcome or effect)]
+    spending, costs, totals, outcomes = _measured(setting, scenarios, measures)
+    # Without this, a scenario that changes nothing would get a ratio of two rounding errors.
+    added, averted, fewer = (
+        np.where(np.isclose(each, each[0], rtol=1e-6 if setting.draws else 1e-9, atol=0), 0, each - each[0])
+        for each in (costs, -totals, -outcomes)
+    )
+    standings = economics.standings(added.mean(axis=1), averted.mean(axis=1))
+    curves = chances = evpi = None
+    if setting.draws:
+        ratios = [each.icer for each in standings if each.icer]
+        top = 2 * (willingness or (float(np.median(ratios)) if ratios else _typical(added, averted)))
+        curves = _curves(added, averted, top)
+        if willingness is not None:
+            chances = economics.acceptability(added, averted, willingness)
+            evpi = economics.perfect_information(added, averted, willingness)
+    choices = tuple(
+        Choice(
+            name=name,
+            spending=float(spending[at].mean()),
+            cost=float(costs[at].mean()),
+            added_cost=float(added[at].mean()),
+            total=float(totals[at].mean()),
+            averted=float(averted[at].mean()),
+            outcome_averted=float(fewer[at].mean()) if outcome not in (None, effect) else None,
+            standing=standings[at],
+            net_benefit=None
+            if willingness is None
+            else float(economics.net_benefits(added[at], averted[at], willingness).mean()),
+            chance_best=None if chances is None else float(chances[at]),
+        )
+        for at, name in enumerate(scenarios)
+    )
+    draws = setting.count * bool(setting.draws)
+    return Appraisal(effect, willingness, choices, draws, curves, evpi, tuple(_unpriced(setting, scenarios)))
+
+
+def _typical(costs: np.ndarray, effects: np.ndarray) -> float:
+    """A price for a unit of effect at which the two are of a size."""
+    return float(np.abs(costs).mean() / (np.abs(effects).mean() or 1)) or 1.0

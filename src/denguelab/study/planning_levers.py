@@ -1,0 +1,145 @@
+"""Reading which controls a plan sets, and what it may do with each."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from denguelab.errors import suggest
+from denguelab.model.document import Node
+from denguelab.model.model import DAYS_IN
+from denguelab.model.validation import bounds
+from denguelab.planning.levers import CONTINUOUSLY, NEVER, Lever, Rounds
+from denguelab.planning.optimum import has_lumps
+from denguelab.planning.problem import Setting
+from denguelab.study.costs import named
+from denguelab.study.planning_measures import read_time
+
+# Keys that `optimise` gives to every control that does not have its own.
+SHARED_KEYS = ("changes", "from", "until", "rounds", "for", "apart")
+_KEYS = (*SHARED_KEYS, "range", "level", "separately")
+_DAYS_BETWEEN = {"continuously": CONTINUOUSLY, "daily": 1.0, "weekly": 7.0, "never": NEVER}
+MOST_LEVERS, MOST_ROUNDS, MOST_WITH_LUMPS = 40, 60, 6
+
+
+def read_levers(setting: Setting, block: Node, usual: str) -> tuple[Lever, ...]:
+    """The levers of an `optimise` block. `usual` is how they change if it does not say."""
+    fields = block.entries()
+    shared = {key: fields[key] for key in SHARED_KEYS if key in fields}
+    levers: list[Lever] = []
+    for name, node, own in _chosen(setting, block):
+        members = named(setting.model, node, name, "control")
+        if twice := [each for lever in levers for each in lever.members if each in members]:
+            raise node.error(f"'{twice[0]}' is among the controls twice")
+        # A control's own way of being used replaces the one that the block gives to all.
+        replaced = ("changes",) * ("rounds" in own) + ("rounds", "for", "apart") * ("changes" in own)
+        options = {key: each for key, each in shared.items() if key not in replaced} | own
+        alike = len({(setting.model.idle[each], bounds(setting.model, each)) for each in members}) == 1
+        apart = not alike or ("separately" in own and own["separately"].flag())
+        groups = {each: [each] for each in members} if apart or len(members) == 1 else {name: members}
+        levers += [_lever(setting, title, group, node, options, usual) for title, group in groups.items()]
+    where = fields.get("controls", block)
+    if not levers:
+        raise where.key_error("there is no control to plan", "The model's file lists them under `controls`.")
+    if len(levers) > MOST_LEVERS:
+        raise where.key_error(f"a plan sets at most {MOST_LEVERS} controls, and this has {len(levers)}")
+    if sum(has_lumps(setting, each) for each in levers) > MOST_WITH_LUMPS:
+        raise where.key_error(
+            f"at most {MOST_WITH_LUMPS} of a plan's controls may have a cost that is paid once or by "
+            "the round",
+            "Every way of leaving some of them out is tried, so plan fewer at a time.",
+        )
+    return tuple(levers)
+
+
+def _chosen(setting: Setting, block: Node) -> Iterator[tuple[str, Node, dict[str, Node]]]:
+    """Each control's name, place and own keys. By default they are those with a price, or else all."""
+    model, node = setting.model, block.entries().get("controls")
+    if node is None:
+        left = dict.fromkeys(setting.prices.controls or model.controls)
+        whole = {
+            member: family
+            for family, members in model.families.items()
+            if all(each in left for each in members)
+            for member in members
+        }
+        yield from ((name, block, {}) for name in dict.fromkeys(whole.get(each, each) for each in left))
+        return
+    for item in node.items():
+        if isinstance(item.value, dict):
+            yield from ((name, each, each.fields(_KEYS)) for name, each in item.entries().items())
+        else:
+            yield item.name(), item, {}
+
+
+def _lever(
+    setting: Setting, name: str, members: list[str], node: Node, options: Mapping[str, Node], usual: str
+) -> Lever:
+    start = read_time(setting, options["from"]) if "from" in options else 0.0
+    until = read_time(setting, options["until"]) if "until" in options else setting.horizon
+    if start >= until:
+        raise (options.get("until") or options["from"]).error(f"this leaves no time in which to use '{name}'")
+    low, high = _range(setting, members[0], node, options)
+    lever = Lever(name, tuple(members), low, high, setting.model.idle[members[0]], start, until)
+    if "rounds" in options:
+        return _in_rounds(setting, lever, options)
+    for key in ("for", "apart", "level"):
+        if key in options:
+            raise options[key].key_error(f"'{key}' needs 'rounds'", "Say how many, as in `rounds: 4`.")
+    return replace(lever, step=_step(setting, options.get("changes", Node(usual))))
+
+
+def _range(setting: Setting, member: str, node: Node, options: Mapping[str, Node]) -> tuple[float, float]:
+    least, most = bounds(setting.model, member)
+    if "level" in options and "range" in options:
+        raise options["level"].key_error("'level' fixes what 'range' leaves to be chosen", "Remove one.")
+    given = options.get("range") or options.get("level")
+    if given is None:
+        if not math.isfinite(most - least):
+            raise node.error(
+                f"'{member}' has no finite range to choose from",
+                f"Give it one, as in `controls: {{{member}: {{range: [0, 1]}}}}`.",
+            )
+        return least, most
+    ends = [each.number() for each in given.items()] if "range" in options else [given.number()] * 2
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise given.error("a range is the lowest and the highest level, as in [0, 0.5]")
+    if ends[0] < least or ends[1] > most:
+        raise given.error(f"the model allows '{member}' from {least:g} to {most:g} only")
+    return ends[0], ends[1]
+
+
+def _step(setting: Setting, node: Node) -> float:
+    word = node.name()
+    if word in _DAYS_BETWEEN:
+        return _DAYS_BETWEEN[word] / DAYS_IN[setting.model.time_unit]
+    if word.isalpha():
+        hint = f"{suggest(word, _DAYS_BETWEEN)} A number is the time between changes."
+        raise node.error(f"'changes' cannot be '{word}'", hint)
+    return _length(node)
+
+
+def _length(node: Node) -> float:
+    if node.number() <= 0:
+        raise node.error(f"{node.label} must be above zero")
+    return node.number()
+
+
+def _in_rounds(setting: Setting, lever: Lever, options: Mapping[str, Node]) -> Lever:
+    node, day = options["rounds"], 1 / DAYS_IN[setting.model.time_unit]
+    if "changes" in options:
+        raise options["changes"].key_error("rounds all have one level, so 'changes' does not apply")
+    if "for" not in options:
+        raise node.key_error("'rounds' needs 'for'", "Say how long each round lasts, as in `for: 1`.")
+    if node.integer(1) > MOST_ROUNDS:
+        raise node.error(f"a plan has at most {MOST_ROUNDS} rounds of a control", "Use `changes: daily`.")
+    length = _length(options["for"])
+    apart = max(length, _length(options["apart"]) if "apart" in options else 0)
+    pitch, first = (day * math.ceil(each / day - 1e-9) for each in (apart, lever.start))
+    lever = replace(lever, start=first, rounds=Rounds(node.integer(), length, pitch, day))
+    if lever.slack < 0:
+        raise node.error(
+            f"{node.text()} rounds of {length:g} that start {pitch:g} apart do not fit "
+            f"between {lever.start:g} and {lever.until:g}",
+            "Ask for fewer or shorter rounds, or allow more time.",
+        )
+    return lever

@@ -1,0 +1,160 @@
+"""Finding a study's plan on some draws, and scoring it on others."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from denguelab.planning.conditions import conditions_of
+from denguelab.planning.costates import residual_of
+from denguelab.planning.levers import Changes
+from denguelab.planning.optimum import Optimum, find_optimum, why_infeasible
+from denguelab.planning.problem import Measure, Problem, Setting
+from denguelab.planning.scoring import Verdict, judge, measured
+from denguelab.planning.steps import Attempt
+from denguelab.progress import advance
+from denguelab.study.file import BASELINE, Study
+from denguelab.study.planning_request import Request
+from denguelab.study.planning_results import BudgetPoint, Recommendation, Score, kept_by
+
+# A plan that meets a target on R0 and leaves more than this share of the outcome gets a warning.
+_LEFT = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Planner:
+    """Plans are chosen in the setting `seen`, and every reported number comes from `fresh`."""
+
+    study: Study
+    request: Request
+    seen: Setting
+    fresh: Setting
+    source: str
+
+    def optima(self, budgets: Sequence[float]) -> dict[float | None, Optimum]:
+        """The optimum for the study's own budget and for these. A plan also serves any larger budget."""
+        every = sorted({self.request.budget, *budgets}, key=lambda each: np.inf if each is None else each)
+        found: dict[float | None, Optimum] = {}
+        for budget in every:
+            advance("Planning for each budget", len(found), len(every))
+            optimum = find_optimum(self.request.within(self.seen, budget))
+            if found:
+                smaller = list(found.values())[-1].best
+                verdict = judge(optimum.problem, smaller.verdict.plan)
+                if verdict.feasible and verdict.rank < optimum.best.verdict.rank:
+                    optimum = replace(optimum, best=replace(smaller, verdict=verdict, multipliers=None))
+            found[budget] = optimum
+        return found
+
+    def score(self, name: str, changes: Changes, problem: Problem | None = None) -> Score:
+        """With a problem, its limits are measured too."""
+        setting, outcome = self.fresh, self.study.outcome
+        prices, measures = setting.prices, {"objective": self.request.problem.objective}
+        if outcome:
+            measures["outcome"] = Measure("sum", setting.model.outcomes[outcome].expression)
+        wanted = {
+            "spending": prices.controls,
+            "cost": prices.controls or prices.outcomes,
+            "dalys": prices.has_dalys,
+        }
+        measures |= {key: setting.total(key) for key, priced in wanted.items() if priced}
+        values = measured(setting, changes, [*measures.values(), *(problem.measures[1:] if problem else ())])
+        return Score(name, changes, dict(zip(measures, values, strict=False)), values[len(measures) :])
+
+    def point(self, budget: float, optimum: Optimum) -> BudgetPoint:
+        verdict = optimum.best.verdict
+        return BudgetPoint(
+            budget, self.score("", verdict.changes) if verdict.feasible else None, optimum.best.converged
+        )
+
+    def recommend(self, optimum: Optimum) -> Recommendation:
+        problem, attempt = self.request.within(self.seen, self.request.budget), optimum.best
+        if not attempt.verdict.feasible:
+            raise why_infeasible(optimum, problem)
+
+        def scored(name: str, verdict: Verdict | None) -> Score | None:
+            return self.score(self._unused(name), verdict.changes, problem) if verdict else None
+
+        best = self.score(self._unused("best plan"), attempt.verdict.changes, problem)
+        constant = scored("best constant plan", optimum.constant)
+        in_rounds = any(each.rounds for each in problem.levers)
+        if optimum.constant and constant and not in_rounds and _does_better(problem, constant, best):
+            note = "A plan that changes with time did better only on the draws that it was chosen on."
+            attempt = Attempt(optimum.constant, attempt.converged, "search", notes=(note,))
+            best = replace(constant, name=best.name)
+        conditions = conditions_of(problem)
+        found = Recommendation(
+            aim=self.request.aim,
+            problem=problem,
+            attempt=attempt,
+            best=best,
+            baseline=self.score(BASELINE, {}),
+            constant=constant,
+            even=scored("evenly spaced rounds", optimum.even),
+            budget=self.request.budget,
+            spending=self._spending(problem, best.changes),
+            conditions=conditions,
+            residual=residual_of(optimum.problem, conditions, attempt) if conditions else None,
+            source=self.source,
+        )
+        return replace(found, warnings=tuple(_warnings(found, self.study.outcome)))
+
+    def _unused(self, name: str) -> str:
+        """A name that none of the study's scenarios has, such as an earlier plan that was pasted in."""
+        while name in self.study.scenarios:
+            name = f"new {name}"
+        return name
+
+    def _spending(self, problem: Problem, changes: Changes) -> Mapping[str, float]:
+        prices, spent = self.fresh.prices, {}
+        for lever in problem.levers:
+            if own := {name: prices.controls[name] for name in lever.members if name in prices.controls}:
+                setting = replace(self.fresh, prices=replace(prices, controls=own))
+                spent[lever.name] = float(measured(setting, changes, [setting.total("spending")]).mean())
+        return spent
+
+
+def _does_better(problem: Problem, constant: Score, best: Score) -> bool:
+    """Whether fresh draws prefer the constant plan, with limits that it keeps as often."""
+    pairs = zip(kept_by(problem, constant), kept_by(problem, best), strict=True)
+    as_safe = all(own.share >= min(other.share, problem.probability or 1) for own, other in pairs)
+    return bool(problem.setting.draws) and as_safe and constant.mean("objective") < best.mean("objective")
+
+
+def _warnings(found: Recommendation, outcome: str | None) -> Iterator[str]:
+    problem, attempt = found.problem, found.attempt
+    if not attempt.converged:
+        pressing = [f"'{each.limit.text}'" for each in found.limits if each.binds]
+        yield (
+            f"The solver did not converge{' against the limit ' * bool(pressing)}{' and '.join(pressing)}. "
+            "The plan keeps its limits and its numbers are exact, but a better one may exist."
+        )
+    elif not attempt.settled:
+        yield (
+            "The objective was still changing on the finest grid that is affordable, "
+            "so a finer plan may do a little better."
+        )
+    if outcome and any(each.measure.kind == "R0" for each in problem.limits):
+        left, before = found.best.mean("outcome"), found.baseline.mean("outcome")
+        if left > _LEFT * before > 0:
+            yield (
+                f"The plan meets its target on R0 and still leaves {left:,.0f} of {before:,.0f} {outcome}. "
+                "R0 describes a state that may be decades away. Set the target on R(t) by a date, "
+                "or on an outcome."
+            )
+    for each in found.limits if found.source else ():
+        if problem.probability and each.share < problem.probability:
+            yield (
+                f"On fresh draws the limit '{each.limit.text}' holds in {each.share:.1%}, short of the "
+                f"{problem.probability:.1%} asked for. Raise `draws` under `optimise`."
+            )
+        elif not problem.probability and each.share < 0.95:
+            yield (
+                f"The limit '{each.limit.text}' is broken in {1 - each.share:.0%} of fresh draws, "
+                "since it was "
+                f"set {'on the average' if problem.setting.draws else 'for one set of values'}. "
+                "To be surer of it, give a `probability` under `optimise`."
+            )
+    for name in found.scenario:
+        if set(problem.setting.model.members(name)) & set(problem.setting.model.schedules):
+            yield f"The plan replaces the whole schedule that the study sets for {name}."
