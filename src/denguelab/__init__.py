@@ -26,6 +26,7 @@ _HOMES = {
     "bifurcation": "analyses",
     "elasticities": "analyses",
     "contour": "analyses",
+    "reproduce": "published",
     "convert": "conversion",
     "models": "study.inventory",
     "check": "study.inventory",

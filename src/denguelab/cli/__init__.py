@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from denguelab.cli import analysis, cases, convert, equilibria, models, planning, runs, serve, uncertainty
+from denguelab.cli import (
+    analysis,
+    audit,
+    cases,
+    convert,
+    equilibria,
+    models,
+    planning,
+    runs,
+    serve,
+    uncertainty,
+)
 from denguelab.cli.waiting import showing_progress
 from denguelab.errors import ComputationError, InputError
 from denguelab.version import __version__
@@ -18,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _group in (models, runs, equilibria, analysis, uncertainty, cases, planning, convert, serve):
+for _group in (models, runs, equilibria, analysis, audit, uncertainty, cases, planning, convert, serve):
     app.add_typer(_group.commands)
 
 

@@ -1,0 +1,30 @@
+"""What a result gains from having a page: it shows in a notebook, and can be saved as a report."""
+
+import os
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from denguelab.report.blocks import Page
+from denguelab.report.output import page_alone, write_report
+
+
+class Reported:
+    def page(self) -> Page:
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _files_read(self) -> Iterable[str]:
+        """The files that a report must not overwrite."""
+        return ()
+
+    def write(self, out: str | os.PathLike[str]) -> Path:
+        """Save report.html, results.json, the tables and the figures in a folder. Gives the report's path."""
+        return write_report(self.page(), self.to_dict(), Path(out), self._files_read())
+
+    def _repr_html_(self) -> str:
+        page = escape(page_alone(self.page()))
+        return f'<iframe title="Report" width="100%" height="700" srcdoc="{page}"></iframe>'

@@ -1,0 +1,1 @@
+"""Checking what the papers say against their own equations."""
