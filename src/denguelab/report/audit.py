@@ -20,7 +20,7 @@ from denguelab.study.audit.papers import Audit
 
 def value_text(value: Value | None) -> str:
     if isinstance(value, list):
-        return " → ".join(number(each, 4) for each in value)
+        return f"{number(value[0])} → {number(value[-1])}"
     return value if isinstance(value, str) else number(value and round(value, 10), 6)
 
 
@@ -29,7 +29,9 @@ def explanation(claim: Claim) -> str:
     if claim.explained is None:
         return claim.cause
     sides = f"{value_text(claim.published_as_read)} against {value_text(claim.computed_as_read)}"
-    return f"{claim.cause} Read so, the two {'agree' if claim.explained else 'still differ'}: {sides}."
+    return (
+        f"{claim.cause} With that change the two {'agree' if claim.explained else 'still differ'}: {sides}."
+    )
 
 
 def tally(claims: Sequence[Claim]) -> str:
