@@ -11,12 +11,13 @@ from scipy import special
 from denguelab.analysis.distributions import quasi_random
 from denguelab.errors import ComputationError
 from denguelab.inference.likelihood import Likelihood, log_prior
-from denguelab.inference.mixture import fitted_mixture
+from denguelab.inference.proposals import proposals
 from denguelab.progress import advance
 
 _PRIOR_POINTS, _POINTS = 2048, 512
-_MOST_STAGES, _MOST_MOVES = 80, 12
+_MOST_STAGES, _MOST_MOVES = 80, 16
 _FEWEST_USABLE = 32
+_PARTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,31 +67,30 @@ def annealed(likelihood: Likelihood, prior: Cloud, random: np.random.RandomState
         left -= rise
         marks = (np.arange(_POINTS) + random.uniform()) / _POINTS
         chosen = np.searchsorted(np.cumsum(_weights(cloud.heights, rise))[:-1], marks)
-        cloud = _moved(likelihood, Cloud(cloud.scores[chosen], cloud.heights[chosen]), 1 - left, random)
+        cloud = moved(
+            likelihood, Cloud(cloud.scores[chosen], cloud.heights[chosen]), 1 - left, _PARTS, random
+        )
         if left <= 0:
             break
     return cloud
 
 
-def _moved(likelihood: Likelihood, cloud: Cloud, power: float, random: np.random.RandomState) -> Cloud:
-    """Metropolis steps, fresh points and differences in turn, until most points have moved."""
+def moved(
+    likelihood: Likelihood, cloud: Cloud, power: float, parts: int, random: np.random.RandomState
+) -> Cloud:
+    """Metropolis-Hastings steps, until most points have moved."""
     scores, heights = cloud.scores, cloud.heights
-    count, size = scores.shape
-    mixture = fitted_mixture(scores, 4, random)
-    moved = np.zeros(count, dtype=bool)
+    count = len(scores)
+    moves = proposals(likelihood.problem, scores, parts, random)
+    stirred = np.zeros(count, dtype=bool)
     for move in range(_MOST_MOVES):
-        if move % 2:
-            differences = scores[random.permutation(count)] - scores[random.permutation(count)]
-            lengths = 1.7 / np.sqrt(size) * 10 ** random.uniform(-1, 0, (count, 1))
-            fresh, ratio = scores + lengths * differences, np.zeros(count)
-        else:
-            fresh, ratio = mixture.propose(scores, random)
+        fresh, ratio = moves[move % len(moves)](scores, random)
         own = likelihood(fresh)
         with np.errstate(invalid="ignore"):
             gain = power * (own - heights) + log_prior(fresh) - log_prior(scores) + ratio
         taken = -random.standard_exponential(count) < gain
         scores, heights = np.where(taken[:, None], fresh, scores), np.where(taken, own, heights)
-        moved |= taken
-        if move >= 2 and moved.mean() > 0.85:
+        stirred |= taken
+        if move >= 3 and stirred.mean() > 0.9:
             break
     return Cloud(scores, heights)

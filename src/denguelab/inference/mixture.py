@@ -30,18 +30,33 @@ class Mixture:
         whitened = (points - self.centres[:, None]) @ self._whiteners
         return np.einsum("pnu,pnu->pn", whitened, whitened)
 
-    def log_density(self, points: np.ndarray) -> np.ndarray:
-        """Up to a constant."""
+    def _log_parts(self, points: np.ndarray) -> np.ndarray:
+        """Each part's share of the density, as [part, point], up to a constant."""
         power = (_FREEDOM + points.shape[1]) / 2
-        return np.logaddexp.reduce(self.log_heights - power * np.log1p(self.distances(points) / _FREEDOM))
+        return self.log_heights - power * np.log1p(self.distances(points) / _FREEDOM)
 
-    def propose(self, points: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
-        """A fresh point for each, and the log of the Hastings ratio, as emcee's MHMove takes them."""
-        count = len(points)
-        parts = random.choice(len(self.weights), count, p=self.weights)
-        steps = np.einsum("nuv,nv->nu", self.roots[parts], random.standard_normal(points.shape))
-        fresh = self.centres[parts] + steps * np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, (count, 1)))
-        return fresh, self.log_density(points) - self.log_density(fresh)
+    def _noise(self, parts: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+        normal = random.standard_normal((len(parts), self.centres.shape[1]))
+        return np.einsum("nuv,nv->nu", self.roots[parts], normal)
+
+    def leap(self, points: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
+        """Points drawn afresh from the mixture, and the log of the Hastings ratio."""
+        parts = random.choice(len(self.weights), len(points), p=self.weights)
+        widths = np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, (len(points), 1)))
+        fresh = self.centres[parts] + widths * self._noise(parts, random)
+        before, after = np.logaddexp.reduce(self._log_parts(np.vstack([points, fresh]))).reshape(2, -1)
+        return fresh, before - after
+
+    def step(self, points: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
+        """A random walk in the shape of the part that each point is in, and the log of the Hastings ratio."""
+        count, size = points.shape
+        before = self._log_parts(points)
+        parts = (before + random.gumbel(size=before.shape)).argmax(axis=0)
+        lengths = 2.4 / np.sqrt(size) * 10 ** random.uniform(-0.7, 0.1, (count, 1))
+        fresh = points + lengths * self._noise(parts, random)
+        after = self._log_parts(fresh)
+        gains = after - np.logaddexp.reduce(after) - before + np.logaddexp.reduce(before)
+        return fresh, gains[parts, np.arange(count)]
 
 
 def fitted_mixture(points: np.ndarray, most_parts: int, random: np.random.RandomState) -> Mixture:

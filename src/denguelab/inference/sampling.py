@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguelab.engine.solver import LANES
-from denguelab.inference.annealing import Cloud
+from denguelab.inference.annealing import Cloud, moved
 from denguelab.inference.likelihood import Likelihood, log_prior
-from denguelab.inference.mixture import Mixture, fitted_mixture
+from denguelab.inference.proposals import proposals
 from denguelab.progress import advance
 
 # The limit of Vehtari and others (2021).
 RHAT_LIMIT = 1.01
 _WARM_UP, _FIRST_ROUND = 100, 400
 # Chains further apart than this have yet to settle, so their draws only serve to improve the proposal.
-_UNSETTLED = 1.04
+_UNSETTLED, _RESTARTS = 1.04, 2
 _MOST_KEPT = 1000
-_MOST_PARTS = 16
+_MOST_PARTS = 32
+_CROWD, _SWEEPS = 4000, 3
 
 
 @dataclass(frozen=True)
@@ -59,18 +60,14 @@ def _judged(scores: np.ndarray, log_posterior: np.ndarray, steps: int) -> Chains
 
 
 def _walked(
-    likelihood: Likelihood, points: np.ndarray, mixture: Mixture, steps: range, random: np.random.RandomState
+    likelihood: Likelihood, points: np.ndarray, seen: np.ndarray, steps: range, random: np.random.RandomState
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Scores as [chain, step, unknown], and the log posterior."""
+    """Scores as [chain, step, unknown], and the log posterior. The proposals are learnt from `seen`."""
     import emcee
 
     size = points.shape[1]
-    moves = [
-        (emcee.moves.MHMove(mixture.propose), 0.7),
-        (emcee.moves.DEMove(), 0.15),
-        # Short steps follow a curved ridge, which long ones leave.
-        (emcee.moves.DEMove(gamma0=0.35 / np.sqrt(size)), 0.15),
-    ]
+    learnt = map(emcee.moves.MHMove, proposals(likelihood.problem, seen, _MOST_PARTS, random))
+    moves = [*zip(learnt, (0.3, 0.3, 0.15, 0.15), strict=True), (emcee.moves.DEMove(), 0.1)]
     sampler = emcee.EnsembleSampler(
         len(points), size, lambda scores: likelihood(scores) + log_prior(scores), moves=moves, vectorize=True
     )
@@ -82,6 +79,19 @@ def _walked(
     return sampler.get_chain().swapaxes(0, 1), sampler.get_log_prob().T
 
 
+def _stirred(likelihood: Likelihood, scores: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+    """A crowd of points that has spread out from `scores`.
+
+    A few slow chains would teach the proposals only where they happen to be, and a crowd costs little more.
+    """
+    crowd = scores[random.choice(len(scores), _CROWD)]
+    cloud = Cloud(crowd, likelihood(crowd))
+    for sweep in range(_SWEEPS):
+        advance("Learning the shape of the posterior", sweep, _SWEEPS)
+        cloud = moved(likelihood, cloud, 1.0, _MOST_PARTS, random)
+    return cloud.scores
+
+
 def sample(
     likelihood: Likelihood, cloud: Cloud, optima: np.ndarray, effort: Effort, random: np.random.RandomState
 ) -> Chains:
@@ -89,19 +99,21 @@ def sample(
     size = cloud.scores.shape[1]
     count = 2 * LANES * -(-3 * size // (2 * LANES))
     points = np.vstack([optima, cloud.scores[random.permutation(len(cloud.scores))]])[:count]
-    mixture = fitted_mixture(cloud.scores, _MOST_PARTS, random)
-    scores, heights = _walked(likelihood, points, mixture, range(_WARM_UP), random)
+    scores, heights = _walked(likelihood, points, cloud.scores, range(_WARM_UP), random)
     seen = np.vstack([cloud.scores, scores[:, _WARM_UP // 4 :].reshape(-1, size)])
-    done, length, settled = 0, min(_FIRST_ROUND, effort.steps), False
+    points, done, length, settled = scores[:, -1], 0, min(_FIRST_ROUND, effort.steps), False
     while True:
-        mixture = fitted_mixture(seen, _MOST_PARTS, random)
-        more = _walked(likelihood, scores[:, -1], mixture, range(done, done + length), random)
+        more = _walked(likelihood, points, seen, range(done, done + length), random)
         scores, heights = (np.hstack([scores, more[0]]), np.hstack([heights, more[1]])) if settled else more
         done += length
         chains = _judged(scores, heights, done)
         if chains.enough(effort) or done >= effort.steps:
             return chains
-        seen = scores.reshape(-1, size)
-        length = min(max(scores.shape[1], done // 2), effort.steps - done)
-        # The last steps are too few to stand alone.
-        settled = bool(np.all(chains.rhat < _UNSETTLED)) or length < scores.shape[1]
+        points, length = scores[:, -1], min(scores.shape[1], effort.steps - done)
+        # Late on, starting again would lose more than it gains.
+        late = done > _RESTARTS * _FIRST_ROUND or length < _FIRST_ROUND
+        settled = settled or late or bool(np.all(chains.rhat < _UNSETTLED))
+        seen = np.vstack([seen, chains.scores[:, :: scores.shape[1] // 100 + 1].reshape(-1, size)])
+        if not settled:
+            seen = _stirred(likelihood, seen, random)
+            points = seen[:count]
