@@ -10,7 +10,6 @@ from scipy import sparse
 from denguelab.planning.element import Element
 from denguelab.progress import advance
 
-_MOST_ITERATIONS = 300
 _OPTIONS = {
     "print_time": False,
     "show_eval_warnings": False,
@@ -21,7 +20,6 @@ _OPTIONS = {
         "print_level": 0,
         # An ipopt.opt that happens to lie in the folder must not change the answer.
         "option_file_name": "",
-        "max_iter": _MOST_ITERATIONS,
         "tol": 1e-7,
         "mu_init": 1e-3,
         "bound_push": 1e-3,
@@ -114,11 +112,14 @@ def _functions(programme: Programme) -> tuple[dict[str, Any], dict[str, Any]]:
     }
 
 
-def solve(programme: Programme, start: np.ndarray, task: str) -> Solution:
+def solve(programme: Programme, start: np.ndarray, iterations: int) -> Solution:
     problem, derivatives = _functions(programme)
-    progress = _Progress(task)
+    progress = _Progress("Solving for the best plan")
     solver = casadi.nlpsol(
-        "plan", "ipopt", problem, {**_OPTIONS, **derivatives, "iteration_callback": progress}
+        "plan",
+        "ipopt",
+        problem,
+        {**_OPTIONS, **derivatives, "iteration_callback": progress, "ipopt.max_iter": iterations},
     )
     (low, high), (least, most) = programme.bounds, programme.constraint_bounds
     found = solver(x0=start, lbx=low, ubx=high, lbg=least, ubg=most)

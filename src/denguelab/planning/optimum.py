@@ -1,6 +1,6 @@
 """The best plan for a problem, and the simpler plans that it is compared with."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -20,6 +20,7 @@ from denguelab.planning.steps import (
     best_of,
     coarse_layout,
     first_margins,
+    is_better,
     kept_inside,
     step_starts,
 )
@@ -89,19 +90,35 @@ def _best_held(problem: Problem) -> Attempt:
     return _searched(search, starts)
 
 
+def _affordable_layout(problem: Problem, changing: Collection[str]) -> Layout:
+    """The shortest steps that a search can take on for these levers, with one level for each of the rest."""
+    most = max(2, _MOST_LEVELS[bool(problem.setting.draws)] // len(changing))
+    layout = coarse_layout(problem, most)
+    return layout.with_steps([each.step if each.name in changing else NEVER for each in layout.levers])
+
+
 def _by_search(problem: Problem, held: Plan) -> Attempt:
-    changing = [each for each in problem.levers if each.step != NEVER]
-    drawn = bool(problem.setting.draws)
-    layout = coarse_layout(problem, max(2, _MOST_LEVELS[drawn] // len(changing)))
-    search = Search(problem, layout)
+    """First on long steps for all levers, then on shorter ones for those that turn out to be of use."""
+    changing = [each.name for each in problem.levers if each.step != NEVER and each.high > each.low]
+    layout = _affordable_layout(problem, changing)
     starts = [each.numbers for each in step_starts(held, layout)]
-    found = _searched(search, starts[: 2 if drawn or len(layout.low) > 30 else None])
-    pairs = zip(problem.levers, layout.levers, strict=True)
-    if step := max((now.step for asked, now in pairs if now.step != asked.step), default=0):
+    few = bool(problem.setting.draws) or len(layout.low) > 30
+    found = _searched(Search(problem, layout), starts[: 2 if few else None])
+    parts = layout.parts(found.verdict.plan.numbers)
+    used = [lever.name for lever, own in parts if lever.name in changing and (own != lever.rest).any()]
+    if 0 < len(used) < len(changing):
+        layout = _affordable_layout(problem, used)
+        finer = _searched(Search(problem, layout), [found.verdict.plan.on(layout).numbers])
+        found = replace(finer, starts=found.starts) if is_better(finer.verdict, found.verdict) else found
+    pairs = zip(problem.levers, found.verdict.plan.layout.levers, strict=True)
+    if step := max(
+        (now.step for asked, now in pairs if now.name in used and now.step != asked.step), default=0
+    ):
         unit = problem.setting.model.time_unit
         note = (
             f"Levels change every {step:g} {unit}{'s' * (step != 1)}: shorter steps are too many to search "
-            f"{'over the draws' if drawn else 'for this problem'}, though they might do a little better."
+            f"{'over the draws' if problem.setting.draws else 'for this problem'}, "
+            "though they might do a little better."
         )
         return replace(found, notes=(note,))
     return found
@@ -122,13 +139,6 @@ def _best_changing(problem: Problem, held: Plan) -> Attempt:
     return min(filter(None, [_by_search(problem, held), transcribed]), key=lambda each: each.verdict.rank)
 
 
-def _is_better(changing: Verdict, held: Verdict) -> bool:
-    """By more than the methods' own error, so that the simpler plan wins a tie."""
-    if not (changing.feasible and held.feasible):
-        return changing.rank < held.rank
-    return changing.objective < held.objective - 1e-7 * abs(held.objective)
-
-
 def find_optimum(problem: Problem) -> Optimum:
     """The best plan that was found. If it breaks a limit, then no plan was found that keeps them all."""
     held = sorted(
@@ -140,7 +150,7 @@ def find_optimum(problem: Problem) -> Optimum:
     for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].levers == problem.levers)]:
         if any(each.step != NEVER and each.high > each.low for each in choice.levers):
             found = _best_changing(choice, start.verdict.plan)
-            if _is_better(found.verdict, best.verdict):
+            if is_better(found.verdict, best.verdict):
                 chosen, best = choice, found
             elif best is start:
                 best = replace(best, converged=best.converged and found.converged)

@@ -19,8 +19,10 @@ from denguelab.planning.transcription import Multipliers, Transcription, at_rest
 SETTLED = 1e-4
 MOST_STEPS = 2000
 _FIRST_STEPS = 56
-# The work of an iteration goes roughly as elements times states squared.
-_MOST_WORK = 1.5e6
+# The work of an iteration goes roughly as elements times states cubed; this much takes half a second.
+_MOST_WORK = 4e6
+# A start that wanders for this many iterations is given up, once another has converged.
+_PATIENCE, _MOST_ITERATIONS = 80, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,13 @@ def kept_inside(problem: Problem, attempt: Attempt, again: Callable[[Plan, np.nd
             break
         attempt = retried
     return attempt
+
+
+def is_better(verdict: Verdict, other: Verdict, share: float = 1e-7) -> bool:
+    """By more than a share of the objective, so that the other plan wins a tie."""
+    if not (verdict.feasible and other.feasible):
+        return verdict.rank < other.rank
+    return verdict.objective < other.objective - share * abs(other.objective)
 
 
 def best_of(attempts: list[Attempt]) -> Attempt:
@@ -110,6 +119,7 @@ class Transcriber:
         self._system = System(at_rest(problem, constant.layout))
         self._states = self._occupied()
         self._transcription: Transcription | None = None
+        self._made: list[Attempt] = []
 
     def _occupied(self) -> list[str]:
         """The compartments that are not empty throughout, whatever is done."""
@@ -128,25 +138,29 @@ class Transcriber:
 
     def _affordable(self, layout: Layout, fineness: int = 1) -> bool:
         elements = len(mesh_of(self._system, layout, self._problem.setting.horizon, fineness)[1])
-        return elements * max(len(self._states), 12) ** 2 <= _MOST_WORK and _most_steps(layout) <= MOST_STEPS
+        return elements * max(len(self._states), 12) ** 3 <= _MOST_WORK and _most_steps(layout) <= MOST_STEPS
 
     @property
     def affordable(self) -> bool:
         return self._affordable(_finer(self._problem, self._starts[0].layout))
 
-    def _solve(self, start: Plan, margins: np.ndarray, fineness: int) -> Attempt:
+    def _solve(
+        self, start: Plan, margins: np.ndarray, fineness: int, iterations: int = _MOST_ITERATIONS
+    ) -> Attempt:
         self._transcription = self._transcription or Transcription(self._problem, start.layout, self._states)
-        found = self._transcription.solve(start, margins, fineness)
+        found = self._transcription.solve(start, margins, fineness, iterations)
         verdict = judge(self._problem, found.plan)
         agrees = math.isclose(found.objective, verdict.objective, rel_tol=SETTLED, abs_tol=1e-9)
-        return Attempt(
-            verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees
+        self._made.append(
+            Attempt(verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees)
         )
+        return self._made[-1]
 
     def _from_each_start(self, margins: np.ndarray) -> Iterator[Attempt]:
         for start in self._starts:
+            solved = any(each.converged for each in self._made)
             try:
-                yield self._solve(start, margins, 1)
+                yield self._solve(start, margins, 1, _PATIENCE if solved else _MOST_ITERATIONS)
             except ComputationError:
                 # A start may be a plan that the model cannot run, such as one that empties a compartment.
                 continue
@@ -157,7 +171,10 @@ class Transcriber:
         if not attempts:
             return None
         # A limit that is all but kept on the first mesh will be kept in the end.
-        reached = [each.verdict.objective if each.verdict.rank[0] < 0.02 else None for each in attempts]
+        reached = [
+            each.verdict.objective if each.converged and each.verdict.rank[0] < 0.02 else None
+            for each in attempts
+        ]
         attempt = min(
             attempts,
             key=lambda each: (each.verdict.rank[0] >= 0.02 and each.verdict.rank[0], each.verdict.objective),
@@ -175,6 +192,10 @@ class Transcriber:
             attempt = self._solve(attempt.verdict.plan, margins, fineness)
         settled = settled and attempt.settled
         attempt = kept_inside(problem, attempt, lambda plan, wider: self._solve(plan, wider, fineness))
+        # A finer grid can lead the solver astray, and a plan with longer steps is still allowed.
+        earlier = min(self._made, key=lambda each: each.verdict.rank)
+        if is_better(earlier.verdict, attempt.verdict, SETTLED):
+            attempt, settled = earlier, False
         return replace(attempt, starts=tuple(reached), grids=tuple(grids), settled=settled)
 
     def _on_finer_grids(

@@ -102,7 +102,7 @@ class Transcription:
             self.system, states, [each.members for each in layout.levers], self.system.expand(spots)
         )
 
-    def solve(self, start: Plan, margins: np.ndarray, fineness: int = 1) -> Transcribed:
+    def solve(self, start: Plan, margins: np.ndarray, fineness: int, iterations: int) -> Transcribed:
         """The local optimum from a start, within limits that are tighter by `margins`."""
         problem, layout = self._problem, start.layout
         edges, levels = mesh_of(self.system, layout, problem.setting.horizon, fineness)
@@ -127,7 +127,7 @@ class Transcription:
         )
         slacks = np.maximum(values / units - ceilings, low[-len(units) :])
         guess = np.concatenate([(path / sizes).ravel(), (start.numbers - layout.rest) / steps, slacks])
-        found = ipopt.solve(programme, guess, "Solving for the best plan")
+        found = ipopt.solve(programme, guess, iterations)
         numbers = layout.rest + steps * found.unknowns[path.size : -len(units)]
         weights = [
             found.multipliers[owners == at] * units[0] / (unit * len(levels)) for at, unit in enumerate(units)

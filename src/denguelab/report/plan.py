@@ -115,9 +115,7 @@ def _method(found: Recommendation) -> Iterator[Block]:
     attempt, setting = found.attempt, found.problem.setting
     facts = [f"{_METHODS[attempt.method]} Every number is from running that plan in the engine afterwards."]
     if attempt.starts:
-        reached = listed(
-            "no plan within the limits" if each is None else number(each, 6) for each in attempt.starts
-        )
+        reached = listed("no solution" if each is None else number(each, 6) for each in attempt.starts)
         facts.append(
             f"From {counted(len(attempt.starts), 'start')} it reached {reached}. "
             "The method is local, so a better plan far from all of them cannot be ruled out."
