@@ -133,6 +133,8 @@ def _reporting(node: Node | None, model: Model) -> Distribution | float:
 
 def _dispersion(node: Node, model: Model) -> Distribution | float:
     poisson = node.text().lower() in ("poisson", "none", "inf", ".inf")
+    if not poisson and node.text()[:1].isalpha() and "(" not in node.text():
+        raise node.error(f"{node.label} must be a prior, a number or poisson, not '{node.text()}'")
     return math.inf if poisson else _positive(node, model, math.inf)
 
 
