@@ -109,3 +109,24 @@ def test_infecting_nearly_everyone_needs_a_later_serosurvey_that_agrees(tmp_path
     assert fit.r0.median == pytest.approx(3, rel=0.01)
     assert fit.course.infection.counted.median == pytest.approx((9990 - left[-1]) / 1e4, rel=0.01)
     assert fit.course.effective.quantiles[2, -1] == pytest.approx(3 * left[-1] / 1e4, rel=0.03)
+
+
+def test_counts_of_one_stratum_give_its_share_infected_and_a_caution_about_r0(tmp_path, write):
+    text = """
+        format: 1
+        strata: {place: [north, south]}
+        parameters: {"beta[place]": 0.5, reporting: 1}
+        compartments: {"S[place]": 990, "I[place]": 10, "R[place]": 0}
+        infected: [I]
+        flows:
+          infection[place]: S -> I; beta * S * I / 1000
+          recovery[place]: I -> R; I / 5
+        outcomes: {"cases[place]": reporting * infection}
+    """
+    priors = {"beta[north]": "uniform(0, 1)", "reporting": "uniform(0.999, 1)"}
+    block = {"cases": case_file(tmp_path, [14, 14, 13, 12]), "outcome": "cases[north]", "estimate": priors}
+    block |= {"reporting": "uniform(0.999, 1)", "dispersion": "poisson"}
+    fit = fitted({"model": dl.load(write(text)), "start": START, "fit": block})
+    assert fit.course.infection.counted.median == pytest.approx(0.053, rel=0.05)
+    assert "whole model" in doubts(fit, "r0")[0].text
+    assert list(fit.estimates) == ["beta[north]", "reporting", "fit.reporting"]

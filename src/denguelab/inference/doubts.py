@@ -17,6 +17,7 @@ from denguelab.inference.posterior import Posterior
 from denguelab.inference.prediction import Agreement
 from denguelab.inference.problem import Problem, ends_abruptly
 from denguelab.inference.sampling import RHAT_LIMIT, Chains, Effort
+from denguelab.model.labels import labels_of
 
 # Below this effective size, the ends of a 95% interval and R-hat itself are unsure (Vehtari and others 2021).
 _FEWEST_EFFECTIVE = 400
@@ -176,6 +177,12 @@ def thin_evidence(found: Estimate, course: Course) -> Iterator[Doubt]:
             f"The model cannot be run for {found.impossible:.0%} of the values that the priors allow, and "
             "the "
             f"fit rules those out.{f' In the first, {found.cause}.' * bool(found.cause)}",
+        )
+    if course.r0 and labels_of(problem.outcome):
+        yield Doubt(
+            "r0",
+            f"The counts are of {problem.outcome} alone, but R0 and R(t) are those of the whole model. They "
+            "follow the stratum with the most transmission, of which these counts may say nothing.",
         )
     if course.r0 and course.r0_missing:
         yield Doubt(

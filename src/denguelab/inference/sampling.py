@@ -1,12 +1,12 @@
 """Sampling the posterior with emcee, every chain in one batch, until ArviZ finds that they agree."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from denguelab.engine.solver import LANES
 from denguelab.inference.annealing import Cloud, moved
+from denguelab.inference.diagnostics import diagnostics
 from denguelab.inference.likelihood import Likelihood, log_prior
 from denguelab.inference.proposals import proposals
 from denguelab.progress import advance
@@ -43,20 +43,10 @@ class Chains:
 
 
 def _judged(scores: np.ndarray, log_posterior: np.ndarray, steps: int) -> Chains:
-    """Chains thinned to the draws that are kept. Ranks, and so these measures, are the same for values."""
-    import xarray
-
+    """Chains thinned to the draws that are kept."""
     stride = -(-scores.shape[1] // _MOST_KEPT)
     scores, log_posterior = scores[:, ::stride], log_posterior[:, ::stride]
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        # ArviZ announces its next version on import, and remarks on chains that never moved.
-        warnings.simplefilter("ignore")
-        import arviz
-
-        draws = xarray.Dataset({"score": (("chain", "draw", "unknown"), scores)})
-        rhat = arviz.rhat(draws)["score"].to_numpy()
-        sizes = [arviz.ess(draws, method=method)["score"].to_numpy() for method in ("bulk", "tail")]
-    return Chains(scores, log_posterior, rhat, np.minimum(*sizes), steps)
+    return Chains(scores, log_posterior, *diagnostics(scores), steps)
 
 
 def _walked(

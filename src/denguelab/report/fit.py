@@ -1,13 +1,15 @@
 """The share of a study's report that says what the counts show, and how far to trust the fit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 from denguelab.analysis.distributions import Distribution
 from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.inference.problem import DAY
 from denguelab.inference.result import Fit
+from denguelab.model.expression import Expr, names_in
 from denguelab.report import fit_figures, fit_tables
 from denguelab.report.answer import r0_text
 from denguelab.report.blocks import Block, Caution, File, Heading, Items, Part, Section, Text
@@ -28,6 +30,12 @@ def _counts(fit: Fit) -> str:
     )
 
 
+def _values(fit: Fit, names: Iterable[str]) -> str:
+    return listed(
+        f"{name} is {span(fit.estimates[name], value_text(fit, name))}" for name in islice(names, _MOST_NAMED)
+    )
+
+
 def _headline(fit: Fit) -> str:
     course = fit.course
     opening = (
@@ -36,12 +44,17 @@ def _headline(fit: Fit) -> str:
         else f"The fit to {_counts(fit)} has not converged. So far,"
     )
     if course.r0 is None:
-        names = list(fit.problem.priors)[:_MOST_NAMED]
-        values = listed(f"{name} is {span(fit.estimates[name], value_text(fit, name))}" for name in names)
-        return f"{opening} {values}, with 95% intervals."
+        return f"{opening} {_values(fit, fit.problem.priors)}, with 95% intervals."
     low, high = r0_text(course.r0.low), r0_text(course.r0.high)
     when = " in the conditions at the start" * bool(course.r0_by_time)
     return f"{opening} R0 is {r0_text(course.r0.median)} (95% interval {low} to {high}){when}."
+
+
+def _in_schedules(fit: Fit) -> list[str]:
+    """The estimates that give the size or the date of a change in a control."""
+    windows = (window for each in fit.model.schedules.values() for window in each)
+    used = names_in(part for window in windows for part in vars(window).values() if isinstance(part, Expr))
+    return [name for name in fit.problem.estimate if name in used]
 
 
 def _findings(fit: Fit) -> Iterator[str]:
@@ -55,6 +68,8 @@ def _findings(fit: Fit) -> Iterator[str]:
         yield f"It allows for the {percent(1 - course.r0_susceptible)} of the people who cannot be infected."
     if course.r0_mean:
         yield f"Over the time of the counts, R0 averages {span(course.r0_mean, r0_text)}."
+    if course.r0 and (timed := _in_schedules(fit)):
+        yield f"In the schedules, {_values(fit, timed)}."
     if isinstance(problem.reporting, Distribution):
         yield (
             f"The share of {words} that is reported is "

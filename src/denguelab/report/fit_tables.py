@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from denguelab.analysis.distributions import Distribution
 from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.inference.backtest import Backtest, Score, interval_score
 from denguelab.inference.problem import DAY
@@ -33,14 +34,6 @@ def value_text(fit: Fit, name: str) -> Callable[[float], str]:
     return partial(number, digits=next(apart, 6))
 
 
-def _meaning(fit: Fit, name: str) -> str:
-    if name not in fit.problem.estimate:
-        reporting = name == fit.problem.name_of("reporting")
-        return "share that is reported" if reporting else "k; the smaller, the noisier the counts"
-    setting = fit.model.settings[fit.model.members(name)[0]]
-    return setting.about + " at the start" * (setting.name in fit.model.compartments and bool(setting.about))
-
-
 def estimates_table(fit: Fit) -> Table:
     rows, chains = [], fit.posterior.chains
     for place, (name, each) in enumerate(fit.estimates.items()):
@@ -51,16 +44,17 @@ def estimates_table(fit: Fit) -> Table:
         rows.append(
             (
                 name,
-                _meaning(fit, name),
                 prior.text,
                 *cells,
                 Shown(rhat, f"{rhat:.3f}"),
                 Shown(size, f"{size:,.0f}"),
             )
         )
-    header = ("Name", "Meaning", "Prior", "Median", "2.5%", "97.5%", "Most likely", "R-hat", "ESS")
+    header = ("Name", "Prior", "Median", "2.5%", "97.5%", "Most likely", "R-hat", "ESS")
     caption = (
-        "The estimates. “Most likely” is the maximum of the likelihood; ESS is the effective sample size."
+        "The estimates. “Most likely” is the maximum of the likelihood, and ESS the effective sample size."
+        + " The smaller the dispersion, the noisier the counts."
+        * isinstance(fit.problem.dispersion, Distribution)
     )
     return Table("fit-estimates", caption, header, rows)
 
