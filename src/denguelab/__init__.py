@@ -22,6 +22,7 @@ _HOMES = {
     "r0": "analysis.reproduction",
     "threshold": "analysis.threshold",
     "seasonal_r0": "analysis.seasonal",
+    "analyse": "analyses",
     "equilibria": "analyses",
     "bifurcation": "analyses",
     "elasticities": "analyses",

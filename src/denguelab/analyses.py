@@ -2,9 +2,7 @@
 
 import datetime
 import os
-from html import escape
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from denguelab.analysis import bifurcation as branches
 from denguelab.analysis import contour as grids
@@ -13,49 +11,47 @@ from denguelab.analysis import equilibria as states
 from denguelab.analysis.spans import End
 from denguelab.model import Model
 from denguelab.report import dynamics
+from denguelab.report.analysis import analysis_latex, analysis_page
 from denguelab.report.blocks import Block, Page
-from denguelab.report.output import page_alone, write_report
+from denguelab.report.reported import Reported
+from denguelab.study import analysis as whole
 
 
-class Reported:
-    """What a result gains from having a page."""
-
+class _OfModel(Reported):
     model: Model
 
-    def page(self) -> Page:
-        raise NotImplementedError
-
-    def to_dict(self) -> dict[str, Any]:
-        raise NotImplementedError
-
-    def write(self, out: str | os.PathLike[str]) -> Path:
-        """Save report.html, results.json, the tables and the figures in a folder. Gives the report's path."""
-        return write_report(self.page(), self.to_dict(), Path(out), [self.model.file, *self.model.data_files])
-
-    def _repr_html_(self) -> str:
-        page = escape(page_alone(self.page()))
-        return f'<iframe title="Report" width="100%" height="700" srcdoc="{page}"></iframe>'
+    def _files_read(self) -> Iterable[str]:
+        return [self.model.file, *self.model.data_files]
 
     def _page(self, title: str, blocks: list[Block]) -> Page:
         return Page(title, self.model.name, blocks, [])
 
 
-class Equilibria(states.Equilibria, Reported):
+class Analysis(whole.Analysis, _OfModel):
+    def page(self) -> Page:
+        return analysis_page(self)
+
+    def latex(self) -> str:
+        """The report as a LaTeX document. Its figures appear if their PDF files lie beside it."""
+        return analysis_latex(self)
+
+
+class Equilibria(states.Equilibria, _OfModel):
     def page(self) -> Page:
         return self._page("Equilibria", dynamics.equilibria_blocks(self))
 
 
-class Bifurcation(branches.Bifurcation, Reported):
+class Bifurcation(branches.Bifurcation, _OfModel):
     def page(self) -> Page:
         return self._page(f"Bifurcation in {self.name}", dynamics.bifurcation_blocks(self))
 
 
-class Elasticities(elasticity_table.Elasticities, Reported):
+class Elasticities(elasticity_table.Elasticities, _OfModel):
     def page(self) -> Page:
         return self._page("Local sensitivity", dynamics.sensitivity_blocks(self))
 
 
-class Contour(grids.Contour, Reported):
+class Contour(grids.Contour, _OfModel):
     def page(self) -> Page:
         return self._page(f"R0 over {self.first} and {self.second}", dynamics.contour_blocks(self))
 
@@ -85,3 +81,25 @@ def contour(
 ) -> Contour:
     """R0 over two settings, and the line on which it is 1. A span is a pair (low, high)."""
     return Contour(**vars(grids.contour(model, first, second, first_span, second_span, points)))
+
+
+def analyse(
+    model: Model,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    vary: str | None = None,
+    low: End = None,
+    high: End = None,
+    over: Sequence[str] | None = None,
+    until: float | str | datetime.date | None = None,
+) -> Analysis:
+    """A paper's whole analysis of a model. With `out`, save the report and its LaTeX there.
+
+    The bifurcation diagram has `vary` run from `low` to `high`, the contour plot is `over` two settings, and
+    the outcomes' totals run `until` that time. By default the controls that can bring R0 to 1 are drawn, and
+    totals are over a year.
+    """
+    result = Analysis(**vars(whole.analyse(model, vary=vary, low=low, high=high, over=over, until=until)))
+    if out is not None:
+        result.write(out)
+    return result

@@ -27,8 +27,7 @@ def axis_title(model: Model, name: str) -> str:
 
 
 def plotted(model: Model) -> list[str]:
-    """What a diagram adds up: the infected of the first population with any, or else the first
-    compartment."""
+    """What a diagram adds up: the first population's infected, or with none, the first compartment."""
     if not model.infected:
         return list(model.compartments)[:1]
     first = next(each for each in model.populations if model.infected[0] in each)
@@ -92,6 +91,7 @@ def bifurcation_figure(result: Bifurcation) -> Figure:
         _draw_branches(panels[0], result, lambda each: each)
         panels[0].set(xlim=(result.low, result.high), xlabel=axis_title(result.model, result.name))
         panels[0].set_ylabel(wrapped(summed.replace(" and ", " + ").replace(", ", " + "), 36))
+        panels[0].locator_params(axis="x", nbins=5)
         if close_up:
             _draw_close_up(panels[1], result, values, numbers)
         legend(figure, panels[0])

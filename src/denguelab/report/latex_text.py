@@ -85,6 +85,9 @@ def symbol(name: str) -> tuple[str, float]:
     if start := re.fullmatch(r"initial\((.+)\)", name):
         text, width = symbol(start[1])
         return f"{text}(0)", width + 2.5
+    if starred := re.fullmatch(r"(free|endemic)\((.+)\)", name):
+        text, width = symbol(starred[2])
+        return f"{{{text}^{{{'*' if starred[1] == 'free' else '**'}}}}}", width + 0.6
     if len(name) > 2 * _LONGEST_NAME:
         name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}…"
     family = family_of(name)

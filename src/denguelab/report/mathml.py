@@ -37,6 +37,8 @@ def symbol(name: str) -> str:
         return (
             f"<mrow>{symbol(start[1])}<mo stretchy='false'>(</mo><mn>0</mn><mo stretchy='false'>)</mo></mrow>"
         )
+    if starred := re.fullmatch(r"(free|endemic)\((.+)\)", name):
+        return f"<msup>{symbol(starred[2])}<mo>{'∗' if starred[1] == 'free' else '∗∗'}</mo></msup>"
     family = family_of(name)
     head, _, tail = family.partition("_")
     if short := re.fullmatch(r"([^\W\d])(\d+)", family):

@@ -142,7 +142,8 @@ class Curve:
         share = expit(step.place[-1])
         speed = share * (1 - share) * abs(step.tangent[-1])
         quiet = abs(step.tangent[-1]) < 1e-3 or abs(step.place[-1]) > 13
-        stride = (2.0 if quiet else 0.4) / np.abs(step.tangent).max()
+        upright = abs(step.tangent[-1]) < 0.1 and self.face.size < 30
+        stride = (2.0 if quiet else 0.15 if upright else 0.4) / np.abs(step.tangent).max()
         sizes = np.abs(step.place[:-1][self.face.signed])
         return float(min(stride * sizes.max(initial=1.0) ** 0.5, 0.02 / max(speed, 1e-12)))
 

@@ -1,0 +1,178 @@
+"""Every closed form of a model, each step with its own allowance, and the names for their recurring sums."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import fields, is_dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+from denguelab.analysis.equilibria import Equilibria, equilibria
+from denguelab.analysis.equilibria.balance import Balance
+from denguelab.analysis.snapshot import snapshot
+from denguelab.analysis.symbolic import global_stability as stability
+from denguelab.analysis.symbolic import region
+from denguelab.analysis.symbolic.abbreviation import abbreviated
+from denguelab.analysis.symbolic.endemic import endemic
+from denguelab.analysis.symbolic.free_states import Home, free_states, offspring_numbers, unsolved_home
+from denguelab.analysis.symbolic.positivity import positivity
+from denguelab.analysis.symbolic.products import Effort, TooHardError
+from denguelab.analysis.symbolic.reproduction import Reproduction, matrices, reproduction
+from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula, FreeState, Rows
+from denguelab.analysis.symbolic.symbols import Symbols
+from denguelab.analysis.symbolic.trial import DRAWS
+from denguelab.analysis.symbolic.verdicts import Conditions, Verdict
+from denguelab.analysis.symbolic.work import FAILURES, Work, cause, in_a_list
+from denguelab.model import Model
+from denguelab.model.expression import Call, Expr, Name, Number, names_in
+
+_MOST_FOR_A_POLYNOMIAL, _MOST_STRAINS = 30, 4
+
+# Operations on terms for each step: about two seconds, where a published model needs a tenth of that.
+EFFORT = 600_000
+
+Result = TypeVar("Result")
+
+
+def derive(
+    model: Model, found: Equilibria | None = None, effort: int = EFFORT
+) -> tuple[ClosedForms, Conditions]:
+    """The closed forms and the verdicts, for the rates as they are at time 0. `found` are its equilibria."""
+    held = snapshot(model)
+    try:
+        if not held.infected:
+            raise TooHardError("the model does not list its infected compartments")
+        work = Work(Symbols(held, Effort(effort)), Balance(held))
+    except FAILURES as error:
+        note = f"No closed forms are given, and the results are numerical: {cause(error)}."
+        return ClosedForms(notes=(note,)), _without_algebra(held, cause(error))
+    found = found or equilibria(held)
+    forms, home = _forms(work, found)
+    return _with_abbreviations(work, (forms, _conditions(work, home, found)))
+
+
+def _undecided(claim: str, why: str) -> Verdict:
+    return Verdict(claim, "undecided", f"No proof was reached: {why}.")
+
+
+def _without_algebra(model: Model, why: str) -> Conditions:
+    area, first, second = (
+        _undecided(each, why) for each in (region.CLAIM, stability.FIRST, stability.SECOND)
+    )
+    return Conditions(positivity(model, None), area, (), first, second, "Global stability is not settled.")
+
+
+def _judged(work: Work, step: Callable[[], Result], failed: Callable[[str], Result]) -> Result:
+    work.algebra.effort.renew()
+    try:
+        return step()
+    except FAILURES as error:
+        return failed(cause(error))
+
+
+def _conditions(work: Work, home: Home, found: Equilibria) -> Conditions:
+    positive = positivity(work.model, work)
+    area = _judged(
+        work, lambda: region.region(work, positive), lambda why: region.Region(_undecided(region.CLAIM, why))
+    )
+    first = _judged(
+        work, lambda: stability.free_stability(work, found, area), partial(_undecided, stability.FIRST)
+    )
+    second = _judged(
+        work, lambda: stability.comparison(work, home, area), partial(_undecided, stability.SECOND)
+    )
+    number = float(work.trial.generation.radius(work.trial.settled, DRAWS)[0])
+    return Conditions(
+        positive, area.verdict, area.bounds, first, second, stability.conclusion(first, second, found, number)
+    )
+
+
+def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, Home]:
+    offspring: tuple[Formula, ...] = ()
+    states: tuple[FreeState, ...] = ()
+    new: Rows = ()
+    moves: Rows = ()
+    home, basic = unsolved_home(work), Reproduction()
+    with work.attempt("the offspring number"):
+        offspring = tuple(offspring_numbers(work))
+    with work.attempt("the disease-free state"):
+        states, home = free_states(work)
+    if home.zeros:
+        work.notes.append(
+            f"The disease-free state and R0 are for {in_a_list(list(home.zeros))} at 0, as set."
+        )
+    with work.attempt("F and V"):
+        new, moves = matrices(work, home)
+    with work.attempt("R0"):
+        basic = reproduction(work, home, found.strains)
+    if not home.closed and (new or basic.r0):
+        work.notes.append(
+            "Starred compartments stand for their numerical disease-free values; the empty ones are left out."
+        )
+    polynomials = tuple(_endemic(work, basic if home.closed and not home.zeros else Reproduction(), found))
+    forms = ClosedForms(
+        offspring=offspring,
+        disease_free=states,
+        infected=work.model.infected if new else (),
+        new=new,
+        moves=moves,
+        parts=basic.parts,
+        r0=basic.r0,
+        r0_by_parts=basic.by_parts,
+        endemic=polynomials,
+        checks=basic.checks,
+        notes=tuple(work.notes),
+    )
+    return forms, home
+
+
+def _endemic(work: Work, basic: Reproduction, found: Equilibria) -> Iterator[Endemic]:
+    if len(work.active) > _MOST_FOR_A_POLYNOMIAL or len(found.strains) > _MOST_STRAINS:
+        work.notes.append("No closed form of the endemic state is given: the model is too large.")
+        return
+    alone = len(found.strains) == 1
+    for strain in found.strains:
+        with work.attempt("the endemic state" if alone else f"the state with strain {strain} alone"):
+            yield endemic(work, found, strain, basic.thresholds.get(strain))
+    if len(found.strains) > 1:
+        work.notes.append("States with more than one strain are found numerically only.")
+
+
+def _mapped(value: Any, change: Callable[[Expr], Expr]) -> Any:
+    """A result with every expression in it changed."""
+    if isinstance(value, Number | Name | Call):
+        return change(value)
+    if isinstance(value, tuple):
+        return tuple(_mapped(each, change) for each in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(
+            value, **{each.name: _mapped(getattr(value, each.name), change) for each in fields(value)}
+        )
+    return value
+
+
+def _with_abbreviations(
+    work: Work, results: tuple[ClosedForms, Conditions]
+) -> tuple[ClosedForms, Conditions]:
+    # The rates of leaving, on the diagonal of V, are numbered first.
+    formulas: list[Expr] = [row[at] for at, row in enumerate(results[0].moves)]
+
+    def gather(expression: Expr) -> Expr:
+        formulas.append(expression)
+        return expression
+
+    _mapped(results, gather)
+    own: Mapping[Expr, str] = {}
+    work.algebra.effort.renew()
+    with suppress(*FAILURES):
+        own = work.write.own_names()
+    constants = {*work.symbols.levels} - {*work.model.compartments}
+    varying: Collection[str] = [name for name in names_in(formulas) if name not in constants]
+    short, meanings = abbreviated(formulas, set(varying), {*work.model.names, *work.trial.meanings}, own)
+    named = tuple(
+        work.formula(name, each)
+        if name not in own.values()
+        else Formula(name, each, work.symbols.levels[name])
+        for name, each in meanings.items()
+    )
+    forms, conditions = _mapped(results, short.__getitem__)
+    return replace(forms, abbreviations=named), conditions

@@ -1,0 +1,208 @@
+"""The conditions of Castillo-Chavez, Feng and Huang (2002) for a globally stable disease-free state.
+
+With X the uninfected compartments and I the infected, H1 asks that X tends to X* when I = 0. H2 asks that I'
+is at most (F - V) I throughout the invariant region, and that F - V has no negative entry off its diagonal.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from denguelab.analysis.equilibria import Equilibria
+from denguelab.analysis.matrices import jacobian
+from denguelab.analysis.next_generation import infection_matrices
+from denguelab.analysis.symbolic.free_states import Home, free_rates, sparse
+from denguelab.analysis.symbolic.inequalities import Cap, Prover
+from denguelab.analysis.symbolic.products import Product
+from denguelab.analysis.symbolic.region import Region
+from denguelab.analysis.symbolic.verdicts import Verdict, tried
+from denguelab.analysis.symbolic.work import Work
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import ZERO
+
+FIRST = "H1. Without infection, every run tends to the disease-free state"
+SECOND = "H2. Infection never grows faster than it does at the disease-free state"
+_SAMPLES = 4000
+
+State = Mapping[str, float]
+
+
+def _home(work: Work) -> dict[str, float]:
+    return {name: float(np.ravel(work.trial.settled[name])[0]) for name in work.model.compartments}
+
+
+def _within(state: State, caps: Sequence[Cap]) -> bool:
+    gaps = ((cap, sum(state[name] for name in cap.members) / (cap.limit.level or 1e-300) - 1) for cap in caps)
+    return all((abs(gap) if cap.reached and cap.limit.level else gap) <= 1e-9 for cap, gap in gaps)
+
+
+def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
+    """Another state of rest refutes H1. Linear equations that decay show it."""
+    model, home, symbols = work.model, _home(work), work.symbols
+    names = [name for name in work.active if name not in model.infected]
+    rates = free_rates(work)
+    if not all(np.isfinite(home[name]) for name in names):
+        return Verdict(FIRST, "undecided", "No disease-free state was found.")
+    flows = Evaluator(rates)
+    effects = np.array(
+        [[(n == each.target) - (n == each.source) for n in names] for each in model.flows.values()]
+    )
+    size = max((abs(home[name]) for name in names), default=0.0)
+    for other in _other_states(found, home, names):
+        amounts = flows.stacked({**symbols.levels, **other})
+        resting = (np.abs(amounts @ effects) <= 1e-9 * np.abs(amounts) @ np.abs(effects)).all()
+        apart = any(abs(other[name] - home[name]) > 1e-6 * size for name in names)
+        if resting and apart and _within(other, region.caps):
+            reason = (
+                "The counterexample is another state of rest without infection, so a run from it stays there."
+            )
+            lacking = any(
+                any(home[name] for name in each) and not any(other[name] for name in each)
+                for each in model.populations
+            )
+            more = (
+                " It lacks a whole population; H1 may still hold for runs that start with every population."
+            )
+            return Verdict(FIRST, "refuted", reason + more * lacking, other)
+    changes = symbols.changes(symbols.values(rates))
+    if all(_linear(work, changes[name]) for name in names):
+        equations = model.balance(zip(model.flows.values(), rates, strict=True))
+        slopes = jacobian([equations[name] for name in names], names)
+        matrix = slopes.dense(slopes.values({**symbols.levels, **home}))
+        conserved = sum(cap.reached and not set(cap.members).isdisjoint(names) for cap in region.caps)
+        real = np.linalg.eigvals(matrix).real if np.isfinite(matrix).all() else np.zeros(len(names) + 1)
+        if (real >= -1e-12 * np.abs(matrix).max(initial=0.0)).sum() <= conserved:
+            aside = ", conserved totals aside" * bool(conserved)
+            reason = f"The equations are then linear, and at the model's values they only decay{aside}."
+            return Verdict(FIRST, "shown", reason)
+    return Verdict(
+        FIRST,
+        "undecided",
+        "The proof that is tried needs linear equations that decay. No other state of rest was "
+        "found in the region.",
+    )
+
+
+def _other_states(found: Equilibria, home: State, names: Sequence[str]) -> Iterator[dict[str, float]]:
+    """The other equilibria; then, for a continuum, the state with half of a compartment gone or moved."""
+    for each in found.states:
+        if not each.endemic:
+            yield {name: value or 0.0 for name, value in each.state.items()}
+    known = {name: float(np.nan_to_num(value)) for name, value in home.items()}
+    for name in [each for each in names if home[each]][:10]:
+        half = {**known, name: home[name] / 2}
+        yield half
+        yield from ({**half, other: home[other] + home[name] / 2} for other in names if other != name)
+
+
+def _linear(work: Work, value: Product) -> bool:
+    states, degree = work.symbols.states, 0
+    for factor, power in value.powers.items():
+        if factor.inside & states:
+            direct = all(not work.algebra.singles[each].inside & states for each in factor.symbols - states)
+            own = max(sum(term[each] for each in states) for term in factor.polynomial)
+            degree += own * power if direct and power > 0 else 2
+    return degree <= 1
+
+
+def comparison(work: Work, home: Home, region: Region) -> Verdict:
+    if refuted := _counterexample(work, region):
+        rims = region.rims != region.caps and _proof(work, home, region.rims)
+        more = (
+            " H2 does hold where the totals that tend to their limits have reached them, as papers "
+            "often assume."
+        )
+        return Verdict(SECOND, "refuted", refuted[0] + more * bool(rims), refuted[1])
+    if region.verdict.verdict != "shown":
+        return Verdict(SECOND, "undecided", "It needs an invariant region, and none was shown.")
+    if prover := _proof(work, home, region.caps):
+        reason = f"No entry of (F − V) I − dI/dt is negative anywhere in the region, {prover.scope()}."
+        return Verdict(SECOND, "shown", reason)
+    return Verdict(SECOND, "undecided", tried(_SAMPLES))
+
+
+def _proof(work: Work, home: Home, caps: Sequence[Cap]) -> Prover | None:
+    if not (home.closed and home.draws[0]):
+        return None
+    algebra, symbols, prover = work.algebra, work.symbols, Prover(work)
+    new, moves = (
+        sparse(work, each, {**home.state, **home.zeros})
+        for each in infection_matrices(work.model, symbols.rates)
+    )
+    changes = symbols.changes(symbols.values(symbols.rates, home.zeros))
+    prover.provisos = {(algebra.singles[symbols.numbers[name]], "="): None for name in home.zeros}
+    for name in new:
+        entries = [*new[name].items(), *((column, -each) for column, each in moves[name].items())]
+        if not all(prover.not_negative(each) for column, each in entries if column != name):
+            return None
+        terms = (each * algebra.single(symbols.numbers[column]) for column, each in entries)
+        if not prover.not_negative(algebra.add(*terms, -changes[name]), caps):
+            return None
+    return prover
+
+
+def _samples(work: Work, caps: Sequence[Cap]) -> dict[str, np.ndarray]:
+    """States in the region, with few digits where a total allows.
+
+    Without a region there is only the start.
+    """
+    random = np.random.default_rng(0)
+    states = {name: np.full(_SAMPLES, work.model.values[name]) for name in work.model.compartments}
+    for cap in caps:
+        shares = random.dirichlet(np.full(len(cap.members) + (not cap.reached), 0.4), _SAMPLES)
+        # Whole twentieths read well; the second half of the states also looks between them.
+        coarse = np.diff(np.round(20 * np.cumsum(shares, axis=1)), prepend=0) / 20
+        shares[: _SAMPLES // 2] = coarse[: _SAMPLES // 2]
+        states |= dict(zip(cap.members, cap.limit.level * shares.T, strict=False))
+    return states
+
+
+def _counterexample(work: Work, region: Region) -> tuple[str, State] | None:
+    model, symbols = work.model, work.symbols
+    at_home = {**symbols.levels, **_home(work)}
+    new, moves = (
+        np.array(
+            [Evaluator([each[row].get(n, ZERO) for n in model.infected]).stacked(at_home) for row in each]
+        )
+        for each in infection_matrices(model, symbols.rates)
+    )
+    states = _samples(work, region.caps)
+    infected = np.array([states[name] for name in model.infected]).T
+    equations = Evaluator(symbols.written(model.equations[name] for name in model.infected))
+    actual = equations.stacked({**symbols.levels, **states}, (_SAMPLES,))
+    linear, sizes = infected @ (new - moves).T, infected @ (np.abs(new) + np.abs(moves)).T
+    with np.errstate(all="ignore"):
+        broken = np.isfinite(actual) & (actual - linear > 1e-7 * (sizes + np.abs(actual)))
+    if not broken.any():
+        return None
+    # The simplest counterexample has the fewest compartments in use.
+    failing = np.flatnonzero(broken.any(axis=1))
+    at = failing[np.sum([each[failing] != 0 for each in states.values()], axis=0).argmin()]
+    row = int(broken[at].argmax())
+    where = "lies in the region" if region.caps else "is the initial state"
+    return (
+        f"The counterexample {where}. There {model.infected[row]} changes by {actual[at, row]:,.6g} per "
+        f"{model.time_unit}, more than the {linear[at, row]:,.6g} that F − V gives.",
+        {name: float(each[at]) for name, each in states.items()},
+    )
+
+
+def conclusion(first: Verdict, second: Verdict, found: Equilibria, r0: float) -> str:
+    shown = first.verdict == second.verdict == "shown"
+    if r0 < 1 and any(each.endemic for each in found.states):
+        return "The disease-free state is not globally stable: R0 is below 1, yet an endemic state exists."
+    unstable = " At the model's values R0 is above 1, so it is unstable." * (r0 > 1)
+    if shown and r0 < 1:
+        return (
+            "Both conditions hold and R0 is below 1, so the disease-free state is globally stable in "
+            "the region."
+        )
+    if shown:
+        return (
+            "Both conditions hold, so the disease-free state is globally stable wherever they do and "
+            f"R0 < 1.{unstable}"
+        )
+    return (
+        "The conditions are sufficient, not necessary, and they are not both shown. So this proof does not "
+        f"settle whether the disease-free state is globally stable when R0 < 1.{unstable}"
+    )

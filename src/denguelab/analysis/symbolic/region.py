@@ -1,0 +1,171 @@
+"""A bounded region that runs cannot leave: a limit on each total, at which that total cannot rise."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from denguelab.analysis.symbolic.inequalities import Cap, Prover
+from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError, alone
+from denguelab.analysis.symbolic.results import Formula
+from denguelab.analysis.symbolic.verdicts import Bound, Verdict
+from denguelab.analysis.symbolic.work import Work, in_a_list
+
+CLAIM = "A bounded region is invariant"
+_MOST_COMPARTMENTS = 60
+
+Group = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Region:
+    verdict: Verdict
+    # A cap is `reached` if its total is conserved.
+    caps: tuple[Cap, ...] = ()
+    bounds: tuple[Bound, ...] = ()
+    # The same caps, but `reached` also where a total that is at its limit stays there.
+    rims: tuple[Cap, ...] = ()
+
+
+class _Seeker:
+    def __init__(self, work: Work) -> None:
+        self.work, self.algebra, symbols = work, work.algebra, work.symbols
+        self.amounts = symbols.values(symbols.rates)
+        self.changes = symbols.changes(self.amounts)
+        self.start = dict(zip(symbols.initial, symbols.values(symbols.initial.values()), strict=True))
+        self.prover = Prover(work)
+        self.caps: list[Cap] = []
+
+    def rate(self, group: Group) -> Product:
+        return self.algebra.add(*(self.changes[name] for name in group))
+
+    def initial(self, group: Group) -> Product:
+        return self.algebra.add(*(self.start[name] for name in group))
+
+    def holds(self, group: Group, limit: Product, prover: Prover) -> bool:
+        others = [each for each in self.caps if each.members != group]
+        return prover.not_negative(-self.rate(group), [*others, Cap(group, limit, True)])
+
+    def cap(self, group: Group) -> bool:
+        """Find and keep the lowest limit that can be proved."""
+        if not self.rate(group):
+            self.caps.append(Cap(group, self.initial(group), True))
+            return True
+        limits = [each for each in dict.fromkeys(self._limits(group)) if each.level >= 0]
+        for limit in [*sorted(limits, key=lambda each: (not each, each.level)), self.initial(group)]:
+            if limit and self.holds(group, limit, self.prover):
+                self.caps.append(Cap(group, limit))
+                return True
+        return False
+
+    def _limits(self, group: Group) -> Iterator[Product]:
+        """Where the total, or a flow into it, would stop if it were all in one compartment."""
+        numbers = self.work.symbols.numbers
+        flows = zip(self.work.model.flows.values(), self.amounts, strict=True)
+        arriving = [amount for flow, amount in flows if flow.target in group and flow.source not in group]
+        for value in (self.rate(group), *arriving):
+            for name in group:
+                fixed = {other: NOUGHT for other in group if other != name}
+                fixed |= {other: cap.limit for cap in self.caps for other in cap.members}
+                try:
+                    own = value
+                    for other, level in fixed.items():
+                        own = self.algebra.substituted(own, numbers[other], level)
+                except ZeroDivisionError:
+                    continue
+                for factor, power in own.powers.items():
+                    if power > 0 and numbers[name] in factor.symbols:
+                        constant, *higher = self.algebra.coefficients(alone(factor), numbers[name])
+                        if len(higher) == 1 and not (constant / higher[0]).inside & self.work.symbols.states:
+                            yield -constant / higher[0]
+
+    def grows(self, group: Group) -> bool:
+        """Whether the total rises for ever: by at least a fixed amount, or a fixed share of itself."""
+        rate, total = self.rate(group), self.algebra.add(*self.work.variables(group).values())
+        at_start = self.initial(group)
+        speed = rate
+        for name, level in self.start.items():
+            speed = self.algebra.substituted(speed, self.work.symbols.numbers[name], level)
+        if not (speed.level > 0 and at_start.level > 0):
+            return False
+        slow = speed * Product(Fraction(1, 1000))
+        return any(
+            Prover(self.work).not_negative(self.algebra.add(rate, -floor))
+            for floor in (slow, slow * total / at_start)
+        )
+
+
+def _stages(work: Work, group: Group) -> list[Group]:
+    """The compartments that infection does not reach by flows, such as larvae, one by one; then the rest."""
+    flows = [each for each in work.model.flows.values() if each.source in group and each.target in group]
+    infected = set(work.model.infected)
+    adult = {
+        name for each in flows if infected & {each.source, each.target} for name in (each.source, each.target)
+    }
+    while further := {each.target for each in flows if each.source in adult} - adult:
+        adult |= further
+    young: list[Group] = [(name,) for name in group if name not in adult]
+    return [*young, tuple(name for name in group if name in adult)] if adult else young
+
+
+def region(work: Work, positivity: Verdict) -> Region:
+    if positivity.verdict != "shown":
+        reason = f"It rests on positivity, which is {positivity.verdict}."
+        return Region(replace(positivity, claim=CLAIM, reason=reason))
+    if len(work.active) > _MOST_COMPARTMENTS:
+        raise TooHardError(f"limits are sought for at most {_MOST_COMPARTMENTS} compartments")
+    model, seeker = work.model, _Seeker(work)
+    groups = [
+        own for each in model.populations if (own := tuple(name for name in each if name in work.active))
+    ]
+    signed = [each for each in groups if any(model.compartments[name].signed for name in each)]
+    pending = [each for each in groups if each not in signed]
+    for split in (False, True):
+        pending = [part for each in pending for part in (_stages(work, each) if split else [each])]
+        while pending != (pending := [each for each in pending if not seeker.cap(each)]):
+            pass
+    limits = [work.write(work.write.simplest(cap.limit)) for cap in seeker.caps]
+    bounds = tuple(
+        Bound(cap.members, Formula(_total(cap.members), limit, cap.limit.level))
+        for cap, limit in zip(seeker.caps, limits, strict=True)
+    )
+    if left := [*pending, *signed]:
+        return Region(_unbounded(seeker, groups, left), bounds=bounds)
+    reason = f"At its limit no total can rise, {seeker.prover.scope()}."
+    counters = [name for name in model.compartments if name not in work.active]
+    reason += f" Pure counters ({in_a_list(counters)}) are left out." * bool(counters)
+    rims = tuple(
+        replace(
+            cap, reached=Prover(work).not_negative(seeker.rate(cap.members), [replace(cap, reached=True)])
+        )
+        for cap in seeker.caps
+    )
+    verdict = Verdict(CLAIM, "shown", reason + _starts_outside(seeker))
+    return Region(verdict, tuple(seeker.caps), bounds, rims)
+
+
+def _total(group: Group) -> str:
+    return " + ".join(group) if len(group) <= 8 else f"{' + '.join(group[:3])} + ... + {group[-1]}"
+
+
+def _unbounded(seeker: _Seeker, groups: Sequence[Group], left: Sequence[Group]) -> Verdict:
+    model = seeker.work.model
+    for group in groups:
+        if any(set(each) <= set(group) for each in left) and seeker.grows(group):
+            start = {name: model.values[name] for name in model.compartments}
+            return Verdict(
+                CLAIM, "refuted", f"From the initial state, {_total(group)} grows without limit.", start
+            )
+    return Verdict(CLAIM, "undecided", f"No limit was found for {'; '.join(map(_total, left[:4]))}.")
+
+
+def _starts_outside(seeker: _Seeker) -> str:
+    starts = {cap.members: seeker.initial(cap.members) for cap in seeker.caps}
+    above = [cap.members for cap in seeker.caps if starts[cap.members].level > cap.limit.level * (1 + 1e-9)]
+    if not above:
+        return ""
+    listed = in_a_list([f"{_total(each)} = {starts[each].level:,.10g}" for each in above], 4)
+    wider = all(seeker.holds(each, starts[each], Prover(seeker.work)) for each in above)
+    return (
+        f" The model starts outside the region, with {listed}."
+        + " A starting total serves as a limit too." * wider
+    )

@@ -1,0 +1,94 @@
+"""Numbers to check formulas by: the model's own values, and random ones, with R0 computed numerically."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from denguelab.analysis.next_generation import NextGeneration
+from denguelab.model import Model
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import Expr, names_in
+from denguelab.model.validation import bounds
+
+DRAWS = 48
+# A formula is shown only if it could be compared at this many draws, and agreed at every one.
+FEWEST = 5
+_AGREEMENT = 1e-6
+
+
+class Trial:
+    """Draw 0 holds the model's values. In the first half of the draws, a setting that is zero stays so."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        random = np.random.default_rng(0)
+        settings = {**model.parameters, **model.controls}
+        self.switched_off = np.arange(DRAWS) < DRAWS // 2
+        # Most draws stay near, where the model makes sense; some go far, to where mosquitoes can survive.
+        spread = np.resize(np.geomspace(0.05, 1.5, DRAWS // 2), DRAWS) * (np.arange(DRAWS) > 0)
+        draws = {
+            name: self._drawn(name, spread, random)
+            for name, each in settings.items()
+            if not names_in([each.expression])
+        }
+        self.generation = NextGeneration(model, list(draws))
+        self.point, _ = self.generation.settings(draws, np.zeros(DRAWS))
+        self.shares = dict(
+            zip(model.compartments, random.uniform(0.5, 1.5, (len(model.compartments), DRAWS)), strict=True)
+        )
+        # What the formulas' own names stand for.
+        self.meanings: dict[str, Expr] = {}
+
+    def _drawn(self, name: str, spread: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        value, (low, high) = self.model.values[name], bounds(self.model, name)
+        drawn = value * np.exp(spread * random.uniform(-1, 1, DRAWS))
+        if value == 0 or name in self.model.controls:
+            top = high if np.isfinite(high) else max(2 * value, 1.0)
+            bottom = low if np.isfinite(low) else min(0.0, 2 * value)
+            anywhere = bottom + (top - bottom) * 10 ** random.uniform(-3, -0.3, DRAWS)
+            drawn = np.where(self.switched_off, drawn, anywhere)
+        outside = (drawn < low) | (drawn > high)
+        return np.clip(np.where(outside, 2 * value - drawn, drawn), low, high)
+
+    @cached_property
+    def settled(self) -> dict[str, Any]:
+        """The draws at their disease-free states."""
+        return self.generation.settled(self.point, DRAWS)
+
+    def usable(self, without_zeros: bool) -> np.ndarray:
+        """The draws to which a formula applies, if it was derived with the zero settings left out, or not."""
+        return self.switched_off | (not without_zeros)
+
+    def __call__(self, expressions: Iterable[Expr], point: Mapping[str, Any] | None = None) -> np.ndarray:
+        """[draw, expression]."""
+        meanings = {**self.model.totals, **self.model.meanings, **self.meanings}
+        return Evaluator(expressions, meanings).stacked(point or self.point, (DRAWS,))
+
+    def at_rest(
+        self,
+        flows: Iterable[Expr],
+        state: Mapping[str, np.ndarray],
+        others: Mapping[str, np.ndarray] | None = None,
+    ) -> np.ndarray:
+        """For each draw, whether the flows into and out of each compartment of `state` cancel."""
+        amounts = self(flows, {**self.point, **(others or {}), **state})
+        ends = [(flow.source, flow.target) for flow in self.model.flows.values()]
+        effects = np.array([[(name == end) - (name == start) for name in state] for start, end in ends])
+        with np.errstate(all="ignore"):
+            return (np.abs(amounts @ effects) <= _AGREEMENT * np.abs(amounts) @ np.abs(effects)).all(axis=1)
+
+
+def close(first: np.ndarray, second: np.ndarray, floor: float | np.ndarray = 0.0) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return np.abs(first - second) <= _AGREEMENT * np.maximum(np.abs(first), np.abs(second)) + floor
+
+
+def all_close(first: np.ndarray, second: np.ndarray, floor: float | np.ndarray = 0.0) -> np.ndarray:
+    """For each draw, whether its whole row agrees."""
+    return np.asarray(close(first, second, floor).all(axis=1))
+
+
+def confirmed(agrees: np.ndarray, compared: np.ndarray) -> bool:
+    return bool(compared.sum() >= FEWEST and agrees[compared].all())

@@ -1,0 +1,73 @@
+"""What every derivation shares."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+import numpy as np
+
+from denguelab.analysis.equilibria.balance import Balance
+from denguelab.analysis.equilibria.search import Search
+from denguelab.analysis.symbolic.products import Product, TooHardError
+from denguelab.analysis.symbolic.results import Formula
+from denguelab.analysis.symbolic.symbols import Symbols
+from denguelab.analysis.symbolic.trial import Trial
+from denguelab.analysis.symbolic.writing import Writer
+from denguelab.model.expression import Expr
+
+# Ways in which algebra can fail that the numbers survive.
+FAILURES = (TooHardError, ArithmeticError, RecursionError)
+
+
+def cause(error: BaseException) -> str:
+    if isinstance(error, ZeroDivisionError):
+        return "a formula divides by zero"
+    return str(error) if isinstance(error, TooHardError) else "the algebra outgrew the effort allowed"
+
+
+class Work:
+    """A model's symbols with their writer, the numbers that check them, and notes on what failed."""
+
+    def __init__(self, symbols: Symbols, balance: Balance) -> None:
+        self.symbols, self.algebra, self.model = symbols, symbols.algebra, symbols.model
+        self.balance, self.search = balance, Search(balance, [balance.value])
+        self.write = Writer(symbols)
+        self.trial = Trial(self.model)
+        self.active = [name for name, active in zip(balance.names, balance.active, strict=True) if active]
+        self.notes: list[str] = []
+
+    @contextmanager
+    def attempt(self, what: str) -> Iterator[None]:
+        """Give a step a fresh allowance, and if it fails, note that and go on."""
+        self.algebra.effort.renew()
+        try:
+            yield
+        except FAILURES as error:
+            self.notes.append(f"No closed form of {what} is given: {cause(error)}.")
+
+    def formula(self, name: str, expression: Expr, about: str = "") -> Formula:
+        """A formula that later ones may name."""
+        self.trial.meanings[name] = expression
+        value = float(self.trial([expression])[0, 0])
+        return Formula(name, expression, value if np.isfinite(value) else None, about)
+
+    def totals(self, weights: np.ndarray, changes: Mapping[str, Product]) -> Iterator[dict[str, Product]]:
+        """Those of the numerical conservation laws that hold whatever the parameters are."""
+        for row in weights:
+            law = {
+                name: Product(Fraction(weight).limit_denominator(1000))
+                for name, weight in zip(self.balance.names, row.tolist(), strict=True)
+                if weight
+            }
+            if not self.weighted(law, changes):
+                yield law
+
+    def weighted(self, law: Mapping[str, Product], values: Mapping[str, Product]) -> Product:
+        return self.algebra.add(*(weight * values[name] for name, weight in law.items()))
+
+    def variables(self, names: Iterable[str]) -> dict[str, Product]:
+        return {name: self.algebra.single(self.symbols.numbers[name]) for name in names}
+
+
+def in_a_list(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

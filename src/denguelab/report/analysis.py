@@ -1,0 +1,140 @@
+"""The report of `analyse`, as a page and as LaTeX."""
+
+from dataclasses import replace
+
+from denguelab.analysis.snapshot import changes_with_time
+from denguelab.report import dynamics, seasonal
+from denguelab.report.analysis_formulas import (
+    Abbreviations,
+    condition_blocks,
+    endemic_blocks,
+    free_state_blocks,
+    reproduction_blocks,
+)
+from denguelab.report.blocks import Block, Caution, File, Items, Page, Section, Shown, Table, Text
+from denguelab.report.latex import document
+from denguelab.report.model_pages import model_sections
+from denguelab.report.words import listed, number
+from denguelab.study.analysis import Analysis
+
+TEX_FILE = "analysis.tex"
+_MOST_THRESHOLDS = 4
+
+
+def _headline(result: Analysis) -> str:
+    basic = result.r0
+    if basic is None:
+        return "This model has no R0."
+    start = " with the rates as they are at the start" * changes_with_time(result.model)
+    side = "above 1, so infection can invade" if basic > 1 else "below 1, so a few infections die out"
+    side = "so infection is on the threshold" if abs(basic - 1) < 1e-9 else side
+    cycle = f" Squared, for each cycle from person to person, it is {number(basic.per_cycle)}." * bool(
+        basic.per_cycle
+    )
+    return f"R0 is {number(basic, 5)}{start}, {side}.{cycle}"
+
+
+def _lead(result: Analysis) -> list[Block]:
+    points = result.seasonal.summary()[:3:2] if result.seasonal else []
+    reached = [f"{each.name} = {number(each.value)}" for each in result.thresholds if each.value is not None]
+    short = [each.name for each in result.thresholds if each.value is None]
+    words = [
+        f"With one control changed at a time, R0 is 1 at {listed(reached, _MOST_THRESHOLDS + 1)}."
+    ] * bool(reached)
+    words += [f"No level of {listed(short).replace(' and ', ' or ')} alone brings R0 to 1."] * bool(short)
+    points += [" ".join(words)] * bool(words)
+    if result.equilibria:
+        found = result.equilibria.findings
+        points += [
+            " ".join(found[:2]),
+            *(each for each in found[2:] if "coexist" in each or "exclude" in each),
+        ]
+    if result.bifurcation:
+        points += result.bifurcation.findings[: 3 if result.bifurcation.bistable else 1]
+    if result.elasticities and result.elasticities.r0:
+        points += dynamics.most_influential(result.elasticities.r0, "R0")
+    positive, bounded, first, second = (each.verdict for each in result.conditions.verdicts.values())
+    points.append(
+        f"Positivity is {positive}, and a bounded invariant region is {bounded}. Of the Castillo-Chavez "
+        f"conditions, which suffice for global stability but are not needed for it, H1 is {first} "
+        f"and H2 is {second}."
+    )
+    cautions = [f"{title} is left out: {why}." for title, why in result.omitted.items()]
+    if result.closed_forms.r0 is None:
+        cautions += [each for each in result.closed_forms.notes if "R0" in each or "closed forms" in each]
+    if changes_with_time(result.model):
+        cautions.append(
+            "The rates change with time. Formulas, equilibria and proofs are for the rates as "
+            "they are at the start."
+        )
+    assumed = sum(each.assumed for each in result.model.parameters.values())
+    cautions += [f"{assumed} of the {len(result.model.parameters)} parameters are assumed."] * bool(assumed)
+    return [Text(_headline(result), strong=True), Items(points), *map(Caution, cautions)]
+
+
+def _numerical_state(result: Analysis) -> list[Block]:
+    state = {} if result.r0 is None else result.r0.disease_free
+    rows = [(name, Shown(value, number(value, 7))) for name, value in state.items() if value != 0]
+    caption = "The disease-free state to which the model settles. Empty compartments are left out."
+    return [Table("disease-free", caption, ("Compartment", "Value"), rows, 30)] if rows else []
+
+
+def _thresholds(result: Analysis) -> list[Block]:
+    rows = [(each.name, Shown(each.value, number(each.value, 6)), each.reason) for each in result.thresholds]
+    caption = "The level of each control at which R0 is 1, with the others as set."
+    return [Table("thresholds", caption, ("Control", "Threshold", "Meaning"), rows)] if rows else []
+
+
+def _sections(result: Analysis) -> list[Section]:
+    forms, names = result.closed_forms, Abbreviations(result.closed_forms)
+    structure, *values = model_sections(result.model)
+    notes = () if result.r0 is None else result.r0.notes
+    sections = [
+        structure,
+        Section("Without infection", [*free_state_blocks(forms, names), *_numerical_state(result)]),
+        Section(
+            "The basic reproduction number",
+            [*reproduction_blocks(forms, names), *map(Text, notes), *_thresholds(result)],
+        ),
+        *([seasonal.section(result.seasonal)] if result.seasonal else []),
+        Section(
+            "Equilibria",
+            [
+                *(dynamics.equilibria_blocks(result.equilibria) if result.equilibria else []),
+                *endemic_blocks(forms, names),
+            ],
+        ),
+        Section("Positivity and global stability", condition_blocks(result.conditions, result.model, names)),
+    ]
+    if result.bifurcation:
+        sections.append(
+            Section(
+                f"Bifurcation in {result.bifurcation.name}", dynamics.bifurcation_blocks(result.bifurcation)
+            )
+        )
+    if result.elasticities:
+        sections.append(Section("Local sensitivity", dynamics.sensitivity_blocks(result.elasticities)))
+    if result.contour:
+        title = f"R0 over {result.contour.first} and {result.contour.second}"
+        sections.append(Section(title, dynamics.contour_blocks(result.contour)))
+    return [*sections, Section("Limits of the formulas", [Items(forms.notes)] * bool(forms.notes)), *values]
+
+
+def _plain_page(result: Analysis) -> Page:
+    return Page(
+        f"Analysis of {result.model.name}", "Derived from the model file", _lead(result), _sections(result)
+    )
+
+
+def _latex(page: Page) -> str:
+    return document(page.title, [*page.lead, *page.sections])
+
+
+def analysis_latex(result: Analysis) -> str:
+    return _latex(_plain_page(result))
+
+
+def analysis_page(result: Analysis) -> Page:
+    page = _plain_page(result)
+    source = File(TEX_FILE, _latex(page), "this report as LaTeX, which pdflatex compiles in this folder")
+    return replace(page, lead=[*page.lead, source])
