@@ -1,4 +1,3 @@
-import io
 import json
 
 import numpy as np
@@ -89,7 +88,7 @@ def test_the_example_recovers_what_was_simulated_and_writes_its_files(tmp_path, 
     assert run.status == 0, run.err
     fit = json.loads((tmp_path / "results.json").read_text())["fit"]
     for name, truth in {"mosquitoes": 2.5, "I": 20, "kill": 0.15, "reporting": 0.2}.items():
-        assert 0.97 * fit["parameters"][name]["low"] < truth < fit["parameters"][name]["high"]
+        assert 0.005 < (pd.read_csv(tmp_path / "posterior.csv")[name] < truth).mean() < 0.995
     assert fit["warnings"] == []
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("simulated", "reported or not", "that would be reported"))
@@ -97,7 +96,7 @@ def test_the_example_recovers_what_was_simulated_and_writes_its_files(tmp_path, 
     assert float(arviz.rhat(chains)["kill"]) == pytest.approx(fit["parameters"]["kill"]["rhat"], abs=1e-3)
     assert float(chains.observed_data["counts"].sum()) == fit["counts"]["total"]
     hub = pd.read_csv(
-        io.StringIO((tmp_path / "projection.csv").read_text()),
+        tmp_path / "projection.csv",
         parse_dates=["reference_date", "target_end_date"],
     )
     assert len(hub) == 4 * 23

@@ -1,7 +1,7 @@
 """The reasons not to trust a fit, in plain words."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,7 +60,9 @@ def convergence(posterior: Posterior) -> Iterator[Doubt]:
     )
 
 
-def identifiability(openness: Openness) -> Iterator[Doubt]:
+def identifiability(openness: Openness, pressed: Iterable[Doubt]) -> Iterator[Doubt]:
+    """`pressed` are the doubts about bounds. Data that push a value to a bound do say something of it."""
+    moved = {name for each in pressed for name in each.names}
     for group in openness.together:
         yield Doubt(
             "identifiability",
@@ -69,7 +71,7 @@ def identifiability(openness: Openness) -> Iterator[Doubt]:
             "them, or give it a prior from other evidence.",
             group,
         )
-    if alone := openness.alone:
+    if alone := tuple(name for name in openness.alone if name not in moved):
         verb, own = ("is", "its estimate is") if len(alone) == 1 else ("are", "their estimates are")
         yield Doubt(
             "identifiability",
@@ -133,7 +135,7 @@ def misfit(problem: Problem, agreement: Agreement) -> Iterator[Doubt]:
         yield Doubt(
             "misfit",
             f"The model does not fit the counts: {outside:,} of {count:,} lie outside their 95% band, so "
-            f"every interval is too narrow.{mend}",
+            f"its estimates may be far out and its intervals are too narrow.{mend}",
         )
     elif special.ndtr(-np.abs(residuals).max()) * count < _SURPRISING / 5:
         worst = int(np.abs(residuals).argmax())

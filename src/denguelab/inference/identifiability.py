@@ -25,10 +25,6 @@ class Openness:
     # Groups in which a change in one is made up for by the others.
     together: tuple[tuple[str, ...], ...]
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return (*self.alone, *(name for group in self.together for name in group))
-
 
 def _standardised(likelihood: Likelihood, scores: np.ndarray) -> np.ndarray:
     """How fast each observation's mean moves with each score, in its standard deviations."""

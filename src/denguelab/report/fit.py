@@ -36,6 +36,11 @@ def _values(fit: Fit, names: Iterable[str]) -> str:
     )
 
 
+def _fits_r0(fit: Fit) -> bool:
+    """Whether there is an R0, and the estimates have any bearing on it."""
+    return fit.r0 is not None and not math.isclose(fit.r0.low, fit.r0.high)
+
+
 def _headline(fit: Fit) -> str:
     course = fit.course
     opening = (
@@ -43,7 +48,7 @@ def _headline(fit: Fit) -> str:
         if fit.converged
         else f"The fit to {_counts(fit)} has not converged. So far,"
     )
-    if course.r0 is None:
+    if not _fits_r0(fit) or course.r0 is None:
         return f"{opening} {_values(fit, fit.problem.priors)}, with 95% intervals."
     low, high = r0_text(course.r0.low), r0_text(course.r0.high)
     when = " in the conditions at the start" * bool(course.r0_by_time)
@@ -60,6 +65,8 @@ def _in_schedules(fit: Fit) -> list[str]:
 def _findings(fit: Fit) -> Iterator[str]:
     problem, course = fit.problem, fit.course
     words = outcome_words(problem.outcome)
+    if course.r0 and not _fits_r0(fit):
+        yield f"R0 at the start is {r0_text(course.r0.median)} by the values given; no estimate bears on it."
     if course.r0_per_cycle:
         yield (
             f"That is {span(course.r0_per_cycle, r0_text)} for each cycle from person to mosquito to person."
@@ -68,7 +75,7 @@ def _findings(fit: Fit) -> Iterator[str]:
         yield f"It allows for the {percent(1 - course.r0_susceptible)} of the people who cannot be infected."
     if course.r0_mean:
         yield f"Over the time of the counts, R0 averages {span(course.r0_mean, r0_text)}."
-    if course.r0 and (timed := _in_schedules(fit)):
+    if _fits_r0(fit) and (timed := _in_schedules(fit)):
         yield f"In the schedules, {_values(fit, timed)}."
     if isinstance(problem.reporting, Distribution):
         yield (
@@ -80,7 +87,7 @@ def _findings(fit: Fit) -> Iterator[str]:
     if course.infection:
         share = course.infection.counted
         yield (
-            f"By the last count, {span(share, percent)} of the people had been infected since the start."
+            f"By the last count, infections since the start came to {span(share, percent)} of the population."
             if share.high <= 1
             else f"By the last count, there had been {span(share)} infections for each person."
         )
@@ -188,8 +195,10 @@ def _ahead(fit: Fit) -> Iterator[Block]:
 
 def part(result: StudyResult) -> Part:
     fit: Fit = result.fit
+    misfits = any(each.kind in ("misfit", "serosurvey") for each in fit.doubts)
+    qualm = " But the model does not follow the data well." * misfits
     alone = len(result.scenarios) == 1
-    findings = [Text(_headline(fit), strong=True), Text(" ".join(_findings(fit)))]
+    findings = [Text(_headline(fit) + qualm, strong=True), Text(" ".join(_findings(fit)))]
     outlook = [Text(text)] if (text := " ".join(_outlook(fit))) else []
     averted = list(_averted(fit, result.study.outcome))
     lead = [*findings, *outlook, *averted] if alone else [*averted, *findings, *outlook]

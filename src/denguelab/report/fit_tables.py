@@ -17,7 +17,8 @@ _SAVED_DRAWS = 2000
 
 
 def span(interval: Interval, text: Callable[[float], str] = rounded) -> str:
-    return f"{text(interval.median)} ({text(interval.low)} to {text(interval.high)})"
+    low, high = text(interval.low), text(interval.high)
+    return low if low == high else f"{text(interval.median)} ({low} to {high})"
 
 
 def value_text(fit: Fit, name: str) -> Callable[[float], str]:

@@ -64,7 +64,7 @@ def _outcome_answer(spread: Uncertainty, outcome: str) -> Iterator[Block]:
         yield Caution(f"It is not sure that these help, since they can add to the {words}: {listed(mixed)}.")
 
 
-def _r0_answer(spread: Uncertainty) -> Iterator[Block]:
+def _r0_answer(spread: Uncertainty, fitted: bool) -> Iterator[Block]:
     chances = {
         name: each.probability_r0_below_1
         for name, each in spread.scenarios.items()
@@ -72,7 +72,8 @@ def _r0_answer(spread: Uncertainty) -> Iterator[Block]:
     }
     if not chances:
         return
-    baseline = spread.scenarios[BASELINE].r0
+    # A fit gives the same interval from more draws, and two that differ in the last digit would puzzle.
+    baseline = None if fitted and not spread.distributions else spread.scenarios[BASELINE].r0
     opening = f"Over the draws, R0 is {_span(baseline, r0_text)} in the baseline. " if baseline else ""
     likely = sorted((name for name in chances if chances[name]), key=lambda name: -chances[name])
     if not likely:
@@ -242,7 +243,7 @@ def part(result: StudyResult) -> Part:
     if spread.scenarios:
         lead += [
             *(_outcome_answer(spread, outcome) if outcome else ()),
-            *_r0_answer(spread),
+            *_r0_answer(spread, bool(result.fit)),
             *_cautions(spread),
         ]
         sections.append(Section("How sure this is", list(_evidence(result))))

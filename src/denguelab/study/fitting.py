@@ -29,12 +29,13 @@ def run(study: Study, compute: Compute) -> Fit:
     tested = (
         backtest(problem, options.refits, options.effort, seed, compute.threads) if options.refits else None
     )
+    pressed = list(doubts.bounds(posterior))
     reasons = (
         *doubts.convergence(posterior),
         *(doubts.Doubt("case_file", text) for text in options.series.warnings),
         *doubts.misfit(problem, agreement),
-        *doubts.identifiability(openness_of(posterior, seed)),
-        *doubts.bounds(posterior),
+        *doubts.identifiability(openness_of(posterior, seed), pressed),
+        *pressed,
         *doubts.depletion(problem, course, agreement),
         *doubts.thin_evidence(found, course),
         *doubts.held_fixed(found, drawn.distributions),

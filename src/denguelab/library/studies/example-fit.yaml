@@ -7,6 +7,7 @@ model: weather-outbreak
 start: 2024-01-01
 
 # The simulation had mosquitoes 2.5, I 20, kill 0.15, reporting 0.2 and dispersion 30.
+# By chance, these counts put the true kill at the lower end of its 95% interval.
 parameters:
   kill: 0.1                     # the extra death rate of mosquitoes while spraying
   spraying: 2024-04-08
