@@ -1,5 +1,6 @@
 """Finding and opening a model: built in, a model file or SBML."""
 
+import datetime
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -57,8 +58,25 @@ def find(
     return path
 
 
-def load(model: str | os.PathLike[str] | Model, *, infected: str | Iterable[str] | None = None) -> Model:
-    """Open a built-in model by name, or a model or SBML file. `infected` names the infected compartments."""
+def load(
+    model: str | os.PathLike[str] | Model,
+    *,
+    infected: str | Iterable[str] | None = None,
+    start: str | datetime.date | None = None,
+    inputs: Mapping[str, Any] | None = None,
+) -> Model:
+    """Open a built-in model by name, or a model or SBML file.
+
+    As in a study, `infected` names the infected compartments, `start` is the date of time 0, and `inputs`
+    gives a place's weather, strata and matrices.
+    """
+    opened = _opened(model, infected)
+    if start is not None:
+        opened = replace(opened, start=Node.of(start, "start").date())
+    return with_inputs(opened, inputs) if inputs else opened
+
+
+def _opened(model: str | os.PathLike[str] | Model, infected: str | Iterable[str] | None) -> Model:
     names = split_names(infected) if isinstance(infected, str) else infected
     listed = None if names is None else Node.of(list(names), "infected")
     if isinstance(model, Model):

@@ -6,6 +6,7 @@ the implicit steps, unlike Newton's method, keep every conserved total.
 """
 
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -225,21 +226,34 @@ class DiseaseFree:
         )
         return np.array([factorised(system)(own) for system, own in zip(systems, rates, strict=True)])
 
-    def _growth(self, slopes: np.ndarray) -> np.ndarray:
-        """The largest real part among the eigenvalues, block by block where the matrix is large."""
+    @cached_property
+    def _blocks(self) -> list[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
+        """Each set of compartments that act on one another: its size, its entries, and their places in it."""
         if len(self.names) <= LARGEST_DENSE:
-            return np.linalg.eigvals(self.slopes.dense(slopes)).real.max(axis=1)
+            return [
+                (len(self.names), np.arange(len(self.slopes.rows)), self.slopes.rows, self.slopes.columns)
+            ]
         from scipy.sparse.csgraph import connected_components
 
-        _, blocks = connected_components(self.slopes.sparse(np.ones(slopes.shape[1])), connection="strong")
-        members = np.split(np.argsort(blocks), np.cumsum(np.bincount(blocks))[:-1])
-        matrices = map(self.slopes.sparse, slopes)
-        return np.array(
-            [
-                max(np.linalg.eigvals(each[:, rows][rows].toarray()).real.max() for rows in members)
-                for each in matrices
-            ]
-        )
+        rows, columns = self.slopes.rows, self.slopes.columns
+        count, block = connected_components(self.slopes.sparse(np.ones(len(rows))), connection="strong")
+        found = []
+        for each in range(count):
+            members = np.flatnonzero(block == each)
+            own = np.flatnonzero((block[rows] == each) & (block[columns] == each))
+            found.append(
+                (len(members), own, members.searchsorted(rows[own]), members.searchsorted(columns[own]))
+            )
+        return found
+
+    def _growth(self, slopes: np.ndarray) -> np.ndarray:
+        """The largest real part among the eigenvalues."""
+        growth = np.full(len(slopes), -np.inf)
+        for size, entries, rows, columns in self._blocks:
+            matrices = np.zeros((len(slopes), size, size))
+            matrices[:, rows, columns] = slopes[:, entries]
+            growth = np.maximum(growth, np.linalg.eigvals(matrices).real.max(axis=1))
+        return growth
 
 
 def _take(inputs: Mapping[str, np.ndarray], chosen: np.ndarray) -> dict[str, np.ndarray]:

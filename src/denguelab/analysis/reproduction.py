@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration, Point
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.engine.diagnosis import when
@@ -161,8 +162,11 @@ def _notes(
 ) -> Iterator[str]:
     if changes_with_time(model):
         yield f"The rates change with time; this is R0 if they stayed as they are {when(model, time)}."
-    if model.events:
-        yield f"Events ({', '.join(list(model.events)[:5])}) are left out of R0."
+    if events := list(uninfected_events(model)):
+        yield (
+            f"Events ({', '.join(events[:5])}) are left out of R0, though they may change it for good. "
+            "A study gives R0 after them too, and R(t)."
+        )
     gone = [
         name for name, each in zip(generation.infected, generation.extinct(point, 1)[0], strict=True) if each
     ]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
 from denguelab.analysis.snapshot import snapshot
@@ -69,7 +70,11 @@ def threshold(model: Model, name: str) -> Threshold:
         else:
             jumps.append(low if abs(root - low) < 1e-9 * (high - low) else root)
     if not found:
-        return Threshold(name, None, _why_none(name, grid, numbers, jumps), (), searched)
+        events = " Events are left out of R0, so compare runs to see what they do."
+        reason = _why_none(name, grid, numbers, jumps) + events * bool(
+            uninfected_events(model, model.members(name))
+        )
+        return Threshold(name, None, reason, (), searched)
     value, side = min(found, key=lambda each: abs(each[0] - present))
     reason = f"R0 is 1 at {name} = {value:.6g}, and below 1 just {side} that value."
     if len(found) > 1:

@@ -157,10 +157,13 @@ def _grids(result: StudyResult, outcome: str) -> Iterator[Block]:
     baseline = result.scenarios[BASELINE]
     for title, points in result.comparison.grids.items():
         best = min(points, key=lambda each: each.totals[outcome])
-        if len(result.scenarios) == 1 and best.averted[outcome] > 0:
+        if (len(result.scenarios) == 1 or len(result.comparison.grids) == 1) and best.averted[outcome] > 0:
+            enough = next(each for each in points if each.averted[outcome] >= 0.95 * best.averted[outcome])
             yield Text(
                 f"In the grid “{title}”, the best point is {best.name}, "
                 f"which {_averts(best, baseline, outcome)}."
+                + f" The first to give 95% of that effect is {enough.name}."
+                * (enough is not best)
             )
         if worse := [each for each in points if each.worse]:
             yield Caution(

@@ -31,6 +31,7 @@ def watched_words(model: Model, watched: Sequence[str]) -> str:
     """Such as "infectious people (I_h)"."""
     names = " + ".join(dict.fromkeys(map(family_of, watched))) if len(watched) > 1 else watched[0]
     about = model.compartments[watched[0]].about if len(set(map(family_of, watched))) == 1 else ""
+    about = about or "infected" * set(watched).issubset(model.infected)
     return f"{about} ({names})" if about else names
 
 

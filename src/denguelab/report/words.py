@@ -78,7 +78,9 @@ def listed(items: Iterable[str], most: int = 8) -> str:
 
 def outcome_words(name: str) -> str:
     """What an outcome counts, to follow a number."""
-    return {"severe": "severe cases"}.get(name, name)
+    return {"severe": "severe cases"}.get(
+        name, name.replace("_", " ") if name.islower() and len(name) > 8 else name
+    )
 
 
 def sentence(text: str) -> str:

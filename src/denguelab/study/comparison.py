@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.analysis.events import after_events, uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import effective_r, r0
 from denguelab.analysis.snapshot import changes_with_time
@@ -168,7 +169,23 @@ def _affordable(model: Model, times: np.ndarray, budget: float) -> np.ndarray:
 
 
 def _reproduction(run: Simulation) -> Reproduction:
-    model = run.model
+    """Events such as a release can leave another disease-free state, so the span takes that in too."""
+    horizon = run.times[-1]
+    found = [_without_events(run.model, run.times)]
+    if not (run.model.infected and uninfected_events(run.model)):
+        return found[0]
+    try:
+        found.append(_without_events(after_events(run.model, horizon), run.times))
+    except ComputationError as error:
+        return Reproduction(notes=(f"There is no R0 after the events: {error.message}.",))
+    values = [value for each in found for value in each.span or [each.r0] if value is not None]
+    if not values:
+        return found[0]
+    note = "The span of R0 takes in the states that the population settles to before and after the events."
+    return Reproduction(span=(min(values), max(values)), notes=(note,))
+
+
+def _without_events(model: Model, run_times: np.ndarray) -> Reproduction:
     if not model.infected:
         return Reproduction(
             notes=("There is no R0, since the model does not list its infected compartments.",)
@@ -177,9 +194,9 @@ def _reproduction(run: Simulation) -> Reproduction:
         if not changes_with_time(model):
             basic = r0(model)
             return Reproduction(float(basic), basic.per_cycle, None, basic.notes)
-        breaks = build_timeline(model, model.values, run.times[-1]).breaks[0]
+        breaks = build_timeline(model, model.values, run_times[-1]).breaks[0]
         middles = ((breaks[:-1] + breaks[1:]) / 2)[np.diff(breaks) > 0]
-        times = np.concatenate([each[_affordable(model, each, 2e4)] for each in (middles, run.times[:-1])])
+        times = np.concatenate([each[_affordable(model, each, 2e4)] for each in (middles, run_times[:-1])])
         values = NextGeneration(model).basic(time=times)
         if np.isnan(values).any():
             return Reproduction(notes=("R0 does not exist at some times of the run.",))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.draws import DrawSource, as_columns, column_of
+from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.analysis.uncertainty.spread import BAND_SHARES, Band, Spread
@@ -94,7 +95,7 @@ class _Summariser(Portable):
         self._generations = {
             name: NextGeneration(model, columns)
             for name, model in request.models.items()
-            if model.infected and not changes_with_time(model)
+            if model.infected and not changes_with_time(model) and not uninfected_events(model, columns)
         }
         largest = min(_LARGEST_CHUNK, *map(chunk_size, self._solvers.values()))
         self.chunk_size = 1 << largest.bit_length() - 1

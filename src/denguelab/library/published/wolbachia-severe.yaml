@@ -141,4 +141,4 @@ figures:
   - name: The case against Theorem 4
     caption: A backward bifurcation, with phi = 1 and delta_h = 0.5.
     set: {phi: 1, delta_h: 0.5}
-    bifurcation: {a_n: [0.14, 0.22]}
+    bifurcation: {a_n: [0.21, 0.27]}
