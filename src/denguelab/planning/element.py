@@ -64,6 +64,9 @@ class Element:
     data are its start and length, the timeline's levels, and the scales of those unknowns. Its results are
     the defects of collocation, each of the system's integrals, then the `spots` at each stage. Compartments
     that are not among the `states` are empty throughout.
+
+    An infected state is its scale times the sinh of its unknown. A plan moves it by orders of magnitude, and
+    Newton's method follows that only on a scale that is logarithmic.
     """
 
     def __init__(
@@ -72,7 +75,12 @@ class Element:
         count = len(states)
         unknowns, scales = (casadi.SX.sym(name, (STAGES + 1) * count + len(levers)) for name in "ws")
         start, length, levels = casadi.SX.sym("t"), casadi.SX.sym("h"), casadi.SX.sym("p", len(system.levels))
-        true = unknowns * scales
+        true, units = unknowns * scales, casadi.SX(scales)
+        for at in np.flatnonzero(np.tile(np.isin(states, system.model.infected), STAGES + 1)).tolist():
+            true[at], units[at] = (
+                scales[at] * casadi.sinh(unknowns[at]),
+                scales[at] * casadi.cosh(unknowns[at]),
+            )
         values = {**system.model.values, **dict.fromkeys(system.states, 0.0)}
         values |= {name: levels[at] for at, name in enumerate(system.levels)}
         for at, members in enumerate(levers, (STAGES + 1) * count):
@@ -91,7 +99,7 @@ class Element:
         reached = casadi.repmat(before, 1, STAGES) + length * casadi.mtimes(rates, _integration_weights().T)
         inner = slice(count, (STAGES + 1) * count)
         results = casadi.vertcat(
-            unknowns[inner] - casadi.vec(reached[:count, :]) / scales[inner],
+            (true[inner] - casadi.vec(reached[:count, :])) / units[inner],
             reached[count:, -1],
             *(at_stage(spots, each) for each in stages),
         )

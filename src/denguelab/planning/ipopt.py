@@ -21,6 +21,9 @@ _OPTIONS = {
         # An ipopt.opt that happens to lie in the folder must not change the answer.
         "option_file_name": "",
         "tol": 1e-7,
+        # Both of these let iterates stray to sizes at which one factorisation takes minutes.
+        "watchdog_shortened_iter_trigger": 0,
+        "max_resto_iter": 10,
         "mu_init": 1e-3,
         "bound_push": 1e-3,
         "bound_frac": 1e-3,

@@ -15,6 +15,7 @@ from denguelab.planning.rounds import evenly_spaced, on_whole_days, regular_plan
 from denguelab.planning.scoring import Verdict, judge, measured
 from denguelab.planning.search import Search
 from denguelab.planning.steps import (
+    SETTLED,
     Attempt,
     Transcriber,
     best_of,
@@ -25,7 +26,7 @@ from denguelab.planning.steps import (
     step_starts,
 )
 
-_STARTS = 3
+_STARTS, _ROUGH_LEVELS = 3, 56
 # How many levels a search takes on, with known values and with draws.
 _MOST_LEVELS = {False: 110, True: 56}
 
@@ -124,19 +125,28 @@ def _by_search(problem: Problem, held: Plan) -> Attempt:
     return found
 
 
+def _rough(problem: Problem, held: Plan) -> Plan:
+    """A quick optimum on long steps, which has about the sizes that a transcription is scaled by."""
+    layout = coarse_layout(problem, max(7, _ROUGH_LEVELS // len(problem.levers)))
+    return Search(problem, layout).polished(held.on(layout).numbers, first_margins(problem))[0]
+
+
 def _best_changing(problem: Problem, held: Plan) -> Attempt:
     transcribed = None
     smooth = all(each.kind in ("sum", "peak") for each in problem.measures)
     if smooth and not problem.setting.draws and held.layout.is_level.all():
         transcriber = Transcriber(problem, held)
         try:
-            transcribed = transcriber.best() if transcriber.affordable else None
+            transcribed = transcriber.best(_rough(problem, held)) if transcriber.affordable else None
         except ComputationError:
             # The transcription ended at a plan that the model cannot run; the search avoids those.
             transcribed = None
-    if transcribed and transcribed.converged:
+    if transcribed and transcribed.converged and transcribed.settled:
         return transcribed
-    return min(filter(None, [_by_search(problem, held), transcribed]), key=lambda each: each.verdict.rank)
+    searched = _by_search(problem, held)
+    return (
+        transcribed if transcribed and is_better(transcribed.verdict, searched.verdict, SETTLED) else searched
+    )
 
 
 def find_optimum(problem: Problem) -> Optimum:

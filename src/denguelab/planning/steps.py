@@ -21,8 +21,8 @@ MOST_STEPS = 2000
 _FIRST_STEPS = 56
 # The work of an iteration goes roughly as elements times states cubed; this much takes half a second.
 _MOST_WORK = 4e6
-# A start that wanders for this many iterations is given up, once another has converged.
-_PATIENCE, _MOST_ITERATIONS = 80, 300
+# A start that wanders is given up sooner, once another has converged.
+_PATIENCE, _MOST_ITERATIONS = 60, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,8 +156,8 @@ class Transcriber:
         )
         return self._made[-1]
 
-    def _from_each_start(self, margins: np.ndarray) -> Iterator[Attempt]:
-        for start in self._starts:
+    def _from_each_start(self, rough: Plan, margins: np.ndarray) -> Iterator[Attempt]:
+        for start in (rough.on(self._starts[0].layout), *self._starts[1:]):
             solved = any(each.converged for each in self._made)
             try:
                 yield self._solve(start, margins, 1, _PATIENCE if solved else _MOST_ITERATIONS)
@@ -165,10 +165,11 @@ class Transcriber:
                 # A start may be a plan that the model cannot run, such as one that empties a compartment.
                 continue
 
-    def best(self) -> Attempt | None:
+    def best(self, rough: Plan) -> Attempt | None:
+        """From a rough optimum and from two other shapes of plan; None if no start converges."""
         problem, margins = self._problem, first_margins(self._problem)
-        attempts = list(self._from_each_start(margins))
-        if not attempts:
+        attempts = list(self._from_each_start(rough, margins))
+        if not any(each.converged for each in attempts):
             return None
         # A limit that is all but kept on the first mesh will be kept in the end.
         reached = [
@@ -176,20 +177,11 @@ class Transcriber:
             for each in attempts
         ]
         attempt = min(
-            attempts,
+            (each for each in attempts if each.converged),
             key=lambda each: (each.verdict.rank[0] >= 0.02 and each.verdict.rank[0], each.verdict.objective),
         )
         attempt, grids, settled = self._on_finer_grids(attempt, margins)
-        fineness = 1
-        while (
-            not attempt.settled
-            and fineness < 8
-            and self._affordable(attempt.verdict.plan.layout, 2 * fineness)
-        ):
-            fineness *= 2
-            attempt = self._solve(attempt.verdict.plan, margins, fineness)
-        if not attempt.converged:
-            attempt = self._solve(attempt.verdict.plan, margins, fineness)
+        attempt, fineness = self._on_finer_meshes(attempt, margins)
         settled = settled and attempt.settled
         attempt = kept_inside(problem, attempt, lambda plan, wider: self._solve(plan, wider, fineness))
         # A finer grid can lead the solver astray, and a plan with longer steps is still allowed.
@@ -197,6 +189,22 @@ class Transcriber:
         if is_better(earlier.verdict, attempt.verdict, SETTLED):
             attempt, settled = earlier, False
         return replace(attempt, starts=tuple(reached), grids=tuple(grids), settled=settled)
+
+    def _on_finer_meshes(self, attempt: Attempt, margins: np.ndarray) -> tuple[Attempt, int]:
+        """Halve the elements until the mesh agrees with the engine, or no longer changes what the plan
+        does."""
+        fineness = 1
+        while (
+            not attempt.settled
+            and fineness < 8
+            and self._affordable(attempt.verdict.plan.layout, 2 * fineness)
+        ):
+            finer = self._solve(attempt.verdict.plan, margins, 2 * fineness)
+            if not finer.converged:
+                break
+            same = math.isclose(finer.verdict.objective, attempt.verdict.objective, rel_tol=SETTLED)
+            attempt, fineness = replace(finer, settled=finer.settled or same), 2 * fineness
+        return attempt, fineness
 
     def _on_finer_grids(
         self, attempt: Attempt, margins: np.ndarray
@@ -213,6 +221,8 @@ class Transcriber:
                 return attempt, grids, False
             attempt = self._solve(before.plan.on(layout), margins, 1)
             grids.append((_most_steps(layout), attempt.verdict.objective))
+            if not attempt.converged:
+                return attempt, grids, False
             same = math.isclose(before.objective, attempt.verdict.objective, rel_tol=SETTLED, abs_tol=1e-12)
             # Two coarse grids can agree by chance, if a switch falls on an edge of both.
             if (same and len(grids) > 2) or min(before.rank[0], attempt.verdict.rank[0]) > 0.02:

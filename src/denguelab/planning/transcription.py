@@ -20,6 +20,10 @@ from denguelab.planning.scoring import measured, with_sums
 # Limits may be broken at this price, in objectives for each bound. So there is always a solution, and if no
 # plan keeps the limits it is the nearest one.
 _PENALTY = 300.0
+# In one element a state changes by at most e to this power, unless that takes too many parts.
+_LONGEST_MOVE, _MOST_PARTS = 1.2, 6
+# The unknown of an infected state stays below this, where it is a million times its start's peak.
+_HIGHEST = 24.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +54,32 @@ def at_rest(problem: Problem, layout: Layout) -> Model:
 
 
 def mesh_of(
-    system: System, layout: Layout, horizon: float, fineness: int = 1
+    system: System, layout: Layout, horizon: float, fineness: int | np.ndarray = 1
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The edges of the elements, which include every jump, and the timeline's levels in each element."""
+    """The edges of the elements, which include every jump, and the timeline's levels in each element.
+
+    `fineness` is how many parts each element of the plain mesh is cut into.
+    """
     timeline = system.timeline(system.model.values, horizon)
     breaks = timeline.breaks[0]
     jumps = np.unique(np.concatenate([breaks, *(each.edges for each in layout.levers)]))
     jumps = jumps[np.diff(jumps, append=np.inf) > 1e-10 * horizon]
     longest = max(min(horizon / 40, 4 / DAYS_IN[system.model.time_unit]), horizon / 500)
-    counts = fineness * np.ceil(np.diff(jumps) / longest - 1e-9).astype(int).clip(1)
-    edges = np.interp(np.arange(counts.sum() + 1), np.cumsum([0, *counts]), jumps)
+    edges = _cut(_cut(jumps, np.ceil(np.diff(jumps) / longest - 1e-9).astype(int).clip(1)), fineness)
     segments = np.searchsorted(breaks, (edges[:-1] + edges[1:]) / 2) - 1
     levels = timeline.levels[0, segments]
     # An event fires in the first element of its segment alone.
     levels[np.diff(segments, prepend=-1) == 0, len(system.levels) - len(system.model.events) :] = 0
     return edges, levels
+
+
+def _cut(edges: np.ndarray, parts: int | np.ndarray) -> np.ndarray:
+    counts = np.broadcast_to(parts, len(edges) - 1)
+    return np.interp(np.arange(counts.sum() + 1), np.cumsum([0, *counts]), edges)
+
+
+def _stages(edges: np.ndarray) -> np.ndarray:
+    return np.append(0.0, (edges[:-1, None] + np.diff(edges)[:, None] * POINTS).ravel())
 
 
 def step_of(layout: Layout, times: np.ndarray) -> np.ndarray:
@@ -92,6 +107,7 @@ class Transcription:
     def __init__(self, problem: Problem, layout: Layout, states: list[str]) -> None:
         self._problem, self._states = problem, states
         setting = problem.setting
+        self._infected = np.isin(states, setting.model.infected)
         model, sums = with_sums(at_rest(problem, layout), problem.measures)
         self.system = System(model, (), sums)
         lumps = setting.prices.lump_sums(layout.template(setting.model, setting.horizon)[0], setting.horizon)
@@ -105,17 +121,18 @@ class Transcription:
     def solve(self, start: Plan, margins: np.ndarray, fineness: int, iterations: int) -> Transcribed:
         """The local optimum from a start, within limits that are tighter by `margins`."""
         problem, layout = self._problem, start.layout
-        edges, levels = mesh_of(self.system, layout, problem.setting.horizon, fineness)
-        times = np.append(0.0, (edges[:-1, None] + np.diff(edges)[:, None] * POINTS).ravel())
-        path, values = self._run(start, times)
-        sizes, steps = _sizes(path), layout.scales(start.numbers)
+        setting = problem.setting
+        edges, levels = mesh_of(self.system, layout, setting.horizon, fineness * self._parts(start))
+        times, steps = _stages(edges), layout.scales(start.numbers)
+        scaled, sizes = self._run(start, times)
+        values = measured(setting, start.changes(setting.model, setting.horizon), problem.measures)[:, 0]
         units = np.array([abs(values[0]) or 1.0, *(each.sign * each.scale for each in problem.limits)])
         scales = np.concatenate([sizes.ravel(), steps, np.ones(len(units))])
         gather = self._gather(layout, edges)
         ceilings = np.array([0.0, *(each.sign * each.bound / each.scale for each in problem.limits)])
         ceilings[1:] -= margins
         combine, direct, owners = self._rows(len(levels), units, len(scales))
-        low, high = self._bounds(layout, path[0] / sizes[0], len(times), steps)
+        low, high = self._bounds(layout, scaled[0], len(times), steps)
         programme = ipopt.Programme(
             self._element,
             np.column_stack([edges[:-1], np.diff(edges), levels, (gather @ scales).reshape(len(levels), -1)]),
@@ -126,9 +143,9 @@ class Transcription:
             (np.where(owners < 0, 0, -np.inf), np.where(owners < 0, 0, ceilings[owners])),
         )
         slacks = np.maximum(values / units - ceilings, low[-len(units) :])
-        guess = np.concatenate([(path / sizes).ravel(), (start.numbers - layout.rest) / steps, slacks])
+        guess = np.concatenate([scaled.ravel(), (start.numbers - layout.rest) / steps, slacks])
         found = ipopt.solve(programme, guess, iterations)
-        numbers = layout.rest + steps * found.unknowns[path.size : -len(units)]
+        numbers = layout.rest + steps * found.unknowns[scaled.size : -len(units)]
         weights = [
             found.multipliers[owners == at] * units[0] / (unit * len(levels)) for at, unit in enumerate(units)
         ]
@@ -142,16 +159,24 @@ class Transcription:
             plan, objective * units[0], found.converged, Multipliers(tuple(weights), times[1:])
         )
 
+    def _parts(self, plan: Plan) -> np.ndarray:
+        """How finely to cut each element, so that no scaled state moves far within one."""
+        edges = mesh_of(self.system, plan.layout, self._problem.setting.horizon)[0]
+        path, sizes = self._run(plan, _stages(edges))
+        moves = np.abs(np.diff(np.where(self._infected, path, np.log(sizes)), axis=0))
+        longest = moves.reshape(len(edges) - 1, STAGES, -1).sum(axis=1).max(axis=1)
+        return np.ceil(longest / _LONGEST_MOVE).astype(int).clip(1, _MOST_PARTS)
+
     def _run(self, plan: Plan, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The engine's states [time, state] and measures under a plan, which give the start and the
-        scales."""
+        """The engine's run of a plan as the programme's unknowns [time, state], and their scales."""
         setting = self._problem.setting
         changes = plan.changes(setting.model, setting.horizon)
         # The last stage of an element comes before any event at its end.
         run = simulate(setting.model.set(changes), times=times * (1 - 1e-12), tolerance=1e-8)
         path = np.column_stack([run.states[name] for name in self._states])
         path[0] = [setting.model.values[name] for name in self._states]
-        return path, measured(setting, changes, self._problem.measures)[:, 0]
+        sizes = _sizes(path, self._infected)
+        return np.where(self._infected, np.arcsinh(path / sizes), path / sizes), sizes
 
     def _gather(self, layout: Layout, edges: np.ndarray) -> Any:
         count, elements = len(self._states), len(edges) - 1
@@ -191,15 +216,14 @@ class Transcription:
         self, layout: Layout, initial: np.ndarray, times: int, steps: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         compartments, limits = self.system.model.compartments, len(self._problem.limits)
+        signed = [compartments[name].signed for name in self._states]
         # A floor a little below zero keeps early iterates sane, and is never touched by a true run.
-        floors = np.tile(
-            [-np.inf if compartments[name].signed else -0.05 for name in self._states], times - 1
-        )
+        floors = np.tile(np.where(signed, -np.inf, np.where(self._infected, -2.0, -0.05)), times - 1)
         ceiling = 0.0 if self._problem.objective.kind == "sum" else np.inf
         low = [initial, floors, (layout.low - layout.rest) / steps, [-ceiling], np.zeros(limits)]
         high = [
             initial,
-            np.full(len(floors), np.inf),
+            np.tile(np.where(self._infected, _HIGHEST, np.inf), times - 1),
             (layout.high - layout.rest) / steps,
             [ceiling],
             np.full(limits, np.inf),
@@ -207,8 +231,12 @@ class Transcription:
         return np.concatenate(low), np.concatenate(high)
 
 
-def _sizes(path: np.ndarray) -> np.ndarray:
-    """A scale for each state at each time: its size in the run that the solver starts from, within reason."""
+def _sizes(path: np.ndarray, infected: np.ndarray) -> np.ndarray:
+    """A scale for each state at each time: its size in the run that the solver starts from, within reason.
+
+    For an infected state it is the size above which the element takes its logarithm.
+    """
     sizes = np.abs(path)
     largest = sizes.max(axis=0)
-    return np.maximum(sizes, np.where(largest > 0, 0.01 * largest, 1e-4 * largest.max() or 1.0))
+    least = np.where(largest > 0, 0.01 * largest, 1e-4 * largest.max() or 1.0)
+    return np.where(infected, 0.01 * least, np.maximum(sizes, least))

@@ -130,7 +130,7 @@ def _method(found: Recommendation) -> Iterator[Block]:
             "and scored on "
             f"{found.fresh_draws:,} fresh draws, where the mean is {number(found.objective, 6)}."
         )
-    yield Items([*facts, *attempt.notes])
+    yield Items(facts)
     if found.conditions:
         yield Heading("The conditions for an optimum")
         yield from condition_blocks(found, found.conditions)

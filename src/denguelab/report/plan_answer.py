@@ -170,6 +170,6 @@ def answer_blocks(found: Recommendation, outcome: str | None) -> list[Block]:
     return [
         Text(_headline(found, outcome), strong=True),
         _steps(found),
-        *map(Text, filter(None, paragraphs)),
+        *map(Text, filter(None, [*paragraphs, *found.attempt.notes])),
         *map(Caution, found.warnings),
     ]

@@ -156,6 +156,7 @@ class Recommendation:
             "grids": [{"steps": steps, "objective": value} for steps, value in attempt.grids],
             "conditions_residual": self.residual,
             "draws": draws if self.source else None,
+            "notes": list(attempt.notes),
             "warnings": list(self.warnings),
         }
 
