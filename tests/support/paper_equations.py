@@ -76,5 +76,5 @@ def paper(name, *, slip=None, infected=True):
     if slip:
         [place] = [place for place, line in enumerate(lines) if line.startswith(f"  {slip[0]}:")]
         assert slip[1] in lines[place]
-        lines[place] = lines[place].replace(slip[1], "", 1)
+        lines[place] = lines[place].replace(slip[1], "", 1).replace(":  - ", ": -")
     return read_model(head + "\nequations:" + "\n".join(lines), f"{name}.yaml")
