@@ -84,11 +84,12 @@ def reproduction_blocks(forms: ClosedForms, names: Abbreviations) -> list[Block]
     blocks = _matrices(forms, names)
     if forms.r0:
         blocks += [Text("R0 is the spectral radius of F V⁻¹:"), *names.with_them([forms.r0])]
-        if forms.parts:
-            blocks += [Heading("By strain and by route")]
-            blocks += names.with_them([*filter(None, [forms.r0_by_parts]), *forms.parts])
-            blocks += _values("r0-parts", "The parts of R0 at the model's values.", forms.parts)
-        blocks.append(Text(f"The formula agreed with the numerical R0 at {forms.checks} sets of values."))
+    if forms.parts:
+        blocks += [Heading("By strain and by route" if forms.r0 else "The entries of F V⁻¹")]
+        blocks += names.with_them([*filter(None, [forms.r0_by_parts]), *forms.parts])
+        blocks += _values("r0-parts", "The parts of R0 at the model's values.", forms.parts)
+    if forms.checks:
+        blocks.append(Text(f"The formulas agreed with the numerical R0 at {forms.checks} sets of values."))
     return blocks
 
 

@@ -21,7 +21,7 @@ from denguelab.model.expression import names_in
 from denguelab.model.labels import family_of
 
 # Above these numbers of compartments a part takes minutes, so it is made only when it is asked for.
-_MOST_FOR_BRANCHES, _MOST_FOR_GRIDS, _MOST_FOR_EQUILIBRIA = 60, 400, 1000
+_MOST_FOR_BRANCHES, _MOST_FOR_GRIDS, _MOST_FOR_EQUILIBRIA = 100, 400, 1000
 _MOST_THRESHOLDS = 10
 _A_YEAR = {"day": 365.0, "week": 52.0, "year": 1.0}
 
@@ -77,7 +77,7 @@ class _Parts:
     ) -> Result | None:
         if most is not None and self.size > most and not asked:
             self.omitted[title] = (
-                f"the model has more than {most} compartments, so it is made only on request"
+                f"the model has more than {most} compartments; ask for it by its own option or command"
             )
             return None
         try:

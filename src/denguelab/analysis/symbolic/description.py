@@ -1,5 +1,6 @@
 """Every closed form of a model, each step with its own allowance, and the names for their recurring sums."""
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
@@ -19,7 +20,6 @@ from denguelab.analysis.symbolic.products import Effort, TooHardError
 from denguelab.analysis.symbolic.reproduction import Reproduction, matrices, reproduction
 from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula, FreeState, Rows
 from denguelab.analysis.symbolic.symbols import Symbols
-from denguelab.analysis.symbolic.trial import DRAWS
 from denguelab.analysis.symbolic.verdicts import Conditions, Verdict
 from denguelab.analysis.symbolic.work import FAILURES, Work, cause, in_a_list
 from denguelab.model import Model
@@ -74,15 +74,26 @@ def _conditions(work: Work, home: Home, found: Equilibria) -> Conditions:
     area = _judged(
         work, lambda: region.region(work, positive), lambda why: region.Region(_undecided(region.CLAIM, why))
     )
+    if area.rescues_positivity:
+        reason = (
+            "This holds at the model's values for runs that start within the limits below, as "
+            "the model does. "
+            f"For any other start it is {positive.verdict}."
+        )
+        positive = Verdict(positive.claim, "shown", reason)
     first = _judged(
         work, lambda: stability.free_stability(work, found, area), partial(_undecided, stability.FIRST)
     )
     second = _judged(
         work, lambda: stability.comparison(work, home, area), partial(_undecided, stability.SECOND)
     )
-    number = float(work.trial.generation.radius(work.trial.settled, DRAWS)[0])
     return Conditions(
-        positive, area.verdict, area.bounds, first, second, stability.conclusion(first, second, found, number)
+        positive,
+        area.verdict,
+        area.bounds,
+        first,
+        second,
+        stability.conclusion(first, second, found, work.trial.r0),
     )
 
 
@@ -94,6 +105,9 @@ def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, Home]:
     home, basic = unsolved_home(work), Reproduction()
     with work.attempt("the offspring number"):
         offspring = tuple(offspring_numbers(work))
+    if not math.isfinite(work.trial.r0):
+        note = "No closed forms are given, since the model has no disease-free state at which R0 exists."
+        return ClosedForms(offspring=offspring, notes=(note,)), home
     with work.attempt("the disease-free state"):
         states, home = free_states(work)
     if home.zeros:

@@ -41,11 +41,11 @@ class Elimination:
     def solutions(self, equations: Sequence[Product], unknowns: frozenset[int]) -> Iterator[Solution]:
         self.algebra.effort.spend(20 * len(equations))
         rows = [self._vanishing(each, unknowns) for each in equations if each]
-        if not all(each.powers for each in rows):
+        if not all(_numerator(each).powers for each in rows):
             return
         if not unknowns:
             if len(rows) == (self.kept is not None):
-                yield Solution({}, rows[0] if rows else None)
+                yield Solution({}, _numerator(rows[0]) if rows else None)
             return
         pivot = min(self._pivots(rows, unknowns), key=lambda each: each.cost, default=None)
         if pivot is None:
@@ -56,7 +56,7 @@ class Elimination:
         yield from self.solutions([*before, rows[pivot.row] / alone(pivot.factor), *after], unknowns)
 
     def _vanishing(self, equation: Product, unknowns: frozenset[int]) -> Product:
-        """The factors that can be zero."""
+        """The factors that can be zero, over any in the kept symbol alone, which may yet cancel."""
 
         def can_vanish(factor: Factor) -> bool:
             if not factor.inside.isdisjoint(unknowns):
@@ -67,7 +67,9 @@ class Elimination:
             return self.kept in factor.inside and not plain
 
         return product(
-            alone(each) for each, power in equation.powers.items() if power > 0 and can_vanish(each)
+            alone(each) ** min(power, 1)
+            for each, power in equation.powers.items()
+            if can_vanish(each) and (power > 0 or each.inside.isdisjoint(unknowns))
         )
 
     def _pivots(self, rows: Sequence[Product], unknowns: frozenset[int]) -> Iterator[_Pivot]:
@@ -152,6 +154,10 @@ class Elimination:
             )
 
         return Product(value.number) * product(shorter(each) ** power for each, power in value.powers.items())
+
+
+def _numerator(value: Product) -> Product:
+    return product(alone(each) for each, power in value.powers.items() if power > 0)
 
 
 def written_out(algebra: Algebra, value: Product) -> Product:

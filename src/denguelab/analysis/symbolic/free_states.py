@@ -156,7 +156,7 @@ def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], Home]:
     if not any(reached[0] for _, _, reached in kept):
         raise TooHardError("its equations could not be solved one unknown at a time")
     # Where the mosquitoes die out R0 is 0, and the formula of interest is the one for where they do not.
-    alive = trial.generation.radius(trial.settled, DRAWS)[0] > 0
+    alive = trial.r0 > 0
     state, used, reached = next(
         (each for each in kept if (each[2][0] if alive else each[2].sum() >= FEWEST)), kept[0]
     )

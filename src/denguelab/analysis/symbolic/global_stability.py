@@ -47,12 +47,16 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
     effects = np.array(
         [[(n == each.target) - (n == each.source) for n in names] for each in model.flows.values()]
     )
+    laws = work.search.laws.weights
     size = max((abs(home[name]) for name in names), default=0.0)
     for other in _other_states(found, home, names):
         amounts = flows.stacked({**symbols.levels, **other})
         resting = (np.abs(amounts @ effects) <= 1e-9 * np.abs(amounts) @ np.abs(effects)).all()
         apart = any(abs(other[name] - home[name]) > 1e-6 * size for name in names)
-        if resting and apart and _within(other, region.caps):
+        kept = np.allclose(
+            *(laws @ [np.nan_to_num(each[n]) for n in model.compartments] for each in (other, home))
+        )
+        if resting and apart and kept and _within(other, region.caps):
             reason = (
                 "The counterexample is another state of rest without infection, so a run from it stays there."
             )
@@ -69,7 +73,7 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
         equations = model.balance(zip(model.flows.values(), rates, strict=True))
         slopes = jacobian([equations[name] for name in names], names)
         matrix = slopes.dense(slopes.values({**symbols.levels, **home}))
-        conserved = sum(cap.reached and not set(cap.members).isdisjoint(names) for cap in region.caps)
+        conserved = int(laws[:, ~work.balance.infected].any(axis=1).sum())
         real = np.linalg.eigvals(matrix).real if np.isfinite(matrix).all() else np.zeros(len(names) + 1)
         if (real >= -1e-12 * np.abs(matrix).max(initial=0.0)).sum() <= conserved:
             aside = ", conserved totals aside" * bool(conserved)

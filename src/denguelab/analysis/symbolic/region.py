@@ -24,6 +24,8 @@ class Region:
     bounds: tuple[Bound, ...] = ()
     # The same caps, but `reached` also where a total that is at its limit stays there.
     rims: tuple[Cap, ...] = ()
+    # True if positivity holds within the caps, though it was not shown outside them.
+    rescues_positivity: bool = False
 
 
 class _Seeker:
@@ -108,9 +110,6 @@ def _stages(work: Work, group: Group) -> list[Group]:
 
 
 def region(work: Work, positivity: Verdict) -> Region:
-    if positivity.verdict != "shown":
-        reason = f"It rests on positivity, which is {positivity.verdict}."
-        return Region(replace(positivity, claim=CLAIM, reason=reason))
     if len(work.active) > _MOST_COMPARTMENTS:
         raise TooHardError(f"limits are sought for at most {_MOST_COMPARTMENTS} compartments")
     model, seeker = work.model, _Seeker(work)
@@ -128,8 +127,12 @@ def region(work: Work, positivity: Verdict) -> Region:
         Bound(cap.members, Formula(_total(cap.members), limit, cap.limit.level))
         for cap, limit in zip(seeker.caps, limits, strict=True)
     )
+    inside = positivity.verdict != "shown" and _positive_within(seeker)
+    if positivity.verdict != "shown" and not inside:
+        reason = f"It rests on positivity, which is {positivity.verdict}."
+        return Region(replace(positivity, claim=CLAIM, reason=reason))
     if left := [*pending, *signed]:
-        return Region(_unbounded(seeker, groups, left), bounds=bounds)
+        return Region(_unbounded(seeker, groups, left), bounds=bounds, rescues_positivity=inside)
     reason = f"At its limit no total can rise, {seeker.prover.scope()}."
     counters = [name for name in model.compartments if name not in work.active]
     reason += f" Pure counters ({in_a_list(counters)}) are left out." * bool(counters)
@@ -140,7 +143,27 @@ def region(work: Work, positivity: Verdict) -> Region:
         for cap in seeker.caps
     )
     verdict = Verdict(CLAIM, "shown", reason + _starts_outside(seeker))
-    return Region(verdict, tuple(seeker.caps), bounds, rims)
+    return Region(verdict, tuple(seeker.caps), bounds, rims, inside)
+
+
+def _positive_within(seeker: _Seeker) -> bool:
+    """Whether the start is within the caps, and no empty compartment can fall there, as with N - S - I."""
+    work = seeker.work
+    if _above(seeker):
+        return False
+    return all(
+        seeker.prover.not_negative(
+            work.algebra.substituted(seeker.changes[name], work.symbols.numbers[name], NOUGHT), seeker.caps
+        )
+        for name, each in work.model.compartments.items()
+        if not each.signed
+    )
+
+
+def _above(seeker: _Seeker) -> list[Group]:
+    """The totals that start above their limits."""
+    caps = seeker.caps
+    return [cap.members for cap in caps if seeker.initial(cap.members).level > cap.limit.level * (1 + 1e-9)]
 
 
 def _total(group: Group) -> str:
@@ -160,7 +183,7 @@ def _unbounded(seeker: _Seeker, groups: Sequence[Group], left: Sequence[Group]) 
 
 def _starts_outside(seeker: _Seeker) -> str:
     starts = {cap.members: seeker.initial(cap.members) for cap in seeker.caps}
-    above = [cap.members for cap in seeker.caps if starts[cap.members].level > cap.limit.level * (1 + 1e-9)]
+    above = _above(seeker)
     if not above:
         return ""
     listed = in_a_list([f"{_total(each)} = {starts[each].level:,.10g}" for each in above], 4)

@@ -1,7 +1,7 @@
 """F, V and R0 in closed form, with R0 split by strain and by route."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from denguelab.analysis.symbolic.free_states import Home, sparse
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError
 from denguelab.analysis.symbolic.radius import Generation, Kind, cycles, next_generation, radius, root, sides
 from denguelab.analysis.symbolic.results import Formula, Rows, free_name
-from denguelab.analysis.symbolic.trial import DRAWS, all_close, confirmed
+from denguelab.analysis.symbolic.trial import DRAWS, all_close, close, confirmed
 from denguelab.analysis.symbolic.work import Work
 from denguelab.model.expression import ZERO, Call, Expr, Name, Number, multiply, substitute, walk
 from denguelab.model.labels import family_of, labels_of
@@ -99,6 +99,12 @@ class _Splitter:
     def __init__(self, work: Work, generation: Generation) -> None:
         self.work, self.generation = work, generation
         self.groups = cycles(generation)
+        if not self.groups:
+            raise TooHardError("infection cannot pass on at the disease-free state")
+        within = (to in each and source in each for each in self.groups for to, source in generation)
+        if sum(within) > _MOST_ENTRIES:
+            raise TooHardError(f"the next-generation matrix has more than {_MOST_ENTRIES} entries")
+        self._matrices: list[list[list[Expr]]] = []
         self.tags = _tags([kind for group in self.groups for kind in group])
         self.entries: dict[str, Product] = {}
         self.parts: list[Formula] = []
@@ -121,12 +127,43 @@ class _Splitter:
     def _value(self, expression: Expr) -> Product:
         return self.work.symbols.values([expression], self.entries)[0]
 
-    def number(self, group: Sequence[Kind], name: str, strain: str) -> tuple[Expr, Expr] | None:
+    def whole(self, name: str, strains: Mapping[str, Sequence[str]]) -> list[Expr]:
+        """R0 in the parameters, then in its parts if that differs; or nothing, if it has no formula."""
+        forms = []
+        several = len(self.groups) > 1
+        for group in self.groups:
+            strain = next((label for label, own in strains.items() if group[0][0] in own), group[0][0])
+            own = self.work.write.fresh(f"R0[{strain}]") if several else name
+            found = self._number(group, own, strain)
+            if found and several:
+                self.parts.append(self.work.formula(own, found[0], f"strain {strain} alone"))
+                found = Name(own), found[1] if len(group) > 1 else Name(own)
+            forms += [found] if found else []
+        if len(forms) < len(self.groups):
+            return []
+        return list(
+            dict.fromkeys(Call("max", each) if several else each[0] for each in zip(*forms, strict=True))
+        )
+
+    def eigenvalues(self) -> np.ndarray:
+        """For each draw, the spectral radius of the entries as they are shown."""
+        largest = np.zeros(DRAWS)
+        for matrix in self._matrices:
+            numbers = np.stack([self.work.trial(row) for row in matrix], axis=1)
+            finite = np.isfinite(numbers).all(axis=(1, 2))
+            own = np.abs(np.linalg.eigvals(np.where(finite[:, None, None], numbers, 0.0))).max(axis=1)
+            largest = np.maximum(largest, np.where(finite, own, np.nan))
+        return largest
+
+    def _number(self, group: Sequence[Kind], name: str, strain: str) -> tuple[Expr, Expr] | None:
         """A group's radius in the parameters, if it is a root of a rational function, and in the entries."""
         if len(group) == 1:
             self.thresholds[strain] = Threshold(name, 1, self.generation[group[0], group[0]])
-            return (self._written(self.thresholds[strain].value),) * 2
+            written = self._written(self.thresholds[strain].value)
+            self._matrices.append([[written]])
+            return written, written
         matrix = [[self._entry(to, source) for source in group] for to in group]
+        self._matrices.append(matrix)
         found = radius(matrix, lambda each: not self._value(each))
         if found is None:
             return None
@@ -149,47 +186,26 @@ class _Splitter:
 
 
 def reproduction(work: Work, home: Home, strains: Mapping[str, Sequence[str]]) -> Reproduction:
-    point = _checked_at(work, home)
-    splitter = _Splitter(work, _generation(work, home))
-    groups = splitter.groups
-    if not groups:
-        raise TooHardError("infection cannot pass on at the disease-free state")
-    if (
-        sum(to in group and source in group for group in groups for to, source in splitter.generation)
-        > _MOST_ENTRIES
-    ):
-        raise TooHardError(f"the next-generation matrix has more than {_MOST_ENTRIES} entries")
-    whole = work.write.fresh("R0", "R_0")
-    forms = []
-    for group in groups:
-        strain = next((label for label, own in strains.items() if group[0][0] in own), group[0][0])
-        name = whole if len(groups) == 1 else work.write.fresh(f"R0[{strain}]")
-        found = splitter.number(group, name, strain)
-        if found is None:
-            raise TooHardError(f"it is the largest eigenvalue of a matrix of {len(group)} types of infection")
-        if len(groups) > 1:
-            splitter.parts.append(work.formula(name, found[0], f"strain {strain} alone"))
-        forms.append(found if len(groups) == 1 else (Name(name), found[1]))
-    plain, by_parts = (
-        forms[0] if len(forms) == 1 else (Call("max", each) for each in zip(*forms, strict=True))
-    )
-    by_parts = by_parts if any(len(group) > 1 for group in groups) else plain
-    numbers = work.trial.generation.radius(point, DRAWS)
+    numbers = work.trial.generation.radius(_checked_at(work, home), DRAWS)
     compared = home.draws & np.isfinite(numbers) & work.trial.usable(bool(home.zeros))
-    agrees = all_close(work.trial([plain, by_parts]), numbers[:, None])
+    splitter = _Splitter(work, _generation(work, home))
+    whole = work.write.fresh("R0", "R_0")
+    forms = splitter.whole(whole, strains)
+    agrees = close(splitter.eigenvalues(), numbers) & all_close(work.trial(forms), numbers[:, None])
     if not confirmed(agrees, compared) or (home.draws[0] and not agrees[0]):
         raise TooHardError("it could not be confirmed numerically")
-    result = work.formula(whole, plain)
+    if not forms:
+        work.notes.append(
+            "No closed form of R0 is given: it is the largest eigenvalue of a matrix that is too large "
+            "for one. The entries are given."
+        )
+    formulas = [*splitter.parts, *(work.formula(whole, each) for each in reversed(forms))]
     if not home.draws[0]:
         work.notes.append(
-            "At the model's values the population settles in another state than the one for "
-            "which the formula "
-            "of R0 holds."
+            "The formula of R0 does not hold at the model's values, since the population then settles in "
+            "another disease-free state."
         )
-        result = Formula(whole, plain)
-    parts = [
-        each if home.draws[0] else Formula(each.name, each.expression, None, each.about)
-        for each in splitter.parts
-    ]
-    second = Formula(whole, by_parts, result.value) if by_parts is not plain else None
-    return Reproduction(tuple(parts), result, second, int(compared.sum()), splitter.thresholds)
+        formulas = [replace(each, value=None) for each in formulas]
+    parts, own = formulas[: len(splitter.parts)], formulas[len(splitter.parts) :]
+    r0, by_parts, *_ = (*reversed(own), None, None)
+    return Reproduction(tuple(parts), r0, by_parts, int(compared.sum()), splitter.thresholds)

@@ -57,6 +57,11 @@ class Trial:
         """The draws at their disease-free states."""
         return self.generation.settled(self.point, DRAWS)
 
+    @cached_property
+    def r0(self) -> float:
+        """At the model's own values; NaN if it does not exist."""
+        return float(self.generation.radius(self.settled, DRAWS)[0])
+
     def usable(self, without_zeros: bool) -> np.ndarray:
         """The draws to which a formula applies, if it was derived with the zero settings left out, or not."""
         return self.switched_off | (not without_zeros)
