@@ -15,6 +15,9 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.model import Model
 from denguelab.model.expression import Expr, Name, names_in, walk
 
+# Whether absent populations would grow takes the eigenvalues of a dense matrix.
+_MOST_ABSENT = 2000
+
 
 def r0_derivatives(model: Model) -> tuple[dict[str, float], bool]:
     """dR0/dx for each setting of a model that does not change with time, and whether two routes tie for R0.
@@ -26,12 +29,17 @@ def r0_derivatives(model: Model) -> tuple[dict[str, float], bool]:
     start = {**model.values, "t": 0.0}
     point = {name: float(np.ravel(each)[0]) for name, each in generation.settled(start, 1).items()}
     radius = float(generation.radius(point, 1)[0])
-    new, moves = (each[0] for each in generation.entries(point, 1))
     if not radius > 0:
         return dict.fromkeys(model.settings, np.nan), False
+    # A population that is absent adds nothing to R0, but its route counts once a setting brings it in.
+    smooth = _can_enter_smoothly(generation, point, radius)
+    if smooth:
+        new, moves = generation.new.values(point), generation.moves.values(point)
+    else:
+        new, moves = (each[0] for each in generation.entries(point, 1))
     births, passage = generation.new.sparse(new), generation.moves.sparse(moves)
     right, left, tied = _eigenvectors(births, passage, radius)
-    left = left * ~generation.extinct(point, 1)[0] / (left @ passage @ right)
+    left = left * (smooth | ~generation.extinct(point, 1)[0]) / (left @ passage @ right)
     weights = np.concatenate(
         [
             left[generation.new.rows] * right[generation.new.columns],
@@ -41,7 +49,41 @@ def r0_derivatives(model: Model) -> tuple[dict[str, float], bool]:
     direct = _pull_back([*generation.new.entries, *generation.moves.entries], weights, point)
     pull = np.array([direct.get(name, 0.0) for name in generation.disease_free.names])
     direct = {name: each for name, each in direct.items() if name not in model.compartments}
-    return _through_settings(model, [direct, *_through_state(generation, start, point, pull)]), tied
+    parts = [direct, *_through_state(generation, start, point, pull)]
+    return _through_settings(model, [*parts, *([] if smooth else [_feeding(generation, start, point)])]), tied
+
+
+def _absent(generation: NextGeneration, point: Mapping[str, float]) -> np.ndarray:
+    """Which uninfected compartments belong to an empty population."""
+    empty = [name for each in generation.model.populations if not any(map(point.get, each)) for name in each]
+    return np.isin(generation.disease_free.names, empty)
+
+
+def _can_enter_smoothly(generation: NextGeneration, point: Mapping[str, float], radius: float) -> bool:
+    """Whether a trace of the absent populations would stay a trace, and leave R0 as it is."""
+    absent, free = _absent(generation, point), generation.disease_free
+    if not absent.any() or absent.sum() > _MOST_ABSENT:
+        return not absent.any()
+    own = free.slopes.sparse(free.slopes.values(point)).tocsr()[absent][:, absent].toarray()
+    new, moves = generation.new.values(point), generation.moves.values(point)
+    if not all(np.isfinite(each).all() for each in (own, new, moves)):
+        return False
+    if np.linalg.eigvals(own).real.max() > 1e-10 * np.abs(own).max():
+        return False
+    # Below its spectral radius, a non-negative F V^-1 has no positive solution of (s - F V^-1) x = 1.
+    passage = generation.moves.sparse(moves)
+    solve = factorised(radius * (1 + 1e-6) * passage - generation.new.sparse(new))
+    return bool((passage @ solve(np.ones(passage.shape[0])) > 0).all())
+
+
+def _feeding(
+    generation: NextGeneration, start: Mapping[str, float], point: Mapping[str, float]
+) -> dict[str, float]:
+    """NaN for each setting that would bring in an absent population, since R0 may then jump."""
+    free, weights = generation.disease_free, _absent(generation, point).astype(float)
+    inflows, starts = _pull_back(free.rates, weights, point), _pull_back(free.start, weights, start)
+    feeding = [name for name, each in inflows.items() if abs(each) > 0 and name not in free.names]
+    return dict.fromkeys([*feeding, *(name for name, each in starts.items() if abs(each) > 0)], np.nan)
 
 
 def _eigenvectors(births: Any, passage: Any, radius: float) -> tuple[np.ndarray, np.ndarray, bool]:

@@ -102,6 +102,12 @@ def _of_r0(model: Model, scaled: Groups, shifted: Groups) -> tuple[Sensitivity, 
             f"R0 jumps with any change in {', '.join(list(dict.fromkeys(jumps))[:8])}, "
             "which would break a conserved total; it has no derivative there."
         )
+    unknown = [name for name, each in found.derivatives.items() if math.isnan(each)]
+    if unknown and basic:
+        notes.append(
+            f"R0 has no derivative in {', '.join(unknown[:8])}, which would bring in a population that is "
+            "now absent and could make R0 jump."
+        )
     return found, notes
 
 
