@@ -25,13 +25,14 @@ def _headline(result: Analysis) -> str:
     basic = result.r0
     if basic is None:
         return "This model has no R0."
-    start = " with the rates as they are at the start" * changes_with_time(result.model)
+    if changes_with_time(result.model):
+        return f"R0 is {number(basic, 5)} with the rates as they are at the start."
     side = "above 1, so infection can invade" if basic > 1 else "below 1, so a few infections die out"
     side = "so infection is on the threshold" if abs(basic - 1) < 1e-9 else side
     cycle = f" Squared, for each cycle from person to person, it is {number(basic.per_cycle)}." * bool(
         basic.per_cycle
     )
-    return f"R0 is {number(basic, 5)}{start}, {side}.{cycle}"
+    return f"R0 is {number(basic, 5)}, {side}.{cycle}"
 
 
 def _lead(result: Analysis) -> list[Block]:
@@ -62,11 +63,9 @@ def _lead(result: Analysis) -> list[Block]:
     cautions = [f"{title} is left out: {why}." for title, why in result.omitted.items()]
     if result.closed_forms.r0 is None:
         cautions += [each for each in result.closed_forms.notes if "R0" in each or "closed forms" in each]
+    cautions += () if result.r0 is None else result.r0.notes
     if changes_with_time(result.model):
-        cautions.append(
-            "The rates change with time. Formulas, equilibria and proofs are for the rates as "
-            "they are at the start."
-        )
+        cautions.append("Formulas, equilibria and proofs are for the rates as they are at the start.")
     assumed = sum(each.assumed for each in result.model.parameters.values())
     cautions += [f"{assumed} of the {len(result.model.parameters)} parameters are assumed."] * bool(assumed)
     return [Text(_headline(result), strong=True), Items(points), *map(Caution, cautions)]
@@ -88,13 +87,12 @@ def _thresholds(result: Analysis) -> list[Block]:
 def _sections(result: Analysis) -> list[Section]:
     forms, names = result.closed_forms, Abbreviations(result.closed_forms)
     structure, *values = model_sections(result.model)
-    notes = () if result.r0 is None else result.r0.notes
     sections = [
         structure,
         Section("Without infection", [*free_state_blocks(forms, names), *_numerical_state(result)]),
         Section(
             "The basic reproduction number",
-            [*reproduction_blocks(forms, names), *map(Text, notes), *_thresholds(result)],
+            [*reproduction_blocks(forms, names), *_thresholds(result)],
         ),
         *([seasonal.section(result.seasonal)] if result.seasonal else []),
         Section(
@@ -126,15 +124,18 @@ def _plain_page(result: Analysis) -> Page:
     )
 
 
-def _latex(page: Page) -> str:
-    return document(page.title, [*page.lead, *page.sections])
+def _latex(result: Analysis, page: Page) -> str:
+    names = {*result.model.settings, *(each.name for each in result.closed_forms.parts)}
+    return document(page.title, [*page.lead, *page.sections], names)
 
 
 def analysis_latex(result: Analysis) -> str:
-    return _latex(_plain_page(result))
+    return _latex(result, _plain_page(result))
 
 
 def analysis_page(result: Analysis) -> Page:
     page = _plain_page(result)
-    source = File(TEX_FILE, _latex(page), "this report as LaTeX, which pdflatex compiles in this folder")
+    source = File(
+        TEX_FILE, _latex(result, page), "this report as LaTeX, which pdflatex compiles in this folder"
+    )
     return replace(page, lead=[*page.lead, source])

@@ -112,7 +112,7 @@ def sensitivity_tables(result: Elasticities) -> list[Table]:
     order = dict.fromkeys([*(name for _, each in columns for name, _ in each.ranked()), *first.elasticities])
 
     def cells(values: Sequence[float]) -> list[Shown]:
-        return [Shown(each, "jumps" if math.isinf(each) else f"{each + 0.0:.4g}") for each in values]
+        return [Shown(each, "jumps" if math.isinf(each) else number(each)) for each in values]
 
     shares = [(name, *cells([each.elasticities[name] for _, each in columns])) for name in order]
     slopes = [(name, *cells([each.derivatives[name] for _, each in columns])) for name in first.derivatives]

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from denguelab.model.expression import ZERO, Expr
 from denguelab.report.blocks import (
@@ -30,6 +30,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
+\setlength{\LTcapwidth}{\linewidth}
 \sloppy
 \begin{document}"""
 # TeX holds a whole alignment, paragraph or row in its fixed memory.
@@ -37,6 +38,8 @@ _MOST_LINES = 40
 _LONGEST_TEXT = 4000
 _LONGEST_CELL = 400
 _MOST_COLUMNS = 12
+# A symbol cannot be broken over lines.
+_LONGEST_SYMBOL = 24
 
 
 def to_latex(expression: Expr) -> str:
@@ -79,7 +82,15 @@ def _matrix(block: Matrix) -> str:
     )
 
 
-def _table(table: Table) -> str:
+def _cell(text: str, names: Collection[str]) -> str:
+    return (
+        f"${symbol(text)[0]}$"
+        if text in names and len(text) <= _LONGEST_SYMBOL
+        else _text(text, _LONGEST_CELL)
+    )
+
+
+def _table(table: Table, names: Collection[str]) -> str:
     rows = [[cell_text(cell) for cell in row[:_MOST_COLUMNS]] for row in table.rows[: table.shown]]
     header = table.header[:_MOST_COLUMNS]
     if not rows or not header:
@@ -92,12 +103,15 @@ def _table(table: Table) -> str:
     columns = "".join(
         rf">{{\raggedright\arraybackslash}}p{{{each * scale:.3f}\linewidth}}" for each in wanted
     )
-    head, *body = (" & ".join(_text(cell, _LONGEST_CELL) for cell in row) + r" \\" for row in (header, *rows))
+    head = " & ".join(_text(title, _LONGEST_CELL) for title in header) + r" \\"
+    body = (
+        " & ".join([_cell(row[0], names), *(_cell(each, ()) for each in row[1:])]) + r" \\" for row in rows
+    )
     cut = " Only the first part is shown." * (len(rows) < len(table.rows) or len(header) < len(table.header))
     return "\n".join(
         [
-            rf"\textit{{{_text(table.caption)}{cut}}}\nopagebreak",
             rf"{{\small\begin{{longtable}}{{{columns}}}",
+            rf"\caption*{{{_text(table.caption)}{cut}}} \\ \toprule {head} \midrule \endfirsthead",
             rf"\toprule {head} \midrule \endhead",
             *body,
             r"\bottomrule \end{longtable}}",
@@ -114,12 +128,12 @@ def _figure(figure: Figure) -> str:
     return rf"\IfFileExists{{{file}}}{{\begin{{minipage}}{{\linewidth}}{inside}\end{{minipage}}}}{{}}"
 
 
-def _part(part: str | Block | Section) -> str:
+def _part(part: str | Block | Section, names: Collection[str]) -> str:
     match part:
         case str():
             return part
         case Section(title, blocks):
-            inside = "\n\n".join(filter(None, map(_part, blocks)))
+            inside = "\n\n".join(filter(None, (_part(each, names) for each in blocks)))
             return f"\\section*{{{_text(title, _LONGEST_CELL)}}}\n{inside}" if inside else ""
         case Heading(text):
             return rf"\subsection*{{{_text(text, _LONGEST_CELL)}}}"
@@ -139,18 +153,21 @@ def _part(part: str | Block | Section) -> str:
         case Matrix():
             return _matrix(part)
         case Table():
-            return _table(part)
+            return _table(part, names)
         case Figure():
             return _figure(part)
     return ""
 
 
-def document(title: str, parts: Sequence[str | Block | Section]) -> str:
+def document(title: str, parts: Sequence[str | Block | Section], names: Collection[str] = ()) -> str:
     """A whole .tex file. `title` is plain text. A part is a report's block or section, or else LaTeX.
 
-    A figure appears if its PDF file lies beside the document.
+    A figure appears if its PDF file lies beside the document. Any of the `names` that begins a table's row is
+    set as a symbol.
     """
     heading = rf"{{\LARGE\raggedright {_text(title, _LONGEST_CELL)}\par}}"
-    text = "\n\n".join([_PREAMBLE, heading, *filter(None, map(_part, parts)), "\\end{document}\n"])
+    text = "\n\n".join(
+        [_PREAMBLE, heading, *filter(None, (_part(each, names) for each in parts)), "\\end{document}\n"]
+    )
     wrap = textwrap.TextWrapper(1000, break_long_words=False, break_on_hyphens=False).fill
     return "\n".join(map(wrap, text.split("\n")))

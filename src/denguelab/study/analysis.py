@@ -167,11 +167,13 @@ def _thresholds(parts: _Parts, model: Model) -> tuple[Threshold, ...]:
 
 
 def _levers(model: Model, thresholds: Sequence[Threshold], local: Elasticities | None) -> Iterator[str]:
-    """What to draw against: the controls that can bring R0 to 1, then what raises R0 most, then the rest."""
+    """What to draw against: the controls that can bring R0 to 1, then transmission, then the rest."""
     yield from (each.name for each in thresholds if each.value is not None)
     free = [name for name, each in model.parameters.items() if not names_in([each.expression])]
     ranked = local.r0.ranked() if local and local.r0 else []
-    yield from [name for name, share in ranked if share > 0 and name in free][:1]
+    infecting = (flow.rate for flow in model.flows.values() if model.is_new_infection(flow))
+    transmitting = set(names_in(model.expand(infecting, derived=True))).intersection(free)
+    yield from [name for name, share in ranked if share > 0 and name in transmitting][:1]
     yield from map(family_of, model.controls)
     yield from (name for name, _ in ranked if name in free)
     yield from free

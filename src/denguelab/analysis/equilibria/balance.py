@@ -1,6 +1,6 @@
 """A model held still and compiled: what each compartment gains and loses, and the slopes of both."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from denguelab.errors import InputError
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
 from denguelab.model.evaluation import Evaluator
-from denguelab.model.expression import ZERO, Expr, Name, inline, names_in, substitute
+from denguelab.model.expression import ZERO, Expr, Name, inline, names_in, substitute, walk
 
 # Stability needs every eigenvalue of a dense matrix.
 MOST_COMPARTMENTS = 2000
@@ -20,6 +20,10 @@ MOST_COMPARTMENTS = 2000
 DUST, NOTHING = 1e-120, 1e-50
 # No user's name can equal this one.
 _VARIED = "varied setting"
+# Where every place is coupled to every other, compiling this many operations takes longer than the search.
+_MOST_COMPILED = 8000
+
+Function = Callable[[np.ndarray], np.ndarray]
 
 
 class Balance:
@@ -61,10 +65,18 @@ class Balance:
         starts = [*map(Name, self.names), *(returned.get(name, ZERO) for name in self.names)]
         self._starts = Evaluator(substitute(starts, following))
 
-    def _compiled(self, expressions: Sequence[Expr]) -> CompiledFunction:
-        function = CompiledFunction(expressions, [*self.names, _VARIED])
+    def _compiled(self, expressions: Sequence[Expr]) -> Function:
+        """A function from a stack of points to a stack of values."""
+        places = {each: index for index, each in enumerate(dict.fromkeys(expressions))}
+        spread, names = np.array([places[each] for each in expressions], dtype=int), [*self.names, _VARIED]
+        if len(walk(places)) > _MOST_COMPILED:
+            evaluate = Evaluator(places)
+            return lambda points: evaluate.stacked(
+                self.constants | dict(zip(names, points.T, strict=True)), (len(points),)
+            )[:, spread]
+        function = CompiledFunction(list(places), names)
         function.bind(self.constants)
-        return function
+        return lambda points: np.array([function(0.0, point) for point in points])[:, spread]
 
     def starts(self, value: float) -> np.ndarray:
         """Two states: the initial one, and the same with the infected returned to where they came from."""
@@ -80,10 +92,10 @@ class Balance:
         """The entries that `rows` and `columns` place, as [point, entry]."""
         return self._evaluate(self._slopes, points)
 
-    def _evaluate(self, function: CompiledFunction, points: np.ndarray) -> np.ndarray:
-        results = np.array([function(0.0, point) for point in points])
-        for row in np.flatnonzero(np.isnan(results).any(axis=1)):
-            results[row] = function(0.0, self.dusted(points[row]))
+    def _evaluate(self, function: Function, points: np.ndarray) -> np.ndarray:
+        results = function(points)
+        if (undefined := np.isnan(results).any(axis=1)).any():
+            results[undefined] = function(np.array([self.dusted(each) for each in points[undefined]]))
         return results
 
     def dusted(self, point: np.ndarray, shares: float | np.ndarray = 1.0) -> np.ndarray:
@@ -94,7 +106,7 @@ class Balance:
     def jacobian(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The Jacobian at a point, and its entries' sizes before gains and losses cancel. NaN may occur."""
         both = np.zeros((2 * self.size, self.size))
-        both[self.rows, self.columns] = self._slopes(0.0, point)
+        both[self.rows, self.columns] = self._slopes(point[None])[0]
         gains, losses = both[: self.size], both[self.size :]
         with np.errstate(invalid="ignore"):
             return gains - losses, np.abs(gains) + np.abs(losses)
