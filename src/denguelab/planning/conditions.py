@@ -96,7 +96,7 @@ def conditions_of(problem: Problem) -> Conditions | None:
         running=running,
         final=final,
         hamiltonian=hamiltonian,
-        rates={own: negate(signs_out(slopes.get(name, ZERO))) for name, own in adjoints.items()},
+        rates={own: signs_out(negate(slopes.get(name, ZERO))) for name, own in adjoints.items()},
         ends={own: ends.get(name, ZERO) for name, own in adjoints.items()},
         rules=tuple(_rule(each, signs_out(slopes.get(each.name, ZERO))) for each in levers),
     )
@@ -119,23 +119,27 @@ def _written_out(problem: Problem, expressions: list[Expr]) -> list[Expr]:
 def signs_out(expression: Expr) -> Expr:
     """A sum of products with each minus sign in front of its term, as it would be written by hand."""
     if inner := arguments_of(expression, "neg"):
-        return negate(signs_out(inner[0]))
+        return add(*map(negate, _terms(inner[0])))
     if terms := arguments_of(expression, "+"):
-        parts = map(signs_out, terms)
-        return add(*(each for part in parts for each in arguments_of(part, "+") or [part]))
+        return add(*(each for term in terms for each in _terms(term)))
+    if not arguments_of(expression, "*"):
+        return expression
     factors, number = [], 1.0
-    for factor in map(signs_out, arguments_of(expression, "*")):
-        if inner := arguments_of(factor, "neg"):
-            factor, number = inner[0], -number
-        for each in arguments_of(factor, "*") or [factor]:
+    for terms in map(_terms, arguments_of(expression, "*")):
+        if all(arguments_of(each, "neg") for each in terms):
+            terms, number = tuple(map(negate, terms)), -number
+        for each in arguments_of(add(*terms), "*") or [add(*terms)]:
             if isinstance(each, Number):
                 number *= each.value
             else:
                 factors.append(each)
-    if not arguments_of(expression, "*"):
-        return expression
     product = multiply(Number(abs(number)), *factors)
     return negate(product) if number < 0 else product
+
+
+def _terms(expression: Expr) -> tuple[Expr, ...]:
+    tidy = signs_out(expression)
+    return arguments_of(tidy, "+") or (tidy,)
 
 
 def _rule(lever: Lever, slope: Expr) -> Rule:

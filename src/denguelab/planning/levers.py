@@ -13,6 +13,8 @@ import numpy as np
 from denguelab.model import Model, Window
 from denguelab.model.expression import Name, Number
 from denguelab.model.model import DAYS_IN
+from denguelab.model.printing import to_text
+from denguelab.model.schedule import WINDOW_KEYS
 
 CONTINUOUSLY, NEVER = 0.0, math.inf
 
@@ -46,6 +48,8 @@ class Lever:
     until: float
     step: float = NEVER
     rounds: Rounds | None = None
+    # What the control does outside that time, such as past spraying: windows that the plan's own follow.
+    kept: tuple[Window, ...] = ()
 
     @property
     def rest(self) -> float:
@@ -58,12 +62,11 @@ class Lever:
 
     @cached_property
     def edges(self) -> np.ndarray:
-        count = max(1, math.ceil((self.until - self.start) / self.step - 1e-9))
-        return np.array([self.start, *(self.start + self.step * np.arange(1, count)), self.until])
+        return np.array([self.start, *(self.start + self.step * np.arange(1, self.levels)), self.until])
 
     @property
     def levels(self) -> int:
-        return len(self.edges) - 1
+        return max(1, math.ceil((self.until - self.start) / self.step - 1e-9))
 
     @property
     def size(self) -> int:
@@ -158,12 +161,15 @@ class Layout:
             values |= {name.name: number for name, number in zip(names, numbers, strict=True)}
             if lever.rounds:
                 length = Number(lever.rounds.length)
-                changes[lever.name] = [Window(names[0], start, duration=length) for start in names[1:]]
+                changes[lever.name] = [
+                    *lever.kept,
+                    *(Window(names[0], start, duration=length) for start in names[1:]),
+                ]
             elif lever.is_steady(horizon):
                 changes[lever.name] = names[0]
             else:
                 spans = zip(names, pairwise(map(Number, lever.edges)), strict=True)
-                changes[lever.name] = [Window(name, *ends) for name, ends in spans]
+                changes[lever.name] = [*lever.kept, *(Window(name, *ends) for name, ends in spans)]
         return model.with_parameters(values).set(changes), list(values)
 
     def columns(self, plans: np.ndarray) -> np.ndarray:
@@ -215,14 +221,26 @@ class Plan:
         spells = self.spells()
         for lever in self.layout.levers:
             own = [each for each in spells if each.control == lever.name]
-            usual = {model.values[member] for member in lever.members}
-            windows = [
+            usual = {lever.idle} if lever.kept else {model.values[member] for member in lever.members}
+            windows = [_written(model, each) for each in lever.kept] + [
                 {"value": each.level, "from": _moment(model, each.start), "until": _moment(model, each.until)}
                 for each in own
                 if {each.level} != usual
             ]
             changes[lever.name] = windows if windows and not lever.is_steady(horizon) else own[0].level
         return changes
+
+
+def _written(model: Model, window: Window) -> dict[str, Any]:
+    """A window as it stands in a study file."""
+    parts = (window.value, window.start, window.until, window.every, window.duration)
+    written: dict[str, Any] = {}
+    for key, part in zip(WINDOW_KEYS, parts, strict=True):
+        if isinstance(part, Number):
+            written[key] = _moment(model, part.value) if key in ("from", "until") else part.value
+        elif part is not None:
+            written[key] = part if isinstance(part, datetime.date) else to_text(part)
+    return written
 
 
 def _moment(model: Model, time: float) -> float | datetime.date:

@@ -45,24 +45,27 @@ class Optimum:
     even: Verdict | None = None
 
 
-def has_lumps(setting: Setting, lever: Lever) -> bool:
-    """Whether using the lever at all costs something, and it need not be used."""
-    prices = setting.prices.controls
-    return lever.rest == lever.idle and any(
-        name in prices and prices[name].has_lumps for name in lever.members
-    )
+def ways_to_use(setting: Setting, lever: Lever) -> list[Lever]:
+    """The lever, and its forms that avoid a jump or a kink in cost, which no slope shows.
+
+    Those have fewer rounds, no use at all, or levels on one side of "not used" alone.
+    """
+    prices, ways = setting.prices, [lever]
+    if lever.rounds and any(map(prices.by_the_round, lever.members)):
+        ways += [
+            replace(lever, rounds=replace(lever.rounds, count=count))
+            for count in range(1, lever.rounds.count)
+        ]
+    if lever.low < lever.idle < lever.high and not prices.controls.keys().isdisjoint(lever.members):
+        ways += [replace(lever, high=lever.idle), replace(lever, low=lever.idle)]
+    has_lumps = any(name in prices.controls and prices.controls[name].has_lumps for name in lever.members)
+    if has_lumps and (lever.rounds or lever.rest == lever.idle):
+        ways.append(replace(lever, low=lever.idle, high=lever.idle, step=NEVER, rounds=None))
+    return ways
 
 
 def _choices(problem: Problem) -> Iterator[Problem]:
-    """A lump sum is a jump in cost that no slope shows, so each lever with one is tried in use and not."""
-    options = [
-        [
-            lever,
-            *[replace(lever, low=lever.idle, high=lever.idle, step=NEVER)]
-            * has_lumps(problem.setting, lever),
-        ]
-        for lever in problem.levers
-    ]
+    options = [ways_to_use(problem.setting, each) for each in problem.levers]
     return (replace(problem, levers=levers) for levers in product(*options))
 
 
@@ -128,7 +131,7 @@ def _by_search(problem: Problem, held: Plan) -> Attempt:
 def _rough(problem: Problem, held: Plan) -> Plan:
     """A quick optimum on long steps, which has about the sizes that a transcription is scaled by."""
     layout = coarse_layout(problem, max(7, _ROUGH_LEVELS // len(problem.levers)))
-    return Search(problem, layout).polished(held.on(layout).numbers, first_margins(problem))[0]
+    return Search(problem, layout, rough=True).polished(held.on(layout).numbers, first_margins(problem))[0]
 
 
 def _best_changing(problem: Problem, held: Plan) -> Attempt:
@@ -164,7 +167,7 @@ def find_optimum(problem: Problem) -> Optimum:
                 chosen, best = choice, found
             elif best is start:
                 best = replace(best, converged=best.converged and found.converged)
-    if not any(each.rounds for each in problem.levers):
+    if not any(each.rounds for each in chosen.levers):
         return Optimum(chosen, best, simplest if simplest.feasible else None)
     return Optimum(chosen, best, _spread_out(chosen, best.verdict), _evenly(chosen, best.verdict.plan))
 

@@ -112,20 +112,29 @@ def _round_starts(model: Model, name: str, idle: float, horizon: float) -> Itera
     """Each window in which a control is used is a round, and so is each repeat. Steady use is one round."""
     if model.values[name] != idle:
         yield ZERO
-    for window in model.schedules.get(name, ()):
-        if evaluate(window.value, model.values) != idle:
-            yield from _repeats(model, window, horizon)
+    windows = model.schedules.get(name, ())
+    unused = [evaluate(each.value, model.values) == idle for each in windows]
+    for at, window in enumerate(windows):
+        later = zip(windows[at + 1 :], unused[at + 1 :], strict=True)
+        pauses = [_times(model, each) for each, is_pause in later if is_pause and not each.every]
+        for time, start in () if unused[at] else _repeats(model, window, horizon):
+            if not any(first <= time < min(until, first + length) for first, until, _, length in pauses):
+                yield start
 
 
-def _repeats(model: Model, window: Window, horizon: float) -> Iterator[Expr]:
-    start = model.time_of(window.start)
-    first, until, every, length = (
+def _times(model: Model, window: Window) -> list[float]:
+    return [
         math.inf if each is None else float(evaluate(model.time_of(each), model.values))
-        for each in (start, window.until, window.every, window.duration)
-    )
+        for each in (window.start, window.until, window.every, window.duration)
+    ]
+
+
+def _repeats(model: Model, window: Window, horizon: float) -> Iterator[tuple[float, Expr]]:
+    """When each round of a window starts: as things are, and as an expression."""
+    first, until, every, length = _times(model, window)
     last = min(until, horizon) - 1e-9 * horizon
     count = math.ceil((last - first) / every) if window.every else int(first < last)
     for index in range(count):
         delay = index * every if index else 0.0
         if min(first + delay + length, until) > 0:
-            yield Call("max", [ZERO, add(start, Number(delay))])
+            yield first + delay, Call("max", [ZERO, add(model.time_of(window.start), Number(delay))])

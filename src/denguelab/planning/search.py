@@ -19,14 +19,23 @@ from denguelab.planning.scoring import DRAWS_TOLERANCE, KEPT, Scorer
 
 # What a failed run scores, on the logarithmic scale of the objective and the breaches.
 _FAILED = 1e3
-_MOST_ITERATIONS = 150
+_FEW_ITERATIONS, _MOST_ITERATIONS = 20, 150
+# At a kink, such as a peak that moves, SLSQP creeps. It is done if so many iterations gain next to nothing.
+_STALLED = 10
 # SLSQP has converged (0), or finds no way down along its own direction (8), as at a kink.
 _STOPPED_WELL = (0, 8)
 
 
+class _Stalled(Exception):
+    pass
+
+
 class Search:
-    def __init__(self, problem: Problem, layout: Layout) -> None:
+    """A `rough` search stops after a few iterations."""
+
+    def __init__(self, problem: Problem, layout: Layout, *, rough: bool = False) -> None:
         self.problem, self.layout = problem, layout
+        self._iterations = _FEW_ITERATIONS if rough else _MOST_ITERATIONS
         setting = problem.setting
         model, names = layout.template(setting.model, setting.horizon)
         self._tolerance = DRAWS_TOLERANCE if setting.draws else 1e-9
@@ -50,9 +59,9 @@ class Search:
         breaches = np.nan_to_num(np.hstack([plans[:, :0], *rows]), nan=_FAILED)
         return np.where(np.isnan(means), np.inf, means), breaches
 
-    def ranked(self, plans: np.ndarray) -> np.ndarray:
+    def ranked(self, plans: np.ndarray, margins: np.ndarray | None = None) -> np.ndarray:
         """The plans from best to worst: first by how far they break the limits, then by the objective."""
-        objective, breaches = self.scores(plans)
+        objective, breaches = self.scores(plans, margins)
         worst = breaches.max(axis=1, initial=0)
         return plans[np.lexsort((objective, np.where(worst <= KEPT, 0, worst)))]
 
@@ -79,7 +88,8 @@ class Search:
         """The local optimum from a start, and whether the method converged. `dates` lets rounds move."""
         layout = self.layout
         free = np.flatnonzero((layout.high > layout.low) & (layout.is_level | dates))
-        numbers, converged = start, True
+        # The method ends a hair to either side of its aim, so most of each margin is enough.
+        numbers, converged, enough = start, True, 0.8 * margins
         # The second pass has the scales of the answer, which may be far from those of the start.
         for _ in range(2 * bool(len(free))):
             if self.scores(numbers[None])[1].max(initial=0) > 0.01:
@@ -87,9 +97,9 @@ class Search:
                 if self.scores(numbers[None])[1].max() > 0.01:
                     continue
             found, converged = self._descend(numbers, free, margins, to_limits=False)
-            if self.scores(found[None])[1].max(initial=0) > KEPT:
+            if self.scores(found[None], enough)[1].max(initial=0) > KEPT:
                 found = self._descend(found, free, margins, to_limits=True)[0]
-            numbers = self.ranked(np.array([found, numbers]))[0]
+            numbers = self.ranked(np.array([found, numbers]), enough)[0]
         return Plan(layout, numbers), converged
 
     def _descend(
@@ -123,7 +133,13 @@ class Search:
                 np.append(high, np.inf),
             )
         moves, converged = _slsqp(
-            table, moves, low, high, math.sqrt(self._tolerance) / 3, weight * self._tolerance
+            table,
+            moves,
+            low,
+            high,
+            math.sqrt(self._tolerance) / 3,
+            weight * self._tolerance,
+            self._iterations,
         )
         return plans(moves[None])[0], converged
 
@@ -135,6 +151,7 @@ def _slsqp(
     high: np.ndarray,
     step: float,
     tolerance: float,
+    iterations: int,
 ) -> tuple[np.ndarray, bool]:
     """Minimise the first column of `table`, a function of many points at once; keep the rest above zero."""
 
@@ -149,6 +166,13 @@ def _slsqp(
         rows = table(np.vstack([centre, centre + np.diag(steps)]))
         return np.ascontiguousarray(((rows[1:] - rows[0]) / steps[:, None]).T)
 
+    history: list[float] = []
+
+    def watch(point: np.ndarray) -> None:
+        history.append(values(point.tobytes())[0])
+        if len(history) >= _STALLED and np.ptp(history[-_STALLED:]) < 1e3 * tolerance:
+            raise _Stalled(point)
+
     limits = {
         "type": "ineq",
         "fun": lambda at: values(at.tobytes())[1:],
@@ -156,13 +180,17 @@ def _slsqp(
     }
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Values in x were outside bounds")
-        result = minimize(
-            lambda at: values(at.tobytes())[0],
-            start,
-            jac=lambda at: slopes(at.tobytes())[0].copy(),
-            method="SLSQP",
-            bounds=list(zip(low, high, strict=True)),
-            constraints=[limits] if len(values(start.tobytes())) > 1 else [],
-            options={"maxiter": _MOST_ITERATIONS, "ftol": tolerance},
-        )
+        try:
+            result = minimize(
+                lambda at: values(at.tobytes())[0],
+                start,
+                jac=lambda at: slopes(at.tobytes())[0].copy(),
+                callback=watch,
+                method="SLSQP",
+                bounds=list(zip(low, high, strict=True)),
+                constraints=[limits] if len(values(start.tobytes())) > 1 else [],
+                options={"maxiter": iterations, "ftol": tolerance},
+            )
+        except _Stalled as stall:
+            return stall.args[0], True
     return result.x, result.status in _STOPPED_WELL

@@ -19,6 +19,8 @@ from denguelab.planning.transcription import Multipliers, Transcription, at_rest
 SETTLED = 1e-4
 MOST_STEPS = 2000
 _FIRST_STEPS = 56
+# A limit that is broken by less than this share will be kept once the method aims further inside.
+_NEARLY = 0.02
 # The work of an iteration goes roughly as elements times states cubed; this much takes half a second.
 _MOST_WORK = 4e6
 # A start that wanders is given up sooner, once another has converged.
@@ -50,7 +52,7 @@ def kept_inside(problem: Problem, attempt: Attempt, again: Callable[[Plan, np.nd
     margins = first_margins(problem)
     for _ in range(4):
         breaches = attempt.verdict.breaches
-        if attempt.verdict.feasible or breaches.max() > 0.02:
+        if attempt.verdict.feasible or breaches.max() > _NEARLY:
             break
         margins = margins + 1.5 * np.maximum(breaches, 0)
         retried = again(attempt.verdict.plan, margins)
@@ -137,8 +139,10 @@ class Transcriber:
         )
 
     def _affordable(self, layout: Layout, fineness: int = 1) -> bool:
+        if _most_steps(layout) > MOST_STEPS:
+            return False
         elements = len(mesh_of(self._system, layout, self._problem.setting.horizon, fineness)[1])
-        return elements * max(len(self._states), 12) ** 3 <= _MOST_WORK and _most_steps(layout) <= MOST_STEPS
+        return elements * max(len(self._states), 12) ** 3 <= _MOST_WORK
 
     @property
     def affordable(self) -> bool:
@@ -151,6 +155,8 @@ class Transcriber:
         found = self._transcription.solve(start, margins, fineness, iterations)
         verdict = judge(self._problem, found.plan)
         agrees = math.isclose(found.objective, verdict.objective, rel_tol=SETTLED, abs_tol=1e-9)
+        # A limit that the mesh keeps and the engine finds just broken has a peak between two points.
+        agrees = agrees and not SETTLED < verdict.rank[0] < _NEARLY
         self._made.append(
             Attempt(verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees)
         )
@@ -171,14 +177,16 @@ class Transcriber:
         attempts = list(self._from_each_start(rough, margins))
         if not any(each.converged for each in attempts):
             return None
-        # A limit that is all but kept on the first mesh will be kept in the end.
         reached = [
-            each.verdict.objective if each.converged and each.verdict.rank[0] < 0.02 else None
+            each.verdict.objective if each.converged and each.verdict.rank[0] < _NEARLY else None
             for each in attempts
         ]
         attempt = min(
             (each for each in attempts if each.converged),
-            key=lambda each: (each.verdict.rank[0] >= 0.02 and each.verdict.rank[0], each.verdict.objective),
+            key=lambda each: (
+                each.verdict.rank[0] >= _NEARLY and each.verdict.rank[0],
+                each.verdict.objective,
+            ),
         )
         attempt, grids, settled = self._on_finer_grids(attempt, margins)
         attempt, fineness = self._on_finer_meshes(attempt, margins)
@@ -225,5 +233,5 @@ class Transcriber:
                 return attempt, grids, False
             same = math.isclose(before.objective, attempt.verdict.objective, rel_tol=SETTLED, abs_tol=1e-12)
             # Two coarse grids can agree by chance, if a switch falls on an edge of both.
-            if (same and len(grids) > 2) or min(before.rank[0], attempt.verdict.rank[0]) > 0.02:
+            if (same and len(grids) > 2) or min(before.rank[0], attempt.verdict.rank[0]) > _NEARLY:
                 return attempt, grids, True

@@ -48,7 +48,8 @@ class Transcribed:
 def at_rest(problem: Problem, layout: Layout) -> Model:
     """The model with each lever at rest in its own time, so that the timeline has a level for it."""
     windows = {
-        each.name: Window(Number(each.rest), Number(each.start), Number(each.until)) for each in layout.levers
+        each.name: [*each.kept, Window(Number(each.rest), Number(each.start), Number(each.until))]
+        for each in layout.levers
     }
     return problem.setting.model.set(windows)
 

@@ -13,6 +13,7 @@ from denguelab.study.economics import Appraisal, Choice
 from denguelab.study.planning import Planning
 from denguelab.study.running import StudyResult
 
+_MOST_ROWS_SHOWN = 20
 _KINDS = {
     "per_level": "a {unit}, for each unit of level",
     "per_dose": "a dose",
@@ -51,29 +52,29 @@ def _answer(appraisal: Appraisal, prices: Prices) -> Iterator[Block]:
     else:
         yield Text(f"No other choice averts more {outcome_words(appraisal.effect)}.")
     if best and best.chance_best is not None and appraisal.evpi is not None:
+        likeliest = max(appraisal.choices, key=lambda each: each.chance_best or 0)
+        rival = f" and “{likeliest.name}” in {percent(likeliest.chance_best)}, but that does worse on average"
         yield Text(
-            f"“{best.name}” is the best value in {percent(best.chance_best)} of {appraisal.draws:,} draws. "
+            f"“{best.name}” is the best value in {percent(best.chance_best)} of {appraisal.draws:,} draws"
+            f"{rival * (likeliest.chance_best != best.chance_best)}. "
             f"Knowing the uncertain values before choosing would be worth {money(appraisal.evpi, prices)} "
             "(the EVPI)."
         )
     yield from map(Caution, appraisal.warnings)
 
 
-def _standing(choice: Choice, appraisal: Appraisal) -> str:
-    other = appraisal.against(choice)
-    return {"dominated": f"dominated by {other}", "equal": f"equal to {other}"}.get(
-        choice.standing.status, choice.standing.status
-    )
+def _standing(choice: Choice, appraisal: Appraisal) -> Shown:
+    """The CSV file also says which choice dominates or equals this one."""
+    status = choice.standing.status
+    link = {"dominated": "by", "equal": "to"}.get(status)
+    return Shown(f"{status} {link} {appraisal.against(choice)}" if link else status, status)
 
 
-def _choices_table(appraisal: Appraisal, prices: Prices, outcome: str | None) -> Table:
+def _choices_table(appraisal: Appraisal, prices: Prices) -> Table:
     columns: dict[str, Any] = {
         "Choice": lambda each: each.name,
         "Spending": lambda each: each.spending,
         "Net cost": lambda each: each.added_cost,
-        f"{sentence(outcome_words(outcome or ''))} averted": lambda each: each.outcome_averted,
-    }
-    columns |= {
         f"{sentence(outcome_words(appraisal.effect))} averted": lambda each: each.averted,
         "ACER": lambda each: Shown(each.acer, "saves") if (each.acer or 0) < 0 else each.acer,
         "ICER": lambda each: each.standing.icer,
@@ -104,13 +105,13 @@ def _choices_table(appraisal: Appraisal, prices: Prices, outcome: str | None) ->
         caption,
         list(columns),
         [[cell(each) for cell in columns.values()] for each in choices],
-        70,
+        _MOST_ROWS_SHOWN,
     )
 
 
-def _worth(appraisal: Appraisal, prices: Prices, outcome: str | None) -> Iterator[Block]:
+def _worth(appraisal: Appraisal, prices: Prices) -> Iterator[Block]:
     yield frontier_figure(appraisal, prices)
-    yield _choices_table(appraisal, prices, outcome)
+    yield _choices_table(appraisal, prices)
     if curves := appraisal.curves:
         yield acceptability_figure(appraisal, curves, prices)
         rows = zip(curves.willingness.tolist(), curves.evpi.tolist(), *curves.chances.T.tolist(), strict=True)
@@ -118,10 +119,11 @@ def _worth(appraisal: Appraisal, prices: Prices, outcome: str | None) -> Iterato
         yield Table("acceptability", "the EVPI and each choice's chance of being best", header, list(rows), 0)
 
 
-def _budgets(planning: Planning, outcome: str | None) -> Iterator[Block]:
+def _budgets(planning: Planning) -> Iterator[Block]:
     found, points = planning.optimum, planning.budgets
     if found is None or not points:
         return
+    outcome = found.outcome
     titles = {"objective": found.aim} | (
         {"outcome": outcome_words(outcome)} if outcome and outcome != found.aim else {}
     )
@@ -131,7 +133,7 @@ def _budgets(planning: Planning, outcome: str | None) -> Iterator[Block]:
         [
             each.budget,
             *(each.best and each.best.mean(key) for key in ("spending", *titles)),
-            "no plan keeps the limits" if not each.best else "" if each.converged else "not converged",
+            "no plan keeps the limits" if not each.best else "yes" if each.converged else "not converged",
         ]
         for each in points
     ]
@@ -139,7 +141,9 @@ def _budgets(planning: Planning, outcome: str | None) -> Iterator[Block]:
         f"{in_currency('The best plan for each budget', planning.costs.prices)}. "
         "results.json holds the plans."
     )
-    yield Table("budget-curve", caption, ["Budget", "Spending", *titles.values(), "Note"], rows)
+    yield Table(
+        "budget-curve", caption, ["Budget", "Spending", *map(sentence, titles.values()), "Solved"], rows
+    )
 
 
 def _prices(planning: Planning, unit: str) -> Iterator[Block]:
@@ -158,11 +162,11 @@ def _prices(planning: Planning, unit: str) -> Iterator[Block]:
 
 def part(result: StudyResult) -> Part:
     planning: Planning = result.plan
-    appraisal, prices, outcome = planning.economics, planning.costs.prices, result.study.outcome
+    appraisal, prices = planning.economics, planning.costs.prices
     lead: list[Block] = []
     worth: list[Block] = []
     if appraisal and len(appraisal.choices) > 1:
-        worth = list(_worth(appraisal, prices, outcome))
+        worth = list(_worth(appraisal, prices))
         answer = list(_answer(appraisal, prices))
         # Beside a plan, a ranking belongs in the opening only if the study asks for it.
         if planning.optimum is None or appraisal.willingness is not None:
@@ -171,6 +175,14 @@ def part(result: StudyResult) -> Part:
             worth[:0] = [Text(each.text) if isinstance(each, Text) else each for each in answer]
     elif appraisal and not planning.optimum:
         lead = [Text(f"The baseline costs {money(appraisal.choices[0].cost, prices)}.")]
+    if appraisal and planning.optimum and (budget := planning.optimum.budget) is not None:
+        dear = [
+            each
+            for each in appraisal.choices[1:]
+            if each.spending > budget and each.name not in planning.scenarios
+        ]
+        spent = listed((f"“{each.name}” ({money(each.spending, prices)})" for each in dear), 4)
+        lead += [Text(f"These spend more than the budget: {spent}.")] * bool(dear)
     if assumed := list(dict.fromkeys(each.name for each in planning.costs.quotes if each.assumed)):
         lead.append(
             Caution(
@@ -180,7 +192,7 @@ def part(result: StudyResult) -> Part:
     return Part(
         lead,
         [
-            Section("What more money buys", list(_budgets(planning, outcome))),
+            Section("What more money buys", list(_budgets(planning))),
             Section("Value for money", [*worth, *_prices(planning, result.study.model.time_unit)]),
         ],
     )

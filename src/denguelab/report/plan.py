@@ -55,7 +55,7 @@ def _plan_table(found: Recommendation, model: Model) -> Table:
         rows.append([control, level, unit, start, until, *(Shown(each, date_text(each)) for each in days)])
     caption = (
         f"The plan. Times are {model.time_unit}s from the start, and a level holds up to, not including, "
-        "`until`. "
+        "its end. "
         "At other times a control is as in the baseline."
     )
     return Table("plan", caption, header, rows, _MOST_ROWS_SHOWN)
@@ -68,16 +68,16 @@ def _cell(score: Score, key: str) -> Shown:
     return Shown(mean, number(mean, 6 if key == "objective" and not spread else 4) + spread)
 
 
-def _compared(found: Recommendation, outcome: str | None) -> Table:
+def _compared(found: Recommendation) -> Table:
     prices = found.problem.setting.prices
     titles = {
         "objective": "Objective",
-        "outcome": sentence(outcome_words(outcome or "")),
+        "outcome": sentence(outcome_words(found.outcome or "")),
         "spending": in_currency("Spending", prices),
         "cost": in_currency("Cost with illness", prices),
         "dalys": "DALYs",
     }
-    hidden = {"objective"} if found.aim in (outcome, "spending") else set()
+    hidden = {"objective"} if found.aim in (found.outcome, "spending") else set()
     hidden |= set() if prices.outcomes else {"cost"}
     keys = [key for key in found.best.values if key not in hidden]
     scores = filter(None, (found.best, found.even, found.constant, found.baseline))
@@ -87,12 +87,11 @@ def _compared(found: Recommendation, outcome: str | None) -> Table:
     return Table("plans-compared", caption, ["Plan", *(titles[key] for key in keys)], rows)
 
 
-def _plan(found: Recommendation, result: StudyResult) -> Iterator[Block]:
-    model = result.study.model
+def _plan(found: Recommendation, model: Model) -> Iterator[Block]:
     if found.spells:
         yield plan_figure(found)
     yield _plan_table(found, model)
-    yield _compared(found, result.study.outcome)
+    yield _compared(found)
     if found.limits:
         drawn = bool(found.source)
         header = [
@@ -141,9 +140,9 @@ def part(result: StudyResult) -> Part:
     if found is None:
         return money
     return Part(
-        [*answer_blocks(found, result.study.outcome), *money.lead],
+        [*answer_blocks(found), *money.lead],
         [
-            Section("The plan", list(_plan(found, result))),
+            Section("The plan", list(_plan(found, result.study.model))),
             *money.sections,
             Section("How the plan was found", list(_method(found)), folded=True),
         ],

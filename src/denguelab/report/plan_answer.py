@@ -82,14 +82,14 @@ def _steps(found: Recommendation) -> Items:
     return Items(items)
 
 
-def _headline(found: Recommendation, outcome: str | None) -> str:
+def _headline(found: Recommendation) -> str:
     setting, best = found.problem.setting, found.best
     span = f"in {duration(setting.model, setting.horizon)}" + ", on average" * bool(found.source)
     cost = f"spends {money(best.mean('spending'), setting.prices)} and " if "spending" in best.values else ""
-    if outcome is None:
+    if found.outcome is None:
         start = number(found.baseline.mean("objective"))
         return f"The best plan {cost}takes {found.aim} from {start} to {number(found.objective)} {span}."
-    words, before, left = outcome_words(outcome), found.baseline.mean("outcome"), best.mean("outcome")
+    words, before, left = outcome_words(found.outcome), found.baseline.mean("outcome"), best.mean("outcome")
     if not found.spells:
         return f"The best plan is to use no control, which leaves {rounded(left)} {words} {span}."
     if left >= before or rounded(before - left) == rounded(before):
@@ -100,14 +100,14 @@ def _headline(found: Recommendation, outcome: str | None) -> str:
     )
 
 
-def _amount(found: Recommendation, score: Score, outcome: str | None) -> str:
+def _amount(found: Recommendation, score: Score) -> str:
     value = score.mean("objective")
     if found.aim in ("spending", "cost") and found.aim in score.values:
         return money(value, found.problem.setting.prices)
-    return f"{rounded(value)} {outcome_words(outcome)}" if found.aim == outcome else number(value)
+    return f"{rounded(value)} {outcome_words(found.outcome)}" if found.aim == found.outcome else number(value)
 
 
-def _against_simpler(found: Recommendation, outcome: str | None) -> Iterator[str]:
+def _against_simpler(found: Recommendation) -> Iterator[str]:
     setting, levers = found.problem.setting, found.problem.levers
     limits = listed(
         each.text
@@ -118,7 +118,7 @@ def _against_simpler(found: Recommendation, outcome: str | None) -> Iterator[str
     within = " and ".join(filter(None, [budget, limits]))
     yield (
         f"It minimises {found.aim}{f', within {within}' * bool(within)}, "
-        f"and reaches {_amount(found, found.best, outcome)}."
+        f"and reaches {_amount(found, found.best)}."
     )
     in_rounds = any(each.rounds for each in levers)
     rivals = [
@@ -140,17 +140,19 @@ def _against_simpler(found: Recommendation, outcome: str | None) -> Iterator[str
             share = percent(abs(gain / score.mean("objective")))
             yield (
                 f"That is {share} {'less' if gain > 0 else 'more'} than with {name} "
-                f"({_amount(found, score, outcome)})."
+                f"({_amount(found, score)})."
             )
     if found.constant is None and not in_rounds:
         yield "No constant plan keeps those limits."
 
 
-def _sureness(found: Recommendation, outcome: str | None) -> Iterator[str]:
+def _sureness(found: Recommendation) -> Iterator[str]:
     if not found.source:
         return
     best = found.best.values
-    key, words = ("outcome", outcome_words(outcome)) if outcome else ("objective", "of the objective")
+    key, words = (
+        ("outcome", outcome_words(found.outcome)) if found.outcome else ("objective", "of the objective")
+    )
     low, high = interval(found.baseline.values[key] - best[key])
     yield (
         f"In 95% of {found.fresh_draws:,} fresh draws from {found.source}, "
@@ -164,11 +166,11 @@ def _sureness(found: Recommendation, outcome: str | None) -> Iterator[str]:
             yield sentence(f"the limit {each.limit.text} holds in {percent(each.share)} of the draws.")
 
 
-def answer_blocks(found: Recommendation, outcome: str | None) -> list[Block]:
+def answer_blocks(found: Recommendation) -> list[Block]:
     """What to do, when, what it costs and averts, how much better that is, and how sure."""
-    paragraphs = (" ".join(filter(None, each(found, outcome))) for each in (_against_simpler, _sureness))
+    paragraphs = (" ".join(filter(None, each(found))) for each in (_against_simpler, _sureness))
     return [
-        Text(_headline(found, outcome), strong=True),
+        Text(_headline(found), strong=True),
         _steps(found),
         *map(Text, filter(None, [*paragraphs, *found.attempt.notes])),
         *map(Caution, found.warnings),

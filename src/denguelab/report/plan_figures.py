@@ -19,9 +19,13 @@ _MOST_PANELS = 8
 def plan_figure(found: Recommendation) -> Figure:
     setting, spells = found.problem.setting, found.spells
     model, used = setting.model, {each.control for each in spells}
-    levers = [each for each in found.plan.layout.levers if each.name in used]
-    shown = levers[:_MOST_PANELS]
     rival = found.constant if found.constant and found.constant.changes != found.scenario else None
+    levers = [
+        each
+        for each in found.plan.layout.levers
+        if each.name in used or (rival and rival.changes[each.name] != each.idle)
+    ]
+    shown = levers[:_MOST_PANELS]
     edges = np.unique(
         [0, setting.horizon, *(time for each in found.plan.spells() for time in (each.start, each.until))]
     )
@@ -51,6 +55,8 @@ def plan_figure(found: Recommendation) -> Figure:
             axes.set_title(label(control_words(model, lever), 90), fontsize=9)
             axes.set_ylabel(wrapped(model.controls[lever.members[0]].unit or "level", 14))
             time_axis(axes, model, setting.horizon)
+            axes.use_sticky_edges = False
+            axes.autoscale_view()
             axes.label_outer()
         legend(figure, panels[0])
 
@@ -58,7 +64,7 @@ def plan_figure(found: Recommendation) -> Figure:
         len(levers) > len(shown)
     )
     return Figure(
-        "plan", f"The level of each control that the plan uses.{rest}", draw, (8.0, 1.2 + 1.35 * len(shown))
+        "plan", f"The level of each control that is used.{rest}", draw, (8.0, 1.2 + 1.35 * len(shown))
     )
 
 

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from denguelab.errors import suggest
+from denguelab.model import Window
 from denguelab.model.document import Node
+from denguelab.model.expression import Number
 from denguelab.model.model import DAYS_IN
 from denguelab.model.validation import bounds
 from denguelab.planning.levers import CONTINUOUSLY, NEVER, Lever, Rounds
-from denguelab.planning.optimum import has_lumps
+from denguelab.planning.optimum import ways_to_use
 from denguelab.planning.problem import Setting
 from denguelab.study.costs import named
 from denguelab.study.planning_measures import read_time
@@ -18,7 +20,7 @@ from denguelab.study.planning_measures import read_time
 SHARED_KEYS = ("changes", "from", "until", "rounds", "for", "apart")
 _KEYS = (*SHARED_KEYS, "range", "level", "separately")
 _DAYS_BETWEEN = {"continuously": CONTINUOUSLY, "daily": 1.0, "weekly": 7.0, "never": NEVER}
-MOST_LEVERS, MOST_ROUNDS, MOST_WITH_LUMPS = 40, 60, 6
+MOST_LEVERS, MOST_ROUNDS, MOST_WAYS = 40, 60, 64
 
 
 def read_levers(setting: Setting, block: Node, usual: str) -> tuple[Lever, ...]:
@@ -33,7 +35,10 @@ def read_levers(setting: Setting, block: Node, usual: str) -> tuple[Lever, ...]:
         # A control's own way of being used replaces the one that the block gives to all.
         replaced = ("changes",) * ("rounds" in own) + ("rounds", "for", "apart") * ("changes" in own)
         options = {key: each for key, each in shared.items() if key not in replaced} | own
-        alike = len({(setting.model.idle[each], bounds(setting.model, each)) for each in members}) == 1
+        model = setting.model
+        alike = (
+            len({(model.idle[each], bounds(model, each), model.schedules.get(each)) for each in members}) == 1
+        )
         apart = not alike or ("separately" in own and own["separately"].flag())
         groups = {each: [each] for each in members} if apart or len(members) == 1 else {name: members}
         levers += [_lever(setting, title, group, node, options, usual) for title, group in groups.items()]
@@ -42,11 +47,11 @@ def read_levers(setting: Setting, block: Node, usual: str) -> tuple[Lever, ...]:
         raise where.key_error("there is no control to plan", "The model's file lists them under `controls`.")
     if len(levers) > MOST_LEVERS:
         raise where.key_error(f"a plan sets at most {MOST_LEVERS} controls, and this has {len(levers)}")
-    if sum(has_lumps(setting, each) for each in levers) > MOST_WITH_LUMPS:
+    if (ways := math.prod(len(ways_to_use(setting, each)) for each in levers)) > MOST_WAYS:
         raise where.key_error(
-            f"at most {MOST_WITH_LUMPS} of a plan's controls may have a cost that is paid once or by "
-            "the round",
-            "Every way of leaving some of them out is tried, so plan fewer at a time.",
+            f"there are {ways:,} ways to pay or avoid the costs that fall once or by the round, "
+            f"and a plan tries at most {MOST_WAYS}",
+            "Plan fewer such controls at a time, or allow fewer rounds.",
         )
     return tuple(levers)
 
@@ -80,11 +85,19 @@ def _lever(
         raise (options.get("until") or options["from"]).error(f"this leaves no time in which to use '{name}'")
     low, high = _range(setting, members[0], node, options)
     lever = Lever(name, tuple(members), low, high, setting.model.idle[members[0]], start, until)
+    windows = setting.model.schedules.get(members[0], ())
+    if windows and (start > 0 or until < setting.horizon):
+        lever = replace(lever, kept=(*windows, Window(Number(lever.idle), Number(start), Number(until))))
     if "rounds" in options:
         return _in_rounds(setting, lever, options)
     for key in ("for", "apart", "level"):
         if key in options:
             raise options[key].key_error(f"'{key}' needs 'rounds'", "Say how many, as in `rounds: 4`.")
+    if any(map(setting.prices.by_the_round, members)):
+        raise node.key_error(
+            f"'{name}' is paid for by the round, so the plan must be made of rounds",
+            "Give the most rounds and their length, as in `rounds: 6` and `for: 1`.",
+        )
     return replace(lever, step=_step(setting, options.get("changes", Node(usual))))
 
 

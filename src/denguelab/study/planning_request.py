@@ -1,5 +1,6 @@
 """The key `optimise` of a study, read into a problem."""
 
+import re
 from dataclasses import dataclass, replace
 
 from denguelab.model.document import Node
@@ -54,9 +55,9 @@ def read_request(study: Study, setting: Setting, budgeted: bool) -> Request:
     cheapest = bool(limits and setting.prices.controls and not budgeted)
     aim, objective = _objective(study, setting, block, cheapest)
     problem = Problem(setting, objective, levers, limits)
-    _check_prices(
-        problem, block, budgeted or (aim in ("spending", "cost") and aim not in setting.model.names)
-    )
+    written = " ".join([aim, *(each.text for each in limits)])
+    counts_money = set(re.findall(r"\w+", written)) & {"spending", "cost"} - set(setting.model.names)
+    _check_prices(problem, block, budgeted or bool(counts_money))
     for limit in limits:
         if limit.measure.kind == "R0" and not all(each.is_steady(setting.horizon) for each in levers):
             raise fields["limits"].key_error(

@@ -71,6 +71,8 @@ class Recommendation:
     """`constant` is the best plan that never changes, and `even` the best with evenly spaced rounds."""
 
     aim: str
+    # The outcome that is reported: the aim if that is one, and else the study's.
+    outcome: str | None
     problem: Problem = field(repr=False)
     attempt: Attempt = field(repr=False)
     best: Score
@@ -139,6 +141,7 @@ class Recommendation:
         return {
             **self.best.to_dict(),
             "minimise": self.aim,
+            "outcome_name": self.outcome,
             "budget": self.budget,
             "spending_by_control": dict(self.spending),
             "plan": plain_data(self.rows()),

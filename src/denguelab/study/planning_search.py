@@ -1,6 +1,6 @@
 """Finding a study's plan on some draws, and scoring it on others."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,9 +16,7 @@ from denguelab.progress import advance
 from denguelab.study.file import BASELINE, Study
 from denguelab.study.planning_request import Request
 from denguelab.study.planning_results import BudgetPoint, Recommendation, Score, kept_by
-
-# A plan that meets a target on R0 and leaves more than this share of the outcome gets a warning.
-_LEFT = 0.2
+from denguelab.study.planning_warnings import warnings_about
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +28,10 @@ class Planner:
     seen: Setting
     fresh: Setting
     source: str
+
+    @property
+    def outcome(self) -> str | None:
+        return self.request.aim if self.request.aim in self.study.model.outcomes else self.study.outcome
 
     def optima(self, budgets: Sequence[float]) -> dict[float | None, Optimum]:
         """The optimum for the study's own budget and for these. A plan also serves any larger budget."""
@@ -48,7 +50,7 @@ class Planner:
 
     def score(self, name: str, changes: Changes, problem: Problem | None = None) -> Score:
         """With a problem, its limits are measured too."""
-        setting, outcome = self.fresh, self.study.outcome
+        setting, outcome = self.fresh, self.outcome
         prices, measures = setting.prices, {"objective": self.request.problem.objective}
         if outcome:
             measures["outcome"] = Measure("sum", setting.model.outcomes[outcome].expression)
@@ -85,6 +87,7 @@ class Planner:
         conditions = conditions_of(problem)
         found = Recommendation(
             aim=self.request.aim,
+            outcome=self.outcome,
             problem=problem,
             attempt=attempt,
             best=best,
@@ -97,7 +100,7 @@ class Planner:
             residual=residual_of(optimum.problem, conditions, attempt) if conditions else None,
             source=self.source,
         )
-        return replace(found, warnings=tuple(_warnings(found, self.study.outcome)))
+        return replace(found, warnings=tuple(warnings_about(found, fitted="fit" in self.study.blocks)))
 
     def _unused(self, name: str) -> str:
         """A name that none of the study's scenarios has, such as an earlier plan that was pasted in."""
@@ -119,42 +122,3 @@ def _does_better(problem: Problem, constant: Score, best: Score) -> bool:
     pairs = zip(kept_by(problem, constant), kept_by(problem, best), strict=True)
     as_safe = all(own.share >= min(other.share, problem.probability or 1) for own, other in pairs)
     return bool(problem.setting.draws) and as_safe and constant.mean("objective") < best.mean("objective")
-
-
-def _warnings(found: Recommendation, outcome: str | None) -> Iterator[str]:
-    problem, attempt = found.problem, found.attempt
-    if not attempt.converged:
-        pressing = [f"'{each.limit.text}'" for each in found.limits if each.binds]
-        yield (
-            f"The solver did not converge{' against the limit ' * bool(pressing)}{' and '.join(pressing)}. "
-            "The plan keeps its limits and its numbers are exact, but a better one may exist."
-        )
-    elif not attempt.settled:
-        yield (
-            "The objective was still changing on the finest grid that is affordable, "
-            "so a finer plan may do a little better."
-        )
-    if outcome and any(each.measure.kind == "R0" for each in problem.limits):
-        left, before = found.best.mean("outcome"), found.baseline.mean("outcome")
-        if left > _LEFT * before > 0:
-            yield (
-                f"The plan meets its target on R0 and still leaves {left:,.0f} of {before:,.0f} {outcome}. "
-                "R0 describes a state that may be decades away. Set the target on R(t) by a date, "
-                "or on an outcome."
-            )
-    for each in found.limits if found.source else ():
-        if problem.probability and each.share < problem.probability:
-            yield (
-                f"On fresh draws the limit '{each.limit.text}' holds in {each.share:.1%}, short of the "
-                f"{problem.probability:.1%} asked for. Raise `draws` under `optimise`."
-            )
-        elif not problem.probability and each.share < 0.95:
-            yield (
-                f"The limit '{each.limit.text}' is broken in {1 - each.share:.0%} of fresh draws, "
-                "since it was "
-                f"set {'on the average' if problem.setting.draws else 'for one set of values'}. "
-                "To be surer of it, give a `probability` under `optimise`."
-            )
-    for name in found.scenario:
-        if set(problem.setting.model.members(name)) & set(problem.setting.model.schedules):
-            yield f"The plan replaces the whole schedule that the study sets for {name}."

@@ -34,11 +34,11 @@ costs:
 
 optimise:
   minimise: cases
-  budget: 15e6
+  budget: 25e6
   controls:
-    eta: {range: [0, 0.05], changes: weekly}
+    eta: {range: [0, 0.025], changes: weekly}
     psi: {range: [0, 0.75], changes: never}    # Wolbachia, once established, stays
     u_P: {range: [0, 0.5], changes: weekly}
 
 economics:
-  budgets: [0, 5e6, 10e6, 15e6, 20e6, 30e6]
+  budgets: [0, 5e6, 10e6, 20e6, 25e6, 30e6, 40e6]
