@@ -103,6 +103,9 @@ def _unbalanced(
         terms = lengths[:, None] * _stacked(list(arguments_of(rule.slope, "+") or [rule.slope]), point)
         slopes += np.bincount(own[own >= 0], terms[own >= 0].sum(axis=1), len(numbers))
         sizes += np.bincount(own[own >= 0], np.abs(terms[own >= 0]).sum(axis=1), len(numbers))
+        if rule.lever.low < rule.lever.idle < rule.lever.high:
+            # A price has a kink at "not used", where no one slope holds.
+            slopes[own[(own >= 0) & (numbers[own] == rule.lever.idle)]] = 0
     scales = layout.scales(numbers)
     room = np.minimum(np.where(slopes > 0, numbers - layout.low, layout.high - numbers), scales)
     weights = np.maximum(room, np.abs(numbers - layout.rest))

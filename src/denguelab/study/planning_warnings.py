@@ -68,7 +68,7 @@ def _put_off(found: Recommendation) -> Iterator[str]:
         return
     if before - left < _LASTING * averted:
         yield (
-            f"Much of the gain is delay. If the run goes on for as long again after the plan ends, it has "
+            f"Much of the gain is delay. If the run goes on for as long again, it has "
             f"{_count(left)} {found.outcome} with the plan and {_count(before)} without."
         )
 
