@@ -85,6 +85,11 @@ def test_budgets_are_respected_and_more_is_never_worse():
     assert (np.diff([each.objective for each in found]) < 0).all()
 
 
+def test_no_budget_buys_nothing_at_all():
+    costs = {"controls": dict.fromkeys(dl.load("six-controls").controls, 1000)}
+    assert best("six-controls", 180, costs=costs, budget=0, changes="never").spells == []
+
+
 def test_transcription_and_search_agree_where_infection_all_but_dies_out(monkeypatch):
     options = {"costs": UNIT_PRICE, "budget": 30, "changes": 28}
     transcribed = best("cape-verde", 364, **options)

@@ -154,7 +154,7 @@ def _rule(lever: Lever, slope: Expr) -> Rule:
     )
     if kinked or lever.name in names_in([curvature]):
         return Rule(lever, "implicit", slope)
-    stationary = signs_out(negate(divide(with_zeros([slope], [lever.name])[0], curvature)))
+    stationary = divide(signs_out(negate(with_zeros([slope], [lever.name])[0])), curvature)
     return Rule(
         lever,
         "formula",

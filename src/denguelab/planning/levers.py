@@ -196,7 +196,8 @@ class Plan:
     def tidied(self) -> "Plan":
         """With levels as they are written down: on a bound if they all but touch it, and to seven digits."""
         layout, numbers = self.layout, self.numbers
-        near = np.minimum(1e-5 * layout.scales(numbers), 1e-6 * (layout.high - layout.low))
+        spans = layout.high - layout.low
+        near = np.clip(1e-5 * layout.scales(numbers), 1e-11 * spans, 1e-6 * spans)
         numbers = np.where(layout.is_level, [float(f"{each:.7g}") for each in numbers], numbers)
         for bound in (layout.high, layout.low, layout.rest):
             numbers = np.where(np.abs(numbers - bound) <= near, bound, numbers)

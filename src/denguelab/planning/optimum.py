@@ -134,10 +134,12 @@ def _rough(problem: Problem, held: Plan) -> Plan:
     return Search(problem, layout, rough=True).polished(held.on(layout).numbers, first_margins(problem))[0]
 
 
-def _best_changing(problem: Problem, held: Plan) -> Attempt:
-    transcribed = None
+def _best_changing(problem: Problem, steady: Verdict) -> Attempt:
+    held, transcribed = steady.plan, None
     smooth = all(each.kind in ("sum", "peak") for each in problem.measures)
-    if smooth and not problem.setting.draws and held.layout.is_level.all():
+    # An objective of exactly zero, as when no bite gets through, gives IPOPT nothing to be scaled by.
+    flat = steady.feasible and steady.objective == 0 and (held.numbers != held.layout.rest).any()
+    if smooth and not flat and not problem.setting.draws and held.layout.is_level.all():
         transcriber = Transcriber(problem, held)
         try:
             transcribed = transcriber.best(_rough(problem, held)) if transcriber.affordable else None
@@ -162,7 +164,7 @@ def find_optimum(problem: Problem) -> Optimum:
     # Levers that change with time are worth more, so using all of them always gets a try.
     for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].levers == problem.levers)]:
         if any(each.step != NEVER and each.high > each.low for each in choice.levers):
-            found = _best_changing(choice, start.verdict.plan)
+            found = _best_changing(choice, start.verdict)
             if is_better(found.verdict, best.verdict):
                 chosen, best = choice, found
             elif best is start:

@@ -82,7 +82,7 @@ def acceptability_figure(appraisal: Appraisal, curves: Curves, prices: Prices) -
                 **line_style(index),
             )
         chosen = curves.chances[np.arange(len(curves.best)), curves.best]
-        left.plot(curves.willingness, 100 * chosen, ".", color=GREY, markersize=3, label="best on average")
+        left.plot(curves.willingness, 100 * chosen, "o", color="#dddddd", zorder=1.8, label="best on average")
         left.set(title="Chance of being the best value", ylabel="% of draws", ylim=(-2, 102))
         right.plot(curves.willingness, curves.evpi, color=RED)
         right.set(title="Expected value of perfect information", ylabel=label(in_currency("EVPI", prices)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from denguelab.model.expression import ZERO
 from denguelab.planning.conditions import Conditions, Rule
 from denguelab.report.blocks import Block, Caution, File, Formulas, Heading, Text
 from denguelab.report.latex import document
@@ -71,8 +72,10 @@ def _derivation(found: Recommendation, conditions: Conditions) -> Iterator[Block
     yield Formulas([("Hamiltonian" if "H" in model.names else "H", conditions.hamiltonian)])
     yield Heading("Adjoint equations")
     yield Formulas(list(conditions.rates.items()), rates=True)
-    yield Text(f"At the end, t = {found.problem.setting.horizon:g}, the transversality conditions are")
-    yield Formulas(list(conditions.ends.items()))
+    ends = [(name, each) for name, each in conditions.ends.items() if each is not ZERO]
+    horizon = found.problem.setting.horizon
+    yield Text(f"At the end, t = {horizon:g}, every adjoint is zero{', except these:' if ends else '.'}")
+    yield from [Formulas(ends)] * bool(ends)
     yield Heading("Characterisation of the controls")
     yield Text("A level that is held for a step meets these conditions on average over that step.")
     for rule in conditions.rules:

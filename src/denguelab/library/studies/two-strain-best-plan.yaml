@@ -6,11 +6,11 @@ about: >-
 model: two-strain
 until: 365
 
-parameters:
-  awareness_weight: 2e6
-  spraying_weight: 5e4
+parameters:     # the weights of awareness and of spraying, in days of illness
+  w_m: 2e6
+  w_c: 5e4
 
 optimise:
-  minimise: I_1 + I_2 + Y_1 + Y_2 + awareness_weight * m^2 + spraying_weight * c^2
+  minimise: I_1 + I_2 + Y_1 + Y_2 + w_m * m^2 + w_c * c^2
   controls: [m, c]
   changes: daily
