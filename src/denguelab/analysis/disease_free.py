@@ -139,6 +139,16 @@ class DiseaseFree:
         """The state as [draw, uninfected compartment], with NaN for whatever does not settle."""
         inputs = {name: np.broadcast_to(point[name], (count,)) for name in self._inputs}
         state = self.initial(point, count)
+        # Draws that differ only in how infection behaves share a state, which may be slow to find.
+        moving = [each for each in (*inputs.values(), *state.T) if (each != each[:1]).any()]
+        if count < 2 or any(len(np.unique(each)) == count for each in moving):
+            return self._settle(inputs, state)
+        rows = np.column_stack([np.zeros(count), *moving])
+        _, first, copies = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+        return self._settle(_take(inputs, first), state[first])[copies.ravel()]
+
+    def _settle(self, inputs: Mapping[str, np.ndarray], state: np.ndarray) -> np.ndarray:
+        count = len(state)
         settled = np.full(state.shape, np.nan)
         sizes = self._population_sizes(state)
         pending = np.flatnonzero(np.isfinite(state).all(axis=1))

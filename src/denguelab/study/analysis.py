@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from denguelab.analysis.bifurcation import Bifurcation, bifurcation
 from denguelab.analysis.contour import Contour, contour
+from denguelab.analysis.disease_free import disease_free_flows
 from denguelab.analysis.elasticity_table import Elasticities, elasticities
 from denguelab.analysis.equilibria import Equilibria, equilibria
 from denguelab.analysis.reproduction import R0, r0
@@ -175,5 +176,8 @@ def _levers(model: Model, thresholds: Sequence[Threshold], local: Elasticities |
     transmitting = set(names_in(model.expand(infecting, derived=True))).intersection(free)
     yield from [name for name, share in ranked if share > 0 and name in transmitting][:1]
     yield from map(family_of, model.controls)
-    yield from (name for name, _ in ranked if name in free)
+    # A grid is far quicker in a parameter that leaves the disease-free state where it is.
+    rates = model.expand((flow.rate for flow in model.flows.values()), derived=True)
+    settling = set(names_in(flow.rate for flow in disease_free_flows(model, rates)))
+    yield from sorted((name for name, _ in ranked if name in free), key=settling.__contains__)
     yield from free

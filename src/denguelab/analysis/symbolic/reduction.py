@@ -9,10 +9,11 @@ import numpy as np
 from denguelab.analysis.symbolic.elimination import Elimination, Solution
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError, common_part
 from denguelab.analysis.symbolic.symbols import Bindings
-from denguelab.analysis.symbolic.trial import FEWEST
 from denguelab.analysis.symbolic.work import FAILURES, Work
 
 _HIGHEST_DEGREE, _MOST_CASES = 6, 4
+# Below a fold most draws have no real root to check.
+_FEWEST_ROOTS = 3
 
 
 @dataclass(frozen=True)
@@ -186,7 +187,7 @@ class Reducer:
             confirmed, occurs = confirmed | (resting & usable), occurs + int(possible.sum())
             if possible[0]:
                 states[float(root[0])] = {name: float(each[0]) for name, each in state.items()}
-        return Roots(states, occurs) if confirmed.sum() >= FEWEST else None
+        return Roots(states, occurs) if confirmed.sum() >= _FEWEST_ROOTS else None
 
 
 def _real_roots(coefficients: np.ndarray) -> np.ndarray:

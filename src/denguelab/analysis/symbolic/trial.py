@@ -50,7 +50,7 @@ class Trial:
             anywhere = bottom + (top - bottom) * 10 ** random.uniform(-3, -0.3, DRAWS)
             drawn = np.where(self.switched_off, drawn, anywhere)
         outside = (drawn < low) | (drawn > high)
-        return np.clip(np.where(outside, 2 * value - drawn, drawn), low, high)
+        return np.clip(np.where(outside, value**2 / np.where(outside, drawn, 1.0), drawn), low, high)
 
     @cached_property
     def settled(self) -> dict[str, Any]:
