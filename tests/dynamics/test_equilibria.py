@@ -105,3 +105,20 @@ def test_flows_and_equations_give_the_same_r0(name):
 def test_the_command_says_how_it_searched(cli):
     text = " ".join(cli("equilibria", "cape-verde").out.split())
     assert "can miss equilibria" in text and "endemic stable" in text
+
+
+def test_relapse_keeps_infection_going_when_no_susceptibles_are_left(write):
+    text = """
+        format: 1
+        compartments: {S: 95, V: 0, I: 5, R: 0}
+        infected: [I]
+        flows:
+          infection: S -> I; 0.01 * S * I
+          vaccination: S -> V; 0.1 * S
+          waning: V -> S; 0.1 * V
+          recovery: I -> R; 0.3 * I
+          relapse: {flow: R -> I; 0.1 * R, new_infection: false}
+    """
+    free, endemic = dl.equilibria(dl.load(write(text))).states
+    assert free.state == pytest.approx({"S": 50, "V": 50, "I": 0, "R": 0})
+    assert endemic.state == pytest.approx({"S": 0, "V": 0, "I": 25, "R": 75}) and endemic.stable

@@ -150,3 +150,8 @@ def test_a_crowding_term_that_is_not_rational():
     forms, _ = derive(model)
     assert "log(M)" in forms.r0.text
     assert forms.disease_free[0].formulas[-1].value == pytest.approx(1.5 * 100_000)
+
+
+def test_a_force_that_saturates_exponentially_keeps_positivity(write):
+    model = dl.load(write(SEIR.replace("β*S*I", "S*(1 - exp(-β*I))")))
+    assert derive(model)[1].positivity.verdict == "shown"

@@ -98,6 +98,7 @@ class Search:
             conserved,
             ~balance.infected,
             balance.active,
+            balance.infected,
         ]
         found: dict[bytes, np.ndarray] = {}
 
@@ -111,6 +112,8 @@ class Search:
         pending: list[np.ndarray] = []
         for seed in seeds:
             consider(self.settled(seed, value))
+        # Nothing at all may be impossible, and still be the way to a set that every seed overshoots.
+        pending.append(np.zeros(balance.size, dtype=bool))
         for occupied in pending:
             if not self.cut_short:
                 for grown in self.larger(occupied, value):

@@ -12,7 +12,18 @@ from denguelab.analysis.symbolic.verdicts import Verdict, tried
 from denguelab.analysis.symbolic.work import FAILURES, Work, in_a_list
 from denguelab.model import Model
 from denguelab.model.evaluation import Evaluator
-from denguelab.model.expression import ZERO, Call, Expr, Name, Number, fold, names_in
+from denguelab.model.expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    Number,
+    arguments_of,
+    fold,
+    names_in,
+    negate,
+)
 
 CLAIM = "No compartment becomes negative"
 _SAMPLES, _MOST_SAMPLED = 400, 150
@@ -23,7 +34,8 @@ def positivity(model: Model, work: Work | None) -> Verdict:
     counted = [name for name, each in model.compartments.items() if not each.signed]
     signed = [name for name in model.compartments if name not in counted]
     rates = dict(zip(model.compartments, model.expand(model.equations.values()), strict=True))
-    splits = gains_and_losses([rates[name] for name in counted], counted, signed, model.values)
+    marked = _with_shares_marked(model, [rates[name] for name in counted], counted, signed)
+    splits = gains_and_losses(marked, counted, signed, model.values)
     needs = _needs(model, [each.loss for each in splits], counted, signed)
     open_ = [name for name, own in zip(counted, needs, strict=True) if own is not None and name not in own]
     sampled = list(dict.fromkeys([*open_, *counted]))[:_MOST_SAMPLED]
@@ -37,6 +49,22 @@ def positivity(model: Model, work: Work | None) -> Verdict:
     aside = f" Those marked as signed ({in_a_list(signed)}) may." * bool(signed)
     reason = "Wherever one is empty and the others are not negative, its rate of change is not negative."
     return Verdict(CLAIM, "shown", f"{reason} This holds at the model's values.{aside}")
+
+
+def _with_shares_marked(
+    model: Model, rates: Sequence[Expr], counted: Sequence[str], signed: Sequence[str]
+) -> list[Expr]:
+    """The same rates, with each 1 - exp(-x) that cannot be negative written so that this shows."""
+
+    def combine(node: Call, parts: list[Expr]) -> Expr:
+        rebuilt = Call(node.operator, parts)
+        if node.operator == "+" and len(parts) == 2 and parts[0] is ONE:
+            power = arguments_of(negate(parts[1]), "exp")
+            if power and gains_and_losses(power, counted, signed, model.values)[0].gain is ZERO:
+                return Call("abs", [rebuilt])
+        return rebuilt
+
+    return fold(rates, lambda node: node, combine)
 
 
 def _needs(
