@@ -152,6 +152,7 @@ def contour_figure(result: Contour) -> Figure:
             axes.plot(*map(min, now), "o", color=INK, markerfacecolor="white", clip_on=False, label="as set")
         axes.set(xlabel=axis_title(model, result.first), ylabel=axis_title(model, result.second))
         axes.grid(visible=False)
+        axes.locator_params(axis="x", nbins=5)
         legend(figure, axes)
 
     return Figure("contour", f"R0 over {result.first} and {result.second}.", draw, (6.4, 4.8))
