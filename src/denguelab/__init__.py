@@ -33,6 +33,7 @@ _HOMES = {
     "check": "study.inventory",
     "new": "study.inventory",
     "read_cases": "surveillance",
+    "serve": "app",
     "run": "api",
     "optimise": "api",
 }

@@ -162,3 +162,9 @@ def test_an_outbreak_that_regrows_from_less_than_one_case_is_flagged():
     assert "In “a month”, the infection falls to a fraction" in cautions(
         dl.run({**study, "scenarios": month})
     )
+
+
+def test_a_schedule_that_misses_the_run_is_flagged():
+    late = {"late": {"c": {"value": 0.3, "from": 84}}, "just": {"c": {"value": 0.3, "from": 83}}}
+    text = cautions(dl.run({**CAPE_VERDE, "scenarios": late}))
+    assert "In “late”, the schedule of c lies wholly outside" in text and "In “just”" not in text

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from denguelab.model.labels import family_of
 from denguelab.report.blocks import Block, Caution, Text
 from denguelab.report.curves import watched_words
 from denguelab.report.model_pages import changes_text
@@ -107,7 +108,7 @@ def r0_text(value: float) -> str:
     return next((text for digits in (2, 3, 4, 6) if float(text := f"{value:.{digits}f}") != 1), "1.00")
 
 
-def _worse(scenarios: Sequence[Scenario], baseline: Scenario) -> Iterator[Block]:
+def _worse(scenarios: Sequence[Scenario], baseline: Scenario) -> Iterator[Caution]:
     worse = [each for each in scenarios if each.worse]
     for scenario in worse[:_MOST_CAUTIONS]:
         rises = [
@@ -124,7 +125,7 @@ def _worse(scenarios: Sequence[Scenario], baseline: Scenario) -> Iterator[Block]
         yield Caution(f"These also make things worse than the baseline: {listed(map(quoted, rest))}.")
 
 
-def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str) -> Iterator[Block]:
+def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str) -> Iterator[Caution]:
     words = outcome_words(outcome)
     if growing := [each for each in scenarios if each.still_growing(outcome)]:
         yield Caution(
@@ -172,6 +173,25 @@ def _grids(result: StudyResult, outcome: str) -> Iterator[Block]:
             )
 
 
+def _idle(scenarios: Sequence[Scenario]) -> Iterator[Caution]:
+    shared = scenarios[0].idle_schedules
+    for each in scenarios:
+        if names := [name for name in each.idle_schedules if each is scenarios[0] or name not in shared]:
+            yield Caution(
+                f"In {quoted(each)}, the schedule of {listed(dict.fromkeys(map(family_of, names)))} lies "
+                "wholly outside the run, so it does nothing. Check its dates."
+            )
+
+
+def care_blocks(scenarios: Sequence[Scenario], outcome: str | None) -> list[Caution]:
+    """The reasons not to take the scenarios' totals at face value. The first scenario is the baseline."""
+    return [
+        *_idle(scenarios),
+        *_worse(scenarios, scenarios[0]),
+        *(_misleading(scenarios, scenarios[0], outcome) if outcome else ()),
+    ]
+
+
 def answer_blocks(result: StudyResult) -> list[Block]:
     """What the scenarios show, then the reasons for care."""
     scenarios, outcome = list(result.scenarios.values()), result.study.outcome
@@ -179,13 +199,12 @@ def answer_blocks(result: StudyResult) -> list[Block]:
         unranked = Text(
             "The model names no outcomes, so scenarios are compared by their peaks and final values alone."
         )
-        return [*_baseline(result), unranked, *_worse(scenarios, scenarios[0])]
+        return [*_baseline(result), unranked, *care_blocks(scenarios, None)]
     # A plan has an answer of its own, which a ranking of nothing else would only repeat.
     only_plans = result.plan and 0 < len(result.plan.scenarios) == len(scenarios) - 1
     return [
         *(() if only_plans else _headline(result, outcome)),
         *_baseline(result),
         *_grids(result, outcome),
-        *_worse(scenarios, scenarios[0]),
-        *_misleading(scenarios, scenarios[0], outcome),
+        *care_blocks(scenarios, outcome),
     ]

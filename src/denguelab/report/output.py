@@ -84,10 +84,12 @@ def _figures(page: Page, formats: Sequence[str]) -> dict[str, dict[str, bytes]]:
     return drawn
 
 
-def page_alone(page: Page) -> str:
-    """The page with no links to other files."""
+def page_alone(page: Page, files: Mapping[str, Any] | None = None) -> str:
+    """The page with no links to other files. With its `report_files`, the figures are not drawn again."""
     page = _with_file_names(page)
-    return page_html(page, {name: each["svg"] for name, each in _figures(page, ["svg"]).items()}, links=False)
+    if files is None:
+        files = {f"{name}.svg": each["svg"] for name, each in _figures(page, ["svg"]).items()}
+    return page_html(page, {name.removesuffix(".svg"): each for name, each in files.items()}, links=False)
 
 
 def report_files(page: Page, results: Mapping[str, Any]) -> dict[str, str | bytes]:

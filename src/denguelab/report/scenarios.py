@@ -17,7 +17,7 @@ from denguelab.study.running import StudyResult
 _MOST_CELLS = 3_000_000
 
 
-def _r0_cell(scenario: Scenario) -> Shown:
+def r0_cell(scenario: Scenario) -> Shown:
     span = scenario.reproduction.span
     if scenario.r0 is not None:
         return Shown(
@@ -40,7 +40,7 @@ def _comparison_table(result: StudyResult, name: str, scenarios: Sequence[Scenar
             row += [each.totals[outcome], each.averted[outcome], Shown(index, _index_text(index))]
         if each.peak:
             row += [each.peak.value, Shown(each.peak.time, moment(model, each.peak.time))]
-        rows.append(row + [_r0_cell(each)] * bool(model.infected))
+        rows.append(row + [r0_cell(each)] * bool(model.infected))
     caption = f"Totals over {duration(model, result.study.horizon)}."
     caption += " The efficiency index is the percentage of the baseline's total that is averted." * bool(
         outcome

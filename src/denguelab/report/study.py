@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from denguelab.library import FOLDER
@@ -15,8 +16,25 @@ from denguelab.version import __version__
 _MOST_WARNINGS = 5
 
 
+def _quiet(part: Part, *, headline: bool = False) -> Part:
+    """The part with its answer moved to the head of its evidence. Its cautions stay in the opening."""
+    if not part.sections:
+        return part
+    kept = [
+        each
+        for each in part.lead
+        if isinstance(each, Caution) or (headline and getattr(each, "strong", False))
+    ]
+    moved = [Text(each.text) if isinstance(each, Text) else each for each in part.lead if each not in kept]
+    first, *rest = part.sections
+    return Part(kept, [replace(first, blocks=[*moved, *first.blocks]), *rest])
+
+
 def _parts(result: StudyResult) -> Iterator[Part]:
     """In the order of their answers: what to do, what each measure does, how sure that is, and why."""
+    # A plan is the answer. What the scenarios say would repeat it, in slightly different numbers.
+    planned = bool(result.plan and result.plan.optimum)
+    aside = _quiet if planned else lambda part: part
     if result.plan:
         from denguelab.report import plan
 
@@ -25,7 +43,7 @@ def _parts(result: StudyResult) -> Iterator[Part]:
     if result.fit:
         from denguelab.report import fit
 
-        fitted = fit.part(result)
+        fitted = _quiet(fit.part(result), headline=True) if planned else fit.part(result)
     # A fit with nothing to compare is itself the answer.
     fit_leads = len(result.scenarios) == 1
     if fitted and fit_leads:
@@ -34,11 +52,11 @@ def _parts(result: StudyResult) -> Iterator[Part]:
         from denguelab.report import chance
 
         yield Part(list(chance.answer(chances)), [chance.section(chances, result.uncertainty.source)])
-    yield scenarios.part(result)
+    yield aside(scenarios.part(result))
     if result.uncertainty:
         from denguelab.report import uncertainty
 
-        yield uncertainty.part(result)
+        yield aside(uncertainty.part(result))
     if fitted and not fit_leads:
         yield fitted
     if result.seasonal:

@@ -74,6 +74,10 @@ def time_axis(axes: Any, model: Model, last: float = 0.0) -> None:
     if not _dated(model, last):
         axes.set_xlabel(f"{model.time_unit}s from the start")
         return
+    date_axis(axes)
+
+
+def date_axis(axes: Any) -> None:
     from matplotlib import dates
 
     locator = dates.AutoDateLocator(minticks=3, maxticks=7)
@@ -101,7 +105,7 @@ def legend(figure: Any, axes: Any) -> None:
         figure.legend(handles, labels, loc="outside lower center", ncols=max(1, min(len(labels), fit)))
 
 
-def _tick(value: float, position: object = None) -> str:
+def tick_text(value: float, position: object = None) -> str:
     if 1e6 <= abs(value) < 1e12:
         return f"{value / 1e6:,.6g} M"
     return f"{value:,.6g}".replace("e-0", "e-").replace("-", "−")
@@ -115,12 +119,12 @@ def _plain_ticks(figure: Any) -> None:
         formatter = axis.get_major_formatter()
         low, high = sorted(axis.get_view_interval())
         if isinstance(formatter, ticker.LogFormatter):
-            axis.set_major_formatter(_tick)
-            axis.set_minor_formatter(_tick if 0 < high < 8 * low else ticker.NullFormatter())
+            axis.set_major_formatter(tick_text)
+            axis.set_minor_formatter(tick_text if 0 < high < 8 * low else ticker.NullFormatter())
         elif (
             type(formatter) is ticker.ScalarFormatter and max(-low, high) >= 1e4 and high - low > 1e-3 * high
         ):
-            axis.set_major_formatter(_tick)
+            axis.set_major_formatter(tick_text)
 
 
 def render(block: Figure, formats: Sequence[str] = ("svg", "pdf")) -> dict[str, bytes]:

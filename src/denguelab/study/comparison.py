@@ -14,10 +14,12 @@ from denguelab.analysis.snapshot import changes_with_time
 from denguelab.engine.simulation import Peak, Simulation, output_times, simulate
 from denguelab.engine.timeline import build_timeline
 from denguelab.errors import ComputationError, DenguelabError
-from denguelab.model import Model
+from denguelab.model import Model, Window
 from denguelab.model.document import Node
-from denguelab.model.expression import names_in
+from denguelab.model.evaluation import evaluate
+from denguelab.model.expression import Number, names_in
 from denguelab.model.labels import family_of
+from denguelab.model.parts import Moment
 from denguelab.model.reader import read_infected
 from denguelab.progress import advance
 from denguelab.study.file import BASELINE, HARMS, Study
@@ -82,6 +84,23 @@ class Scenario:
         edges = self.run.times[-1] * np.array([4, 5, 6]) / 6
         earlier, later = np.diff(np.interp(edges, self.run.times, self.run.running_totals[outcome]))
         return bool(self.effective is not None and self.effective[1][-1] > 1 and later > 1.01 * earlier > 0)
+
+    @property
+    def idle_schedules(self) -> list[str]:
+        """The scheduled settings none of whose windows falls within the run."""
+        model = self.model
+
+        def time(moment: Moment) -> float:
+            return float(evaluate(model.time_of(moment), model.values))
+
+        def inside(window: Window) -> bool:
+            start = time(window.start)
+            length = time(window.duration) if window.duration and not window.every else math.inf
+            return (
+                start < self.run.times[-1] and min(start + length, time(window.until or Number(math.inf))) > 0
+            )
+
+        return [name for name, windows in model.schedules.items() if not any(map(inside, windows))]
 
     @property
     def regrows_from_a_fraction(self) -> bool:
@@ -218,9 +237,10 @@ def _effective(run: Simulation) -> tuple[np.ndarray, np.ndarray] | None:
     return times, effective_r(simulate(model, times=times))
 
 
-def _scenario(
+def run_scenario(
     study: Study, name: str, model: Model, watched: Sequence[str], baseline: Scenario | None
 ) -> Scenario:
+    """One scenario, without its R(t)."""
     try:
         run = simulate(model, times=output_times(model, study.horizon, study.every))
     except DenguelabError as error:
@@ -246,14 +266,14 @@ def compare(study: Study) -> Comparison:
     scenarios: dict[str, Scenario] = {}
     for name, model in study.scenario_models().items():
         advance("Running scenarios", next(done), total)
-        scenario = _scenario(study, name, model, watched, scenarios.get(BASELINE))
+        scenario = run_scenario(study, name, model, watched, scenarios.get(BASELINE))
         scenarios[name] = replace(scenario, effective=_effective(scenario.run))
     grids: dict[str, list[Scenario]] = {}
     for title, grid in study.grids.items():
         for levels in grid.points():
             advance("Running scenarios", next(done), total)
             name = ", ".join(f"{key} = {_written(node)}" for key, node in levels.items())
-            point = _scenario(
+            point = run_scenario(
                 study, name, study.model.set({**grid.fixed, **levels}), watched, scenarios[BASELINE]
             )
             # A thousand runs of a large model would not fit in memory, and only these curves are drawn.

@@ -1,0 +1,133 @@
+"""Step 1: pick, upload or edit a model."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from htmltools import HTML, TagChild, TagList, tags
+from shiny import reactive, render, ui
+
+from denguelab.app import opening
+from denguelab.app.state import FIRST_MODEL, State
+from denguelab.app.widgets import alert, caution, choice, control, form, hint, row, submit
+from denguelab.app.worker import html_of
+from denguelab.app.workspace import Draft, Workspace
+from denguelab.errors import DenguelabError
+from denguelab.model.checks import check
+from denguelab.model.yaml_reader import read_text
+from denguelab.report.diagram import flow_diagram
+from denguelab.study.inventory import models
+
+_MOST_WARNINGS = 5
+
+
+def page() -> TagList:
+    library = models()
+    return TagList(
+        tags.div(
+            form(
+                "pick_model",
+                row(
+                    choice("A built-in model", "name", library.models, FIRST_MODEL), submit("Use this model")
+                ),
+            ),
+            form(
+                "pick_example", row(choice("Or an example study", "name", library.studies), submit("Open it"))
+            ),
+            ui.input_file("own_files", "Or your own model, or a study that you saved", multiple=True),
+            class_="ways",
+        ),
+        hint("Opening another model or study starts afresh. To keep this one, download it in step 6."),
+        ui.output_ui("model_problem"),
+        ui.output_ui("model_view"),
+        ui.output_ui("model_editor"),
+    )
+
+
+def serve(state: State) -> None:
+    problem, editing_problem = reactive.Value(""), reactive.Value("")
+    # A file that was refused, with its workspace, so that it can be mended in the editor.
+    refused: reactive.Value[tuple[Workspace, str, str] | None] = reactive.Value(None)
+
+    def attempt(workspace: Workspace, make: Callable[[], Draft], shown: reactive.Value[str]) -> bool:
+        try:
+            state.begin(workspace, make())
+        except DenguelabError as error:
+            shown.set(workspace.message(error, generated=shown is editing_problem))
+            return False
+        problem.set("")
+        editing_problem.set("")
+        refused.set(None)
+        return True
+
+    @state.on("pick_model", problem)
+    def pick_model(sent: Any) -> None:
+        workspace = Workspace()
+        attempt(workspace, lambda: opening.draft_of_model(workspace, sent["name"]), problem)
+
+    @state.on("pick_example", problem)
+    def pick_example(sent: Any) -> None:
+        workspace = Workspace()
+        attempt(workspace, lambda: opening.draft_of_example(workspace, sent["name"]), problem)
+
+    @state.on("own_files", problem)
+    def upload(files: Any) -> None:
+        workspace = Workspace()
+        uploads = [(each["name"], Path(each["datapath"])) for each in files]
+        opened = attempt(
+            workspace,
+            lambda: opening.draft_of_file(workspace, *opening.main_file(workspace, uploads)),
+            problem,
+        )
+        if not opened and (name := opening.lone_model(workspace)):
+            refused.set((workspace, name, read_text(workspace.folder / name)))
+
+    @state.on("edit_model", editing_problem)
+    def edit(sent: Any) -> None:
+        earlier, draft = refused(), state.draft()
+        workspace = (earlier[0] if earlier else state.workspace).copy()
+        own = (workspace.folder / draft["model"]).is_file()
+        name = workspace.save(
+            earlier[1] if earlier else draft["model"] if own else "model.yaml",
+            sent["text"].encode(errors="replace"),
+        )
+        attempt(
+            workspace,
+            lambda: opening.draft_of_model(workspace, name) if earlier else {**draft, "model": name},
+            editing_problem,
+        )
+
+    @render.ui
+    def model_problem() -> TagChild:
+        return alert(problem())
+
+    @render.ui
+    def model_view() -> TagChild:
+        if refused():
+            return None
+        model = state.fresh_model()
+        warnings = [caution(state.workspace.plain(each)) for each in check(model)[:_MOST_WARNINGS]]
+        diagram = tags.div(HTML(html_of([flow_diagram(model)])), class_="report")
+        return TagList(tags.h2(model.name), tags.p(model.about), hint(model.source), *warnings, diagram)
+
+    @render.ui
+    def model_editor() -> TagChild:
+        earlier = refused()
+        text = earlier[2] if earlier else state.fresh_model().text
+        # A browser drops the first line break of a text area.
+        area = control(
+            tags.textarea,
+            "\n" + text,
+            name="text",
+            rows="18",
+            wrap="off",
+            spellcheck="false",
+            aria_label="The model file",
+        )
+        editor = tags.div(tags.pre(aria_hidden="true"), area, class_="editor")
+        content = form("edit_model", editor, ui.output_ui("editor_problem"), submit("Use this text"))
+        return tags.details(tags.summary("Edit the model file"), content, open=earlier is not None)
+
+    @render.ui
+    def editor_problem() -> TagChild:
+        return alert(editing_problem())

@@ -1,0 +1,110 @@
+"""Step 3: scenarios side by side, with schedules by date."""
+
+from typing import Any
+
+from htmltools import HTML, TagChild, TagList, tags
+from shiny import reactive, render, ui
+
+from denguelab.app.state import State
+from denguelab.app.tasks import Quick
+from denguelab.app.widgets import alert, button, choice, dial_options, field, form, hint, row, submit
+from denguelab.app.worker import part_html
+from denguelab.errors import InputError
+from denguelab.report import scenarios as report
+from denguelab.report.model_pages import changes_text
+from denguelab.study.compute import Compute
+from denguelab.study.dials import control_dials, value_dials
+from denguelab.study.file import BASELINE, Study
+from denguelab.study.running import run_study
+
+_WINDOW = ("from", "until", "every", "for")
+
+
+def page() -> TagList:
+    return TagList(*map(ui.output_ui, ("measure_form", "measure_problem", "scenario_list", "comparison")))
+
+
+def _compared(study: Study) -> HTML:
+    return HTML(part_html(report.part(run_study(study, Compute()))))
+
+
+def _with_measure(changes: dict[str, Any], sent: dict[str, str]) -> dict[str, Any]:
+    window = {key: sent[key] for key in _WINDOW if sent[key]}
+    if not window:
+        return {**changes, sent["control"]: sent["value"]}
+    earlier = changes.get(sent["control"], [])
+    if not isinstance(earlier, list):
+        earlier = [earlier if isinstance(earlier, dict) else {"value": earlier}]
+    return {**changes, sent["control"]: [*earlier, {"value": sent["value"], **window}]}
+
+
+def serve(state: State) -> None:
+    problem = reactive.Value("")
+    live: Quick[HTML] = Quick()
+
+    @render.ui
+    def measure_form() -> TagChild:
+        model = state.fresh_model()
+        unit = f"{model.time_unit}s"
+        options = dial_options(control_dials(model, each_member=True) or value_dials(model))
+        return form(
+            "add_measure",
+            row(
+                field("Scenario", "name", required=True, maxlength="80"),
+                choice("Measure", "control", options),
+                field("Level", "value", kind="number", required=True),
+            ),
+            row(
+                field("From", "from", kind="date"),
+                field("Up to, not including", "until", kind="date"),
+                field(f"A round every ({unit})", "every", kind="number"),
+                field(f"Each lasting ({unit})", "for", kind="number"),
+                submit("Add to the scenario"),
+            ),
+            hint(
+                "Leave the second row empty for the whole run. Use a name again to add more measures to it."
+            ),
+        )
+
+    @state.on("add_measure", problem)
+    def add(sent: Any) -> None:
+        name, scenarios = sent["name"].strip(), state.draft().get("scenarios") or {}
+        if name in ("", BASELINE):
+            raise InputError("the scenario needs a name of its own", hint="The baseline is always shown.")
+        state.change(scenarios={**scenarios, name: _with_measure(scenarios.get(name) or {}, sent)})
+
+    @state.on("remove_scenario", problem)
+    def remove(name: Any) -> None:
+        state.change(scenarios={key: each for key, each in state.draft()["scenarios"].items() if key != name})
+
+    @reactive.effect
+    def follow() -> None:
+        if state.inputs["step"]() == "compare":
+            study = state.study()
+            live.outcome.set(None)
+            live.request(lambda: _compared(study), state.workspace)
+
+    @render.ui
+    def measure_problem() -> TagChild:
+        return alert(problem())
+
+    @render.ui
+    def scenario_list() -> TagChild:
+        models = state.study().scenario_models()
+        items = [
+            tags.li(
+                tags.strong(name),
+                f": {'; '.join(changes_text(model, models[BASELINE]))} ",
+                button("Remove", "remove_scenario", name, aria_label=f"Remove {name}"),
+            )
+            for name, model in models.items()
+            if name != BASELINE
+        ]
+        return tags.ul(*items, class_="kept") if items else hint("No scenario is kept yet.")
+
+    @render.ui
+    def comparison() -> TagChild:
+        outcome = live.outcome()
+        if outcome is None:
+            return tags.p("Running the scenarios…", role="status")
+        return outcome if isinstance(outcome, HTML) else alert(outcome)

@@ -1,0 +1,211 @@
+"""Step 4, second half: choose what to estimate, fit, and read the warnings."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import reactive, render, ui
+
+from denguelab.app import counts
+from denguelab.app.state import State, without
+from denguelab.app.widgets import (
+    button,
+    choice,
+    dial_title,
+    field,
+    form,
+    hint,
+    job_outputs,
+    row,
+    show_job,
+    submit,
+    tick,
+)
+from denguelab.app.workspace import Draft
+from denguelab.errors import InputError
+from denguelab.model import Model
+from denguelab.model.labels import family_of
+from denguelab.model.model import DAYS_IN
+from denguelab.study.dials import first_priors, other_seeds, value_dials
+from denguelab.study.file import PLAN_KEYS
+
+# The model starts this long before the first count, and runs at least this long after the last.
+_LEAD, _OUTLOOK = datetime.timedelta(days=28), datetime.timedelta(days=84)
+_LONGEST_LEAD = datetime.timedelta(days=366)
+_SURVEY = ("date", "tested", "positive")
+
+
+def page() -> TagList:
+    return TagList(counts.page(), ui.output_ui("fit_form"), job_outputs("fit"))
+
+
+def _estimates(model: Model, chosen: Mapping[str, str]) -> TagList:
+    def line(name: str, title: TagChild, prior: str) -> Tag:
+        box = field(
+            tags.span(f"Range of {name}", class_="visually-hidden"), f"prior:{name}", chosen.get(name, prior)
+        )
+        return tags.div(tick(title, f"estimate:{name}", name in chosen), box, class_="estimate")
+
+    dials = {each.name: each for each in value_dials(model)}
+    first = [line(name, dial_title(dials[name]) if name in dials else tags.code(name), "") for name in chosen]
+    rest = [line(name, dial_title(each), each.prior) for name, each in dials.items() if name not in chosen]
+    return TagList(*first, tags.details(tags.summary("Other values"), *rest))
+
+
+def _survey(model: Model, surveys: Any) -> Tag:
+    if surveys:
+        return hint("The study's own serosurveys are used too.")
+    others = dict.fromkeys(family_of(name) for name in model.compartments if name not in model.infected)
+    return tags.details(
+        tags.summary("Add a serosurvey"),
+        row(
+            field("Date of the survey", "survey:date", kind="date"),
+            field("People tested", "survey:tested", kind="number"),
+            field("Positive", "survey:positive", kind="number"),
+            choice(
+                "Who has antibodies",
+                "survey:compartments",
+                {name: f"{model.compartments[model.members(name)[0]].about} ({name})" for name in others},
+            ),
+        ),
+    )
+
+
+def _form(model: Model, block: Mapping[str, Any]) -> Tag:
+    outcomes = [name for name in model.outcomes if name == family_of(name) or name == block.get("outcome")]
+    return form(
+        "start_fit",
+        tags.h2("Fit the model to these counts"),
+        row(
+            ui.output_ui("population"),
+            choice("The counts are of", "outcome", outcomes, block.get("outcome", "cases")),
+            field(
+                "Share that is reported",
+                "reporting",
+                block.get("reporting", "1" if block else "uniform(0, 1)"),
+                required=True,
+            ),
+            field("Use counts from", "from", block.get("from"), "date"),
+            field("Up to, not including", "until", block.get("until"), "date"),
+        ),
+        hint(
+            "Give your own population, and one outbreak at a time. Tick what is unknown: "
+            "uniform(a, b) means anything from a to b, and loguniform suits an unknown order of magnitude."
+        ),
+        _estimates(model, (block.get("estimate") or {}) if block else first_priors(model)),
+        tick("Nobody is infected at the start but those that are estimated", "only_seed", not block),
+        _survey(model, block.get("serosurveys")),
+        submit("Fit"),
+    )
+
+
+def _prefixed(sent: Mapping[str, str], prefix: str) -> dict[str, str]:
+    return {key.removeprefix(prefix): value for key, value in sent.items() if key.startswith(prefix)}
+
+
+def _block(earlier: Mapping[str, Any], sent: Mapping[str, str], cases: Mapping[str, Any]) -> dict[str, Any]:
+    block = {
+        **earlier,
+        "cases": cases,
+        **{key: sent.get(key) for key in ("outcome", "reporting", "from", "until")},
+    }
+    block["estimate"] = {name: sent[f"prior:{name}"] for name in _prefixed(sent, "estimate:")}
+    if survey := _prefixed(sent, "survey:"):
+        given = [bool(survey[key]) for key in _SURVEY]
+        if any(given) and not all(given):
+            raise InputError("a serosurvey needs its date, the number tested and the number positive")
+        block["serosurveys"] = [survey] * all(given)
+    return {key: value for key, value in block.items() if value}
+
+
+def _period(
+    draft: Draft, model: Model, horizon: float, first: datetime.date, last: datetime.date
+) -> dict[str, Any]:
+    """A start and an end that take the counts in, if the study's own do not."""
+    if model.start and datetime.timedelta(0) <= first - model.start <= _LONGEST_LEAD:
+        if "until" not in draft or (model.date_at(horizon) or last) >= last:
+            return {}
+        start = model.start
+    else:
+        start = first - _LEAD
+    return {"start": str(start), "until": (last + _OUTLOOK - start).days / DAYS_IN[model.time_unit]}
+
+
+def serve(state: State) -> None:
+    reading, problem = counts.serve(state), state.jobs["fit"].problem
+    is_read = reactive.Value(False)
+
+    @reactive.effect
+    def follow() -> None:
+        # The form stays as it was typed while the file is read again.
+        if isinstance(reading.outcome(), counts.Reading):
+            is_read.set(True)
+
+    @reactive.effect
+    @reactive.event(state.opened)
+    def forget() -> None:
+        is_read.set(False)
+
+    @render.ui
+    def fit_form() -> TagChild:
+        model = state.fresh_model()
+        if not is_read():
+            return None
+        if not model.outcomes:
+            return hint("The model has no outcomes, so there is nothing to compare with counts.")
+        with reactive.isolate():
+            return _form(model, state.draft().get("fit") or {})
+
+    @render.ui
+    def population() -> TagChild:
+        model = state.study().model
+        return [
+            field(dial_title(each), f"set:{each.name}", each.value, "number", required=True)
+            for each in value_dials(model)
+            if each.unit == "people" and model.members(each.name)[0] in model.parameters
+        ]
+
+    @state.on("start_fit", problem)
+    def start(sent: Any) -> None:
+        read, study, draft = reading.outcome(), state.study(), state.draft()
+        if not isinstance(read, counts.Reading):
+            raise InputError("there are no counts to fit", hint="Upload a file first.")
+        first, last = read.span
+        first = max(first, datetime.date.fromisoformat(sent["from"])) if sent["from"] else first
+        last = min(last, datetime.date.fromisoformat(sent["until"])) if sent["until"] else last
+        if last < first:
+            raise InputError("no count lies between those dates", hint=f"The file has {read.series.summary}.")
+        block = _block(draft.get("fit") or {}, sent, read.options)
+        known = _prefixed(sent, "set:")
+        if "only_seed" in sent:
+            known |= dict.fromkeys(other_seeds(study.model, block.get("estimate", ())), "0")
+        state.change(
+            set={**(draft.get("set") or {}), **known},
+            **_period(draft, study.model, study.horizon, first, last),
+        )
+        state.redraw()
+        state.run("fit", {**without(state.draft(), PLAN_KEYS), "fit": block}, keep=["fit"])
+
+    @state.on("use_fit", problem)
+    def use(_: Any) -> None:
+        ran, result = state.finished()["fit"]
+        current = without(state.draft(), PLAN_KEYS) == ran
+        state.change(set={**(state.draft().get("set") or {}), **result.fitted})
+        # The fit estimates these very values, so it is as current as it was.
+        if current:
+            state.finished.set({**state.finished(), "fit": (without(state.draft(), PLAN_KEYS), result)})
+        state.redraw()
+        ui.update_navset("step", "explore")
+
+    @state.on("drop_fit", problem)
+    def drop(_: Any) -> None:
+        study = state.study()
+        state.change(fit=None, start=study.model.start and str(study.model.start), until=study.horizon)
+        state.finished.set({step: each for step, each in state.finished().items() if step != "fit"})
+
+    actions = row(
+        button("Put the estimates on the sliders", "use_fit"),
+        button("Leave the fit out of the study", "drop_fit"),
+    )
+    show_job(state, "fit", actions, ignored=(*PLAN_KEYS, "name"))

@@ -1,0 +1,149 @@
+"""Step 5: enter costs and a budget, and get the plan."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import reactive, render, ui
+
+from denguelab.app.state import State, without
+from denguelab.app.widgets import (
+    button,
+    choice,
+    dial_title,
+    field,
+    form,
+    hint,
+    job_outputs,
+    row,
+    show_job,
+    submit,
+)
+from denguelab.app.workspace import Draft
+from denguelab.errors import InputError
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.model.labels import family_of
+from denguelab.study.dials import Dial, control_dials
+from denguelab.study.file import PLAN_KEYS
+
+_SHAPES = {
+    "weekly": "levels that may change each week",
+    "never": "one steady level",
+    "rounds": "rounds on chosen dates",
+}
+
+
+def page() -> TagList:
+    return TagList(ui.output_ui("plan_form"), job_outputs("plan"))
+
+
+def _idle(model: Model, name: str) -> float:
+    return model.idle[model.members(name)[0]]
+
+
+def _entered(draft: Draft, model: Model, dial: Dial) -> tuple[float, float | None]:
+    """A measure's strongest level and the cost of a unit of time at it, as far as the study gives them."""
+    idle = _idle(model, dial.name)
+    try:
+        ends = [Node.of(each).number() for each in draft["optimise"]["controls"][dial.name]["range"]]
+    except (KeyError, TypeError, InputError):
+        ends = [dial.low, dial.high]
+    level = max(ends, key=lambda end: abs(end - idle))
+    try:
+        return level, Node.of(draft["costs"]["controls"][dial.name]["per_level"]).number() * abs(level - idle)
+    except (KeyError, TypeError, InputError):
+        return level, None
+
+
+def _form(draft: Draft, model: Model, outcome: str) -> Tag:
+    block, unit = draft.get("optimise") or {}, model.time_unit
+    measures = [
+        tags.fieldset(
+            tags.legend(dial_title(dial)),
+            field("Strongest level you could reach", f"level:{dial.name}", level, "number"),
+            field(f"Cost of one {unit} at that level", f"cost:{dial.name}", cost, "number", min="0"),
+            class_="measure",
+        )
+        for dial in control_dials(model)
+        for level, cost in [_entered(draft, model, dial)]
+    ]
+    outcomes = [name for name in model.outcomes if name == family_of(name)]
+    return form(
+        "start_plan",
+        hint("Give a cost to each measure that you could use. Half the level is taken to cost half as much."),
+        *measures,
+        row(
+            field("Budget", "budget", block.get("budget"), "number", required=True, min="0"),
+            field("Currency", "currency", (draft.get("costs") or {}).get("currency", "US$"), maxlength="12"),
+            choice("Aim for the fewest", "minimise", outcomes, block.get("minimise", outcome)),
+            field(TagList("Earliest start ", tags.code("from")), "from", block.get("from"), "date"),
+        ),
+        row(
+            choice("The plan has", "shape", _SHAPES, "rounds" if "rounds" in block else block.get("changes")),
+            field("If rounds: how many", "rounds", block.get("rounds", 4), "number", min="1"),
+            field(f"Each lasting ({unit}s)", "for", block.get("for", 1), "number", min="0"),
+            submit("Find the plan"),
+        ),
+    )
+
+
+def _blocks(draft: Draft, model: Model, sent: Mapping[str, str]) -> dict[str, Any]:
+    prices, ranges = {}, {}
+    for name in (key.removeprefix("cost:") for key, cost in sent.items() if key.startswith("cost:") and cost):
+        level, idle = (
+            Node.of(sent[f"level:{name}"] or None, f"the strongest level of {name}").number(),
+            _idle(model, name),
+        )
+        if level == idle:
+            raise InputError(f"the strongest level of '{name}' is {level:g}, which means that it is not used")
+        prices[name] = {"per_level": f"{sent[f'cost:{name}']} / {abs(level - idle):.12g}"}
+        ranges[name] = {"range": sorted((idle, level))}
+    if not prices:
+        raise InputError("no measure has a cost", hint="Enter one for each measure that the plan may use.")
+    shape = (
+        {key: sent[key] for key in ("rounds", "for")}
+        if sent["shape"] == "rounds"
+        else {"changes": sent["shape"]}
+    )
+    block = (
+        {key: sent[key] for key in ("minimise", "budget", "from") if sent[key]} | shape | {"controls": ranges}
+    )
+    costs = {**(draft.get("costs") or {}), "currency": sent["currency"], "controls": prices}
+    return {"costs": {key: each for key, each in costs.items() if each}, "optimise": block}
+
+
+def serve(state: State) -> None:
+    problem = state.jobs["plan"].problem
+
+    @render.ui
+    def plan_form() -> TagChild:
+        model = state.fresh_model()
+        with reactive.isolate():
+            draft, outcome = state.draft(), state.study().outcome
+        own = None
+        if "optimise" in draft:
+            own = row(
+                button("Find the study's own plan", "own_plan"), hint("The form below replaces its settings.")
+            )
+        if not (control_dials(model) and outcome):
+            return own or hint("A plan needs a model with controls and outcomes.")
+        return TagList(own, _form(draft, model, outcome))
+
+    @state.on("start_plan", problem)
+    def start(sent: Any) -> None:
+        draft = state.draft()
+        state.run("plan", {**draft, **_blocks(draft, state.study().model, sent)}, keep=PLAN_KEYS)
+
+    @state.on("own_plan", problem)
+    def own_plan(_: Any) -> None:
+        if "optimise" not in state.draft():
+            raise InputError("the study no longer has a plan of its own", hint="Use the form.")
+        state.run("plan", state.draft())
+
+    @state.on("drop_plan", problem)
+    def drop(_: Any) -> None:
+        state.draft.set(without(state.draft(), PLAN_KEYS))
+        state.finished.set({step: each for step, each in state.finished().items() if step != "plan"})
+
+    show_job(state, "plan", row(button("Leave the plan out of the study", "drop_plan")), ignored=["name"])

@@ -1,0 +1,113 @@
+"""Work that must not freeze the page: quick work on a thread, and long work in a process of its own."""
+
+import asyncio
+import logging
+import multiprocessing
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from shiny import reactive
+
+from denguelab.app.worker import Finished, work
+from denguelab.app.workspace import Draft, Workspace
+from denguelab.errors import DenguelabError
+
+Result = TypeVar("Result")
+
+
+def failure_text(error: Exception, workspace: Workspace) -> str:
+    if isinstance(error, DenguelabError):
+        return workspace.message(error)
+    logging.getLogger("denguelab").error("unexpected fault", exc_info=error)
+    return f"denguelab met a fault of its own, and your work is kept: {type(error).__name__}: {error}"
+
+
+async def _publish(change: Callable[[], object]) -> None:
+    async with reactive.lock():
+        with reactive.isolate():
+            change()
+        await reactive.flush()
+
+
+class Quick(Generic[Result]):
+    """Runs the latest request, and skips those that a later one overtook.
+
+    `outcome` is a result or an error.
+    """
+
+    def __init__(self) -> None:
+        self.outcome: reactive.Value[Result | str | None] = reactive.Value(None)
+        self._next: tuple[Callable[[], Result], Workspace] | None = None
+        self._task: asyncio.Task[None] | None = None
+
+    def request(self, job: Callable[[], Result], workspace: Workspace) -> None:
+        self._next = job, workspace
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._run())
+
+    async def _run(self) -> None:
+        while self._next:
+            (job, workspace), self._next = self._next, None
+            outcome: Result | str
+            try:
+                outcome = await asyncio.to_thread(job)
+            except Exception as error:
+                outcome = failure_text(error, workspace)
+            await _publish(lambda outcome=outcome: self.outcome.set(outcome))  # type: ignore[misc]
+
+
+class Long:
+    """Runs a study in another process, which can be stopped at once and leaves the page responsive."""
+
+    def __init__(self) -> None:
+        # What is being done and its share that is done, or None at rest.
+        self.progress: reactive.Value[tuple[str, float] | None] = reactive.Value(None)
+        self.problem = reactive.Value("")
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self, workspace: Workspace, draft: Draft, on_success: Callable[[Finished], object]) -> None:
+        self.stop()
+        self.progress.set(("Starting", 0.0))
+        # The user can go on changing files meanwhile.
+        own = workspace.copy()
+        own.write_study(draft)
+        self._task = asyncio.create_task(self._follow(own, on_success))
+
+    def stop(self, reason: str = "") -> None:
+        if self._task:
+            self._task.cancel()
+        self.progress.set(None)
+        self.problem.set(reason)
+
+    async def _follow(self, workspace: Workspace, on_success: Callable[[Finished], object]) -> None:
+        context = multiprocessing.get_context("spawn")
+        here, there = context.Pipe(duplex=False)
+        process = context.Process(target=work, args=(workspace.folder, there), daemon=True)
+        process.start()
+        there.close()
+        try:
+            while isinstance(message := await _received(here), tuple):
+                await _publish(lambda: self.progress.set(message))
+        finally:
+            process.kill()
+            process.join()
+            here.close()
+            workspace.close()
+
+        def finish() -> None:
+            self.progress.set(None)
+            if isinstance(message, Finished):
+                on_success(message)
+            else:
+                self.problem.set(failure_text(message, workspace))
+
+        await _publish(finish)
+
+
+async def _received(connection: Any) -> Any:
+    try:
+        while not connection.poll():
+            await asyncio.sleep(0.05)
+        return connection.recv()
+    except (EOFError, OSError):
+        return DenguelabError("the work stopped without an answer", hint="The memory may have run out.")

@@ -1,0 +1,144 @@
+"""Pieces of pages. Forms are plain HTML, which www/app.js sends to the server as one mapping of texts."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from htmltools import HTML, Tag, TagChild, TagList, tags
+from shiny import reactive, render, ui
+
+from denguelab.app.state import State, without
+from denguelab.report.words import sentence
+from denguelab.study.dials import Dial
+
+
+def control(tag: Callable[..., Tag], *content: TagChild, **attributes: Any) -> Tag:
+    """A field that Shiny leaves alone. It would otherwise take any name for the id of an input."""
+    return tag(*content, data_shiny_no_bind_input=True, **attributes)
+
+
+def form(event: str, *content: TagChild, live: bool = False) -> Tag:
+    """A `live` form is sent whenever a field changes."""
+    return tags.form(*content, data_event=event, data_live=live, autocomplete="off")
+
+
+def row(*content: TagChild) -> Tag:
+    return tags.div(*content, class_="fields")
+
+
+def field(title: TagChild, name: str, value: object = "", kind: str = "text", **more: Any) -> Tag:
+    step = "any" if kind == "number" else None
+    box = control(
+        tags.input,
+        type=kind,
+        name=name,
+        value=number_or_text(value),
+        step=step,
+        class_="form-control",
+        **more,
+    )
+    return tags.label(tags.span(title), box, class_=f"field {kind}")
+
+
+def number_or_text(value: object) -> str:
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def choice(
+    title: TagChild, name: str, options: Mapping[str, str] | Iterable[str], chosen: object = ""
+) -> Tag:
+    titles = options if isinstance(options, Mapping) else {each: each for each in options}
+    listed = (tags.option(text, value=key, selected=key == chosen) for key, text in titles.items())
+    return tags.label(
+        tags.span(title), control(tags.select, *listed, name=name, class_="form-select"), class_="field"
+    )
+
+
+def tick(title: TagChild, name: str, checked: bool) -> Tag:
+    box = control(tags.input, type="checkbox", name=name, checked=checked, class_="form-check-input")
+    return tags.label(box, " ", title, class_="tick")
+
+
+def submit(title: str) -> Tag:
+    return tags.button(title, type="submit", class_="btn btn-primary")
+
+
+def button(title: str, event: str, value: str = "", **more: Any) -> Tag:
+    return tags.button(
+        title, type="button", data_event=event, value=value, class_="btn btn-outline-secondary", **more
+    )
+
+
+def hint(*text: TagChild) -> Tag:
+    return tags.p(*text, class_="hint")
+
+
+def alert(text: str) -> Tag | None:
+    starts_with_file = ":" in text.partition(" ")[0]
+    return (
+        tags.pre(text if starts_with_file else sentence(text), role="alert", class_="problem")
+        if text
+        else None
+    )
+
+
+def caution(text: str) -> Tag:
+    return tags.p(text, class_="warning")
+
+
+def dial_title(dial: Dial) -> TagList:
+    unit = f" ({dial.unit})" * (dial.unit not in dial.about)
+    return TagList(f"{sentence(dial.about)}{unit} ", tags.code(dial.name))
+
+
+def dial_options(dials: Iterable[Dial]) -> dict[str, str]:
+    return {each.name: f"{each.about} ({each.name})" if each.about else each.name for each in dials}
+
+
+def job_outputs(step: str) -> TagList:
+    """Where `show_job` puts the progress and the results of a step's long work."""
+    bar = tags.div(ui.output_ui(f"{step}_progress"), ui.output_ui(f"{step}_cancel"), class_="working")
+    return TagList(bar, ui.output_ui(f"{step}_problem"), ui.output_ui(f"{step}_result"))
+
+
+def show_job(state: State, step: str, extra: TagChild = None, ignored: Iterable[str] = ()) -> None:
+    """Results are marked as out of date once the study differs in any but the `ignored` keys."""
+    job, running, unseen = state.jobs[step], reactive.Value(False), tuple(ignored)
+    stale = reactive.Value(False)
+
+    @reactive.effect
+    def follow() -> None:
+        # These two change far less often than what they are made from, so buttons keep the keyboard's focus.
+        running.set(job.progress() is not None)
+        found = state.finished().get(step)
+        stale.set(found is not None and without(found[0], unseen) != without(state.draft(), unseen))
+
+    @state.output(id=f"{step}_progress")
+    @render.ui
+    def progress() -> TagChild:
+        news = job.progress()
+        return news and tags.label(
+            f"{news[0]}… ", tags.progress(value=f"{news[1]:.3f}", max="1"), role="status"
+        )
+
+    @state.output(id=f"{step}_cancel")
+    @render.ui
+    def cancel() -> TagChild:
+        return button("Cancel", f"{step}_stop") if running() else None
+
+    @state.output(id=f"{step}_problem")
+    @render.ui
+    def problem() -> TagChild:
+        return alert(job.problem())
+
+    @state.output(id=f"{step}_result")
+    @render.ui
+    def result() -> TagChild:
+        found = state.finished().get(step)
+        if found is None or running():
+            return None
+        old = caution(
+            "The study has changed since this was made. Run this step again to bring it up to date."
+        )
+        return TagList(old if stale() else None, extra, HTML(found[1].views[step]))
+
+    state.on(f"{step}_stop", job.problem)(lambda _: job.stop("Cancelled."))

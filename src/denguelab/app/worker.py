@@ -1,0 +1,101 @@
+"""Running a study for the app, and turning what comes of it into pieces of a page."""
+
+import os
+import signal
+import time
+import traceback
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from denguelab import api
+from denguelab.app.workspace import STUDY
+from denguelab.errors import DenguelabError
+from denguelab.files import confined_to
+from denguelab.progress import listening
+from denguelab.report.blocks import Block, Caution, Figure, Heading, Part
+from denguelab.report.html import blocks_html
+from denguelab.report.output import page_alone, report_files
+from denguelab.report.style import render
+
+_SECONDS_BETWEEN_NEWS = 0.2
+
+
+@dataclass(frozen=True)
+class Finished:
+    # Every file of the report, by name.
+    files: Mapping[str, str | bytes]
+    # The report with no links to those files.
+    page: str
+    # HTML for the steps "fit", "plan" and "report".
+    views: Mapping[str, str]
+    # The central value of each estimated setting.
+    fitted: Mapping[str, float]
+
+
+def html_of(blocks: Iterable[Block], files: Mapping[str, Any] | None = None) -> str:
+    """`files` may hold figures that are already drawn."""
+    listed = list(blocks)
+    pictures = {
+        each.name: (files or {}).get(f"{each.name}.svg") or render(each, ["svg"])["svg"]
+        for each in listed
+        if isinstance(each, Figure)
+    }
+    return blocks_html(listed, pictures, links=False)
+
+
+def part_html(part: Part, files: Mapping[str, Any] | None = None) -> str:
+    shown = [each for each in part.sections if each.blocks and not each.folded]
+    evidence = html_of((block for each in shown for block in (Heading(each.title), *each.blocks)), files)
+    return f'<div class="report"><section class="lead">{html_of(part.lead, files)}</section>{evidence}</div>'
+
+
+def _finished(folder: Path) -> Finished:
+    results = api.run(folder / STUDY)
+    results = replace(
+        results, warnings=tuple(each.replace(f"{folder}{os.sep}", "") for each in results.warnings)
+    )
+    page = results.page()
+    files = report_files(page, results.to_dict())
+    parts, fitted = {"report": Part(page.lead)}, {}
+    if results.fit:
+        from denguelab.report import fit
+
+        parts["fit"] = fit.part(results)
+        model, estimated = results.fit.model, results.study.blocks["fit"].entries().get("estimate")
+        fitted = {
+            name: model.values[model.members(name)[0]] for name in (estimated.entries() if estimated else ())
+        }
+    if results.plan:
+        from denguelab.report import plan
+
+        # A plan is no better than the fit that it rests on.
+        own, doubts = plan.part(results), parts.get("fit", Part()).lead
+        parts["plan"] = replace(
+            own, lead=[*own.lead, *(each for each in doubts if isinstance(each, Caution))]
+        )
+    views = {name: part_html(each, files) for name, each in parts.items()}
+    return Finished(files, page_alone(page, files), views, fitted)
+
+
+def work(folder: Path, connection: Any) -> None:
+    """Send pairs of a task and its share that is done, and then a `Finished` or an error."""
+    # Ctrl-C is for the server, which ends this process.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    due = 0.0
+
+    def tell(task: str, done: float, total: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_NEWS
+            connection.send((task, min(done / total, 1.0) if total else 0.0))
+
+    try:
+        with confined_to(folder), listening(tell):
+            connection.send(_finished(folder))
+    except DenguelabError as error:
+        connection.send(error)
+    except Exception as error:
+        traceback.print_exc()
+        connection.send(RuntimeError(repr(error)))

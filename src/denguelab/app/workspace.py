@@ -1,0 +1,121 @@
+"""The files of one browser tab, which are all that its studies can read."""
+
+import io
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from denguelab.errors import DenguelabError, InputError, describe
+from denguelab.files import MEGABYTE, confined_to, read_bytes
+from denguelab.model.document import Node
+from denguelab.model.yaml_reader import LARGEST_FILE
+from denguelab.study.file import STUDY_KEYS, Study, open_study
+from denguelab.study.writing import yaml_text
+
+STUDY = "study.yaml"
+LARGEST_UPLOAD = 200 * MEGABYTE
+_LARGEST_ARCHIVE, _MOST_FILES = LARGEST_UPLOAD + 4 * LARGEST_FILE, 500
+
+# A study as plain data. It is replaced, never changed.
+Draft = Mapping[str, Any]
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self._temporary = tempfile.TemporaryDirectory(prefix="denguelab-", ignore_cleanup_errors=True)
+        self.folder = Path(self._temporary.name).resolve()
+
+    def close(self) -> None:
+        self._temporary.cleanup()
+
+    def copy(self) -> "Workspace":
+        other = Workspace()
+        shutil.copytree(self.folder, other.folder, dirs_exist_ok=True)
+        return other
+
+    def save(self, name: str, content: bytes) -> str:
+        """Keep a file, and give the name that it has here."""
+        parts = PurePosixPath(name.replace("\\", "/")).parts
+        if not parts or any(part in ("/", "..") for part in parts):
+            raise InputError(f"the file name '{name}' leads out of its folder")
+        safe = "/".join(re.sub(r'[\x00-\x1f<>:"|?*]|^~|[. ]$', "_", part) for part in parts)
+        try:
+            (self.folder / safe).parent.mkdir(parents=True, exist_ok=True)
+            (self.folder / safe).write_bytes(content)
+        except OSError as error:
+            raise InputError(f"'{name}' cannot be kept: {error.strerror}") from None
+        return safe
+
+    def take(self, name: str, path: Path) -> list[str]:
+        """Keep an uploaded file, or the files in it if it is a zip archive."""
+        content = read_bytes(path, LARGEST_UPLOAD)
+        files = _unpacked(name, content) if name.lower().endswith(".zip") else [(name, content)]
+        return [self.save(*each) for each in files]
+
+    def unused_name(self, name: str) -> str:
+        path, copy = PurePosixPath(name), 1
+        while (self.folder / name).exists() or name.casefold() == STUDY:
+            copy += 1
+            name = f"{path.stem}-{copy}{path.suffix}"
+        return name
+
+    def files_of(self, draft: Draft) -> dict[str, bytes]:
+        """The study's file and every file that it reads, but no upload that it has no use for."""
+        study = self.open(draft)
+        cases = (draft.get("fit") or {}).get("cases")
+        counts = (
+            [study.path(Node.of(cases["file"] if isinstance(cases, Mapping) else cases))] if cases else []
+        )
+        named: list[str | Path] = [study.file, study.model.file, *study.model.data_files, *counts]
+        read = {Path(each).resolve() for each in named}
+        paths = sorted(each for each in self.folder.rglob("*") if each in read)
+        return {each.relative_to(self.folder).as_posix(): each.read_bytes() for each in paths}
+
+    def write_study(self, draft: Draft) -> Path:
+        # The same study is always the same file, in whatever order its parts were filled in.
+        ordered = {key: draft[key] for key in STUDY_KEYS if key in draft}
+        return self.folder / self.save(STUDY, yaml_text(ordered).encode(errors="replace"))
+
+    def open(self, draft: Draft) -> Study:
+        with confined_to(self.folder):
+            return open_study(self.write_study(draft))
+
+    def message(self, error: DenguelabError, *, generated: bool = True) -> str:
+        """An error without this folder's path, and without the lines of a study that the user never saw."""
+        hidden = generated and error.location and Path(error.location.file) == self.folder / STUDY
+        return self.plain(describe(error.message, None if hidden else error.location, error.hint))
+
+    def plain(self, text: str) -> str:
+        return text.replace(f"{self.folder}{os.sep}", "")
+
+
+def _unpacked(name: str, content: bytes) -> Iterator[tuple[str, bytes]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            entries = [
+                each for each in archive.infolist() if not each.is_dir() and "__MACOSX" not in each.filename
+            ]
+            if len(entries) > _MOST_FILES or sum(each.file_size for each in entries) > _LARGEST_ARCHIVE:
+                limits = f"{_MOST_FILES} files or {_LARGEST_ARCHIVE // MEGABYTE} MB"
+                raise InputError(f"'{name}' holds more than {limits}")
+            # Zipping a folder puts its name before every file.
+            tops = {each.filename.partition("/")[0] for each in entries}
+            top = f"{tops.pop()}/" if len(tops) == 1 and not tops & {"", ".."} else ""
+            for entry in entries:
+                with archive.open(entry) as file:
+                    yield entry.filename.removeprefix(top), file.read(entry.file_size)
+    except (zipfile.BadZipFile, RuntimeError, NotImplementedError, EOFError) as error:
+        raise InputError(f"'{name}' cannot be unpacked: {error}") from None
+
+
+def archive_of(files: Mapping[str, str | bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, each in files.items():
+            archive.writestr(name, each.encode(errors="replace") if isinstance(each, str) else each)
+    return content.getvalue()

@@ -1,0 +1,53 @@
+"""The app in a process of its own, and headless Chromium to drive it."""
+
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+expect.set_options(timeout=120_000)
+
+
+@contextmanager
+def serving():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "denguelab", "app", "--port", str(port), "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(found[0] for line in server.stdout if (found := re.search(r"http://\S+", line)))
+        finally:
+            server.send_signal(signal.SIGINT if sys.platform != "win32" else signal.SIGTERM)
+            server.wait(30)
+
+
+@contextmanager
+def browsing():
+    """A small laptop's screen, in a browser that can reach no host but this one."""
+    alone = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=alone)
+        yield browser.new_context(viewport={"width": 1280, "height": 680})
+        browser.close()
+
+
+def step(page, title):
+    page.get_by_role("tab", name=title).click()
+
+
+def press(page, title):
+    page.get_by_role("button", name=title, exact=True).click()
+
+
+def number(page, name):
+    return page.locator(f'.dial[data-name="{name}"] [type=number]')
+
+
+def card(page, figure):
+    return page.locator(f"[data-figure={figure}] strong")
