@@ -43,6 +43,7 @@ def cases(
     repeats: Annotated[
         str | None, _option("sum|last", "What to do with rows for the same time and place.")
     ] = None,
+    gaps: Annotated[str | None, _option("zero|missing", "What an interval with no row means.")] = None,
     missing: Annotated[list[str] | None, _option("TEXT", "A mark that means no report.")] = None,
     decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None,
     encoding: Annotated[str | None, _option("NAME", "The encoding of a text file, such as cp1252.")] = None,
@@ -68,6 +69,7 @@ def cases(
         interval=interval,
         cumulative=cumulative,
         repeats=repeats,
+        gaps=gaps,
         missing=missing,
         decimal=decimal,
         encoding=encoding,

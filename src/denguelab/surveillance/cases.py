@@ -7,12 +7,14 @@ import numpy as np
 
 from denguelab.errors import InputError
 from denguelab.surveillance import running, summing
-from denguelab.surveillance.account import Account, counted, day, listed, on_lines
+from denguelab.surveillance.account import Account, counted, day, listed, on_lines, option
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
 from denguelab.surveillance.counts import count_columns, counts_of
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed
-from denguelab.surveillance.numbers import is_number, is_numeric, number
+from denguelab.surveillance.labels import label_columns, refuse_mixtures
+from denguelab.surveillance.listing import are_single_cases, warn_of_verdicts, with_zeros
+from denguelab.surveillance.numbers import is_number, number
 from denguelab.surveillance.opening import FilePath, read_one
 from denguelab.surveillance.options import Options, checked
 from denguelab.surveillance.results import CaseRow, CaseSeries
@@ -23,9 +25,8 @@ from denguelab.surveillance.time_columns import time_columns
 from denguelab.surveillance.timing import Timing, timing_of
 from denguelab.surveillance.weeks import stray_warning
 from denguelab.surveillance.wide import lengthened
-from denguelab.surveillance.words import DASHES, is_total, word_set
+from denguelab.surveillance.words import DASHES, is_total
 
-_CODES = word_set("id code codigo cod cve ubigeo geocode ibge age edad idade sex sexo district region")
 _MOST_CHOICES = 1000
 
 
@@ -40,11 +41,12 @@ def read_cases(
 ) -> CaseSeries:
     """Read a CSV, TSV, xlsx, xls or ods file of cases. The result's notes and warnings say how.
 
-    `where` maps a column to the value, or list of values, to keep; the places that remain are summed.
-    `date` and `count` each name a column, or a list of them; `count="rows"` makes each row one case.
-    The further options settle what a file leaves open, and an error names the one that is needed:
-    `year`, `weeks` (sunday, iso), `date_order` (dmy, mdy, ymd), `date_is` (start, end), `interval` (day,
-    week, month, year), `cumulative`, `repeats` (sum, last), `missing`, `decimal` (point, comma), `encoding`.
+    `where` maps a column to the value, or list of values, to keep; the places that remain are summed. `date`
+    and `count` each name a column, or a list of them; `count="rows"` makes each row one case. The further
+    options settle what a file leaves open, and an error names the one that is needed: `year`, `weeks`
+    (sunday, iso), `date_order` (dmy, mdy, ymd), `date_is` (start, end), `interval` (day, week, month, year),
+    `cumulative`, `repeats` (sum, last), `gaps` (zero, missing), `missing`, `decimal` (point, comma),
+    `encoding`.
     """
     options = checked({"sheet": sheet, "where": where, "date": date, "count": count, **further})
     return read_one(path, options, lambda grid, sheets, account: _read(grid, sheets, options, account))
@@ -59,22 +61,26 @@ def _read(grid: Grid, sheets: tuple[str, ...], options: Options, account: Accoun
     roles = time_columns(sheet, dates, counts, account)
     occupied = _any(counts, lambda text: is_number(text) and number(text) != 0, len(sheet))
     timing = timing_of(sheet, roles, occupied, options, account)
-    used = [*counts, *timing.columns]
-    labels = [
-        each for each in sheet.columns if each not in used and (each.words & _CODES or not is_numeric(each))
-    ]
+    labels = label_columns(sheet, timing, counts)
     counting = f"counted from {listed(each.name for each in counts)}" if counts else "each is one case"
     if not wide:
         account.note(f"Rows are dated by {listed(each.name for each in timing.columns)}, and {counting}.")
     to_date = bool(counts) and running.is_year_to_date(timing, labels, options, account)
     if to_date:
         timing = running.year_to_date(timing, chosen, account)
-    entries = _entries(sheet, timing, counts, labels, chosen, to_date, options, account)
-    starts, ends, values = _series(sheet, entries, timing, counts, to_date, options, account)
+    entries, listing = _entries(sheet, timing, counts, labels, chosen, to_date, options, account)
+    starts, ends, values = _series(
+        sheet, entries, timing, [] if listing else counts, to_date, options, account
+    )
     gaps = np.flatnonzero(starts[1:] > ends[:-1] + 1)
     if len(gaps):
         first = f"{day(ends[gaps[0]] + 1)} to {day(starts[gaps[0] + 1] - 1)}"
         account.note(f"The series has {counted(len(gaps), 'gap')}, not counted as 0; the first is {first}.")
+        if not listing and not options.gaps and 0 < values.min() <= 2:
+            account.warn(
+                "No interval counts 0. If the file leaves out those with no case, "
+                f"give {option('gaps', 'zero')}."
+            )
     rows = zip(starts.tolist(), ends.tolist(), values.tolist(), strict=True)
     return CaseSeries(
         file=sheet.file,
@@ -110,8 +116,8 @@ def _entries(
     to_date: bool,
     options: Options,
     account: Account,
-) -> Entries:
-    """The chosen rows that have a time, each with its interval and count."""
+) -> tuple[Entries, bool]:
+    """The chosen rows that have a time, each with its interval and count; and whether each is one case."""
     parents = indented_parents(labels, chosen)
     if parents.any():
         account.note(f"Subtotals over indented rows were left out ({on_lines(sheet.lines[parents])}).")
@@ -126,24 +132,28 @@ def _entries(
         dashes = _any(counts, DASHES.__contains__, len(sheet)) & bool(counts)
         account_for_undated(sheet, timing, undated, np.where(dashes, np.nan, values), "case", account)
     if timing.stray is not None:
-        dated &= ~timing.stray | (values > 0)
+        dated &= ~timing.stray | np.isin(timing.starts, timing.starts[timing.stray & (values > 0)])
     rows = np.flatnonzero(dated)
     if np.isnan(values[rows]).all():
         raise InputError(
             "none of the chosen rows has both a time and a count", sheet.at(), "Check where, date and count."
         )
     starts, ends = timing.starts[rows], timing.ends[rows]
+    listing = not counts or are_single_cases(values[rows], starts)
     if timing.unit == "date":
-        stated = options if counts or options.interval else replace(options, interval=_unit_of_list(timing))
+        stated = (
+            options if not listing or options.interval else replace(options, interval=_unit_of_list(timing))
+        )
         starts, ends = spans(sheet, timing, starts, stated, account)
     entries = Entries(
         rows, sheet.lines[rows], starts, ends, values[rows], tuple(each.take(rows) for each in labels)
     )
-    if not counts:
-        return entries
-    entries = without_totals(entries, account)
+    if listing:
+        return entries, True
+    filtered = any(name.endswith("!") or len(wanted) > 1 for name, wanted in options.where)
+    entries = without_totals(sheet, entries, filtered, account)
     _check_stated_total(timing, undated, values, entries, len(counts) == 1 and not labels, account)
-    return entries
+    return entries, False
 
 
 def _unit_of_list(timing: Timing) -> str | None:
@@ -184,7 +194,7 @@ def _series(
 ) -> tuple[Integers, Integers, Floats]:
     blank = np.isnan(entries.values)
     blanks, entries = entries.take(blank), entries.take(~blank)
-    summing.refuse_mixtures(sheet, entries, options, not counts, account)
+    refuse_mixtures(sheet, entries, options, not counts, account)
     if timing.stray is not None and timing.years is not None and timing.calendar:
         stray = entries.take(timing.stray[entries.rows])
         for start in np.unique(stray.starts):
@@ -192,13 +202,22 @@ def _series(
             cases = counted(own.values.sum(), "case")
             account.warn(stray_warning(int(timing.years[own.rows[0]]), start, cases, timing.calendar))
     if not counts:
-        return summing.with_zeros(*summing.summed(sheet, entries, account)[:3], account)
+        warn_of_verdicts(sheet, entries.rows, account)
+        found = summing.summed(sheet, entries)[:3]
+        return found if options.gaps == "missing" else with_zeros(*found, account)
     entries = summing.without_repeats(sheet, entries, timing, options, account)
-    starts, ends, values, reporting = summing.summed(sheet, entries, account)
+    starts, ends, values, reporting = summing.summed(sheet, entries)
     summing.describe_sum(entries, blanks, reporting, account)
-    if to_date or options.cumulative is False:
+    if to_date:
         return starts, ends, values
-    if options.cumulative or running.is_running(sheet, counts[0].name, starts, ends, values, account):
-        starts, ends, values, _ = summing.summed(sheet, running.complete_only(entries, account), account)
+    if options.cumulative or (
+        options.cumulative is None
+        and running.is_running(sheet, counts[0].name, starts, ends, values, account)
+    ):
+        starts, ends, values, _ = summing.summed(sheet, running.complete_only(entries, account))
         return running.differenced(sheet, starts, ends, values, timing.calendar, account)
-    return starts, ends, values
+    if options.gaps != "zero":
+        return starts, ends, values
+    starts, ends, values = with_zeros(starts, ends, values, account)
+    reported = np.isin(starts, entries.starts) | ~np.isin(starts, blanks.starts)
+    return starts[reported], ends[reported], values[reported]

@@ -6,6 +6,7 @@ from denguelab.errors import InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
+from denguelab.surveillance.listing import is_serial, lists_people
 from denguelab.surveillance.numbers import (
     SENTINELS,
     declared_missing,
@@ -26,6 +27,8 @@ def rank(said: frozenset[str]) -> int:
     """How surely a heading means "the cases": 1 cases, 2 an amount, 3 some of the cases, 4 unknown, 5 not."""
     if said & NOT_CASES or said & {"100", "100000", "1000"}:
         return 5
+    if said & (vocabulary.AGE | vocabulary.SEX) and not said & (CASES | {"dengue"}):
+        return 5
     other = {word for word in said - CASES - AMOUNT - FILLER if not word.isdecimal()}
     if said & CASES or (said & {"case", "caso"} and said & {"count", "counts", "total"}):
         return 3 if other else 1
@@ -43,21 +46,29 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
     spoken_for = [*sheet.named(options.date), *(sheet.find(name.rstrip("!")) for name, _ in options.where)]
     free = [each for each in sheet.columns if each not in spoken_for and not role_of(each)]
     numeric = [each for each in free if is_numeric(each) or rank(each.words) == 1]
-    ranks = {each: 5 if _is_serial(each) else rank(each.words) for each in numeric}
+    ranks = {each: 5 if is_serial(sheet, each) else rank(each.words) for each in numeric}
     best = [each for each in numeric if ranks[each] == min(ranks.values()) < 5]
-    if _lists_people(sheet, ranks):
-        if best:
+    if lists_people(sheet, ranks):
+        if best and (ranks[best[0]] < 4 or len(best) < 3):
             account.warn(
                 "Each row was counted as one case. If one of "
                 f"{listed(each.name for each in best)} holds counts, "
                 f"give {option('count', 'COLUMN')}."
             )
         return []
-    best = [each for each in best if not each.words & RUNNING] or best
+    best = [each for each in best if not each.words & (RUNNING | vocabulary.EARLIER)] or best
     best = [each for each in best if each.words & vocabulary.NEW] or best
+    if any(each.words & vocabulary.OTHER_DISEASES for each in numeric):
+        best = [each for each in best if "dengue" in each.words] or best
     if len(best) == 1:
+        new = next((each for each in numeric if ranks[each] < 5 and _accumulates(best[0], each)), None)
+        if new is not None:
+            account.note(f"{quoted(best[0].name)} is the running total of {quoted(new.name)}.")
+            return [new]
         rivals = [each.name for each in numeric if each is not best[0] and ranks[each] <= 4]
-        if ranks[best[0]] == 4:
+        if ranks[best[0]] == 4 or (
+            best[0].words & vocabulary.OTHER_DISEASES and "dengue" not in best[0].words
+        ):
             account.warn(f"{quoted(best[0].name)} was taken to hold the cases, as no other column could.")
         elif rivals:
             account.note(f"Other columns of numbers were not used: {listed(rivals)}.")
@@ -71,32 +82,16 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
     )
 
 
-def _is_serial(column: Column) -> bool:
-    """Whether the column just numbers the rows."""
-    if column.words & (CASES | {"count", "value", "total"}) or len(column.codes) < 3:
-        return False
-    values = [number(column[row]) for row in range(min(50, len(column.codes) - 1))]
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
-def _lists_people(sheet: Sheet, ranks: dict[Column, int]) -> bool:
-    if any(each <= 2 for each in ranks.values()):
-        return False
-    personal = [each for each in sheet.columns if each.words & vocabulary.PERSON]
-    exact_age = any(
-        each.words & vocabulary.AGE and each in ranks and len(each.words & {"group", "grupo"}) == 0
-        for each in personal
+def _accumulates(total: Column, new: Column) -> bool:
+    """Whether `total` rises by `new` from row to row, downwards or upwards."""
+    totals, news = (
+        np.array([number(each[row]) for row in range(min(200, len(each.codes)))]) for each in (total, new)
     )
-    candidates = [each for each in ranks if ranks[each] < 5]
-    if candidates:
-        return exact_age and not any(each.words & CASES for each in candidates)
-    identified = any(each.words & {"id", "case", "caso"} or _is_serial(each) for each in sheet.columns)
-    if ranks and not personal:
-        return identified and all(
-            each.words & {"id", "no", "n", "code", "lat", "lon", "latitude", "longitude"} for each in ranks
-        )
-    repeated = any(len(each.used()) < len(sheet) for each in sheet.columns if role_of(each))
-    return bool(personal) or identified or repeated
+    return any(
+        (matched := (np.diff(totals[::way]) == news[::way][1:])[news[::way][1:] > 0]).sum() >= 3
+        and matched.mean() > 0.7
+        for way in (1, -1)
+    )
 
 
 def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, account: Account) -> Floats:

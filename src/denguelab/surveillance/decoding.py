@@ -7,6 +7,7 @@ from collections import Counter
 
 from denguelab.errors import InputError, Location
 from denguelab.surveillance.account import Account, option
+from denguelab.surveillance.words import CASES, TIME
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +17,7 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "cp850", "mac_roman")
 _OTHERS = ["cp874", "cp950", "gb18030", "cp932", "cp949", "cp1251", "cp1256", "cp1258"]
+_TELLING = [word for word in CASES | TIME if not word.isascii() and len(word) > 1]
 _SEPARATORS = ("\t", ";", "|", ",")
 
 
@@ -52,9 +54,14 @@ def _encoding(content: bytes, account: Account) -> str:
 
 
 def _code_page(sample: bytes, account: Account) -> str:
+    for name in _OTHERS:
+        head = sample[:2000].decode(name, errors="ignore")
+        if any(word in head for word in _TELLING):
+            return name
     # Statistical detectors do badly on a few accents among digits, which is what Western files hold.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) > 2 for run in runs) > len(runs) / 5:
+    foreign = sum(map(len, runs)) > 10 + len(re.findall(rb"[A-Za-z]", sample))
+    if foreign or sum(len(run) > 2 for run in runs) > len(runs) / 5:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample[: sample.rfind(b"\n") + 1 or None], cp_isolation=_OTHERS).best()

@@ -65,6 +65,9 @@ def _evidence(texts: Iterable[str]) -> tuple[dict[str, str], list[str]]:
 def _decimal_mark(sheet: Sheet, column: Column, whole: bool, account: Account) -> str:
     texts = column.distinct()
     proofs, doubtful = _evidence(texts)
+    if whole and len(proofs) == 1 and doubtful and _lost_zeros(texts, doubtful):
+        cause = f"{quoted(doubtful[0])} may be thousands, and {quoted(*proofs.values())} have lost zeros"
+        raise _undecided(sheet, column, doubtful[0], cause)
     if len(proofs) == 1 or not (proofs or doubtful):
         return next(iter(proofs), ".")
     if proofs:
@@ -95,6 +98,17 @@ def _decimal_mark(sheet: Sheet, column: Column, whole: bool, account: Account) -
         return mark
     raise _undecided(
         sheet, column, example, f"the '{mark}' in {quoted(example)} may mark decimals or thousands"
+    )
+
+
+def _lost_zeros(texts: list[str], doubtful: list[str]) -> bool:
+    """Whether a spreadsheet may have taken 1.200 for a fraction, and saved it as 1.2 among whole numbers."""
+    short = [text for text in texts if re.fullmatch(r"[1-9]\d{0,2}[.,]\d?[1-9]", text)]
+    plain = [text for text in texts if text.isdecimal() and len(text) < 4]
+    return (
+        bool(short and plain)
+        and len(short) <= len(doubtful)
+        and len(short + plain + doubtful) >= len(texts) - 2
     )
 
 

@@ -22,6 +22,7 @@ class Options:
     interval: str | None = None
     cumulative: bool | None = None
     repeats: str | None = None
+    gaps: str | None = None
     missing: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
@@ -37,6 +38,7 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "interval": {"day": "day", "week": "week", "month": "month", "year": "year"},
     "cumulative": {"yes": True, "no": False, "true": True, "false": False},
     "repeats": {"sum": "sum", "last": "last"},
+    "gaps": {"zero": "zero", "0": "zero", "missing": "missing"},
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
 }
 

@@ -23,8 +23,8 @@ class Stamp(NamedTuple):
 _CLOCK = re.compile(
     r"(?<=\d)[t ,:]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(z|utc|gmt|[-+]\d\d:?(\d\d)?)?$"
 )
-_RANGE = re.compile(r" (?:-|–|to|a|al|ate|hasta|au) |–|(?<=\d{4}-\d\d-\d\d)/")
-_WEEK = WEEK | {"w", "s", "e"}
+_RANGE = re.compile(r" (?:-|–|to|a|al|ate|hasta|au) |–|(?<=\d{4}-\d\d-\d\d)/|(?<=/\d{4})-(?=\d\d?/)")
+_WEEK = WEEK | {"w", "s", "e", "mw", "sunw"}
 _NOISE = YEAR | word_set(
     "de del of st nd rd th epi epidemiologica epidem epidemiological iso mmwr no n x m 月 日 "
     "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"
@@ -53,9 +53,20 @@ def ordinal(year: int, month: int, day: int) -> int:
 def halves(text: str) -> tuple[str, str] | None:
     """The two dates of a cell such as '2020-01-05 to 2020-01-11'."""
     parts = _RANGE.split(folded(text)) if 15 < len(text) < 70 else []
-    if len(parts) == 2 and all((found := stamp(part)) and found.kind in ("day", "slashed") for part in parts):
-        return parts[0], parts[1]
-    return None
+    if len(parts) != 2:
+        return None
+    first, last = map(stamp, parts)
+    if first and last and last.kind == "day" and first.kind == "month and number":
+        year = last.parts[0] - (first.parts[1] > last.parts[1])
+        return f"{parts[0]} {year}", parts[1]
+    whole = all(found and found.kind in ("day", "slashed") for found in (first, last))
+    return (parts[0], parts[1]) if whole else None
+
+
+def season(text: str) -> int:
+    """The first year of a season such as '2019/2020' or '2019-20'; otherwise 0."""
+    found = re.fullmatch(r"((?:19|20)\d\d) ?[-/–] ?(\d\d)?(\d\d)", text)
+    return int(found[1]) if found and (int(found[1]) + 1) % 100 == int(found[3]) else 0
 
 
 @lru_cache(maxsize=65536)
@@ -63,6 +74,8 @@ def stamp(text: str) -> Stamp | None:
     if not text or len(text) > 60:
         return None
     text = _CLOCK.sub("", folded(text).strip("*'"))
+    if re.fullmatch(r"1[.,]9\d\d|2[.,]0(?!00)\d\d", text):
+        return Stamp("year", (int(text[0] + text[2:]),))
     if whole := re.fullmatch(r"(\d+)(?:[.,]0+)?", text):
         return _digits(whole[1]) if not re.fullmatch(r"\d{1,3}[.,]000", text) else None
     if re.search(r"[^\w\s/.,()\u0e00-\u0e7f–-]|^-", text):

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab.surveillance.account import Account, counted, listed, on_lines
-from denguelab.surveillance.columns import Column, Floats, Integers, Mask, first_rows, groups
+from denguelab.errors import InputError
+from denguelab.surveillance.account import Account, counted, listed, on_lines, quoted
+from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet, first_rows, groups
 from denguelab.surveillance.words import is_blank, is_total
 
 _MOST_SERIES = 20_000
+_NEAR = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,12 @@ def indented_parents(labels: list[Column], chosen: Mask) -> Mask:
     return parents & chosen
 
 
-def without_totals(entries: Entries, account: Account) -> Entries:
+def without_totals(sheet: Sheet, entries: Entries, filtered: bool, account: Account) -> Entries:
+    """`filtered` says that rows were left out on purpose, so that a total need not match the rest."""
     for position in range(len(entries.labels)):
-        totals = _labelled_totals(entries, position, account)
+        totals = _labelled_totals(entries, position)
         if totals.any():
+            _compare(sheet, entries, position, totals, filtered, account)
             names = listed(entries.labels[position].take(totals).distinct())
             account.note(f"Total rows were left out: {names} ({on_lines(entries.lines[totals])}).")
             entries = entries.take(~totals)
@@ -66,7 +70,7 @@ def without_totals(entries: Entries, account: Account) -> Entries:
     return entries
 
 
-def _labelled_totals(entries: Entries, position: int, account: Account) -> Mask:
+def _labelled_totals(entries: Entries, position: int) -> Mask:
     """Rows called 'Total' or 'All' beside their parts. With no parts beside it, such a row is the data."""
     totals = entries.labels[position].map(is_total)
     if not totals.any() or totals.all():
@@ -79,17 +83,43 @@ def _labelled_totals(entries: Entries, position: int, account: Account) -> Mask:
     beside_parts = np.isin(family, family[parts])
     same_time = np.isin(periods, periods[parts])
     unplaced = np.any([label.map(is_blank) & ~label.map(is_blank)[parts].all() for label in left], axis=0)
-    stated = values[totals & same_time].sum()
-    summed = values[parts & np.isin(periods, periods[totals])].sum()
-    found = totals & (beside_parts | same_time & (unplaced | (abs(stated - summed) <= 0.1 * summed)))
-    once = first_rows(groups([periods[found]], int(found.sum())))
-    if found.any() and len(once) == found.sum() and stated != summed and len(entries.labels) == 1:
-        account.warn(
-            f"The file's total rows give {counted(stated, 'case')}, "
-            f"but the rows beside them add up to {summed:,.15g}. "
-            "The rows were used; choose the totals with --where if they are the better figure."
+    stated = np.bincount(periods, values * (totals & same_time))
+    summed = np.bincount(periods, values * (parts & np.isin(periods, periods[totals])))
+    return totals & (
+        beside_parts | same_time & (unplaced | (np.abs(stated - summed).sum() <= _NEAR * summed.sum()))
+    )
+
+
+def _compare(
+    sheet: Sheet, entries: Entries, position: int, totals: Mask, filtered: bool, account: Account
+) -> None:
+    """Check totals against their parts, where it is plain which those are."""
+    label = entries.labels[position]
+    others = [each for each in entries.labels if each is not label]
+    periods = entries.periods()
+    parts = ~label.map(is_total)
+    family = groups([periods, *(each.codes for each in others)], len(entries))
+    if not np.isin(family[totals], family[parts]).all():
+        family = periods
+        for each in others:
+            parts &= ~each.map(is_total) | each.map(is_total).all()
+    compared = totals & ~np.isnan(entries.values)
+    if len(np.unique(family[totals])) < totals.sum() or len(label.take(totals).used()) > 1:
+        return
+    stated = entries.values[compared].sum()
+    summed = np.nansum(entries.values[parts & np.isin(family, family[compared])])
+    name = label[np.argmax(totals)]
+    cause = (
+        f"the rows called {quoted(name)} give {counted(stated, 'case')}, but those beside them {summed:,.15g}"
+    )
+    if stated > (1 + _NEAR) * summed and not filtered:
+        raise InputError(
+            cause,
+            sheet.at(entries.rows[np.argmax(totals)]),
+            f"Take the totals with --where {quoted(f'{label.name}={name}')}, or the other rows with != for =.",
         )
-    return found
+    if stated != summed:
+        account.warn(f"T{cause[1:]}. Those were used; --where can take the totals instead.")
 
 
 def _unlabelled_totals(entries: Entries, account: Account) -> Mask:

@@ -1,13 +1,14 @@
 """Which columns say when: a date, a start and an end, or a year with a week, month or day."""
 
 from collections import Counter
+from itertools import pairwise
 
 from denguelab.errors import InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, listed, option, quoted
 from denguelab.surveillance.columns import Column, Sheet, groups
 from denguelab.surveillance.dates import serial_day
-from denguelab.surveillance.stamps import halves, stamp
+from denguelab.surveillance.stamps import halves, season, stamp
 from denguelab.surveillance.words import CLERICAL, DATE, END, ONSET, START, TIME, is_total, is_unknown
 
 _NUMBERED = (
@@ -18,7 +19,17 @@ _NUMBERED = (
     ("day", vocabulary.DAY, 31),
     ("year", vocabulary.YEAR, 99),
 )
-_MEASURED = vocabulary.CASES | vocabulary.AGE | vocabulary.KIND_OF_CASE | {"total", "count", "deaths", "rate"}
+_MEASURED = (
+    vocabulary.CASES
+    | vocabulary.AGE
+    | vocabulary.KIND_OF_CASE
+    | vocabulary.EARLIER
+    | vocabulary.word_set("total count deaths rate this current dengue fever")
+)
+_FINER = {
+    "year": vocabulary.TIME - vocabulary.YEAR | {"biweek", "fortnight", "quincena", "quinzena"},
+    "month": vocabulary.WEEK | vocabulary.DATE,
+}
 
 
 def role_of(column: Column, named: bool = False) -> str | None:
@@ -27,6 +38,8 @@ def role_of(column: Column, named: bool = False) -> str | None:
     stamps = [found for cell in cells if (found := stamp((halves(cell) or (cell,))[0]))]
     said = column.words
     timely = named or bool(said & TIME)
+    if cells and all(map(season, cells)) and not said & (vocabulary.WEEK | vocabulary.MONTH):
+        return "season"
     if not stamps or len(stamps) < 0.5 * len(cells):
         return "date" if timely and cells and all(map(serial_day, cells)) else None
     kind = Counter("day" if each.kind == "slashed" else each.kind for each in stamps).most_common(1)[0][0]
@@ -49,8 +62,16 @@ def role_of(column: Column, named: bool = False) -> str | None:
             return None
         return "week" if max(each.parts[-1] for each in stamps if each.kind == kind) > 12 else "month"
     if kind == "month and number":
-        return "month"
+        return "day and month" if _are_days(column) else "month"
     return kind if timely or len(cells[0]) > 2 else None
+
+
+def _are_days(column: Column) -> bool:
+    """'Jan-20' is a month of 2020 if months mostly follow one another under one number; else it is a day."""
+    stamps = [each for each in map(stamp, column.distinct()) if each and each.kind == "month and number"]
+    months = sorted(12 * each.parts[0] + each.parts[1] for each in stamps)
+    following = sum(later - earlier == 1 for earlier, later in pairwise(months))
+    return following < 0.6 * (len(months) - 1) and not column.words & (vocabulary.MONTH | vocabulary.YEAR)
 
 
 def time_columns(
@@ -81,7 +102,38 @@ def time_columns(
             chosen["date"] = _best(sheet, varied or dates, account)
     if "date" in chosen:
         return _with_end(chosen, dates, roles)
-    return _from_parts(sheet, chosen, roles, account)
+    chosen = _from_parts(sheet, chosen, roles, account)
+    if not named:
+        _refuse_unread(sheet, chosen, [each for each in sheet.columns if each not in taken])
+    return chosen
+
+
+def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column]) -> None:
+    """A column headed as a time, that cannot be read, must not leave the rows to be summed by the year."""
+    unit = (
+        "year" if set(chosen) <= {"year", "season"} else "month" if set(chosen) <= {"year", "month"} else ""
+    )
+    periods = groups([each.codes for each in chosen.values()], len(sheet))
+    for column in columns:
+        cells = [cell for cell in column.sample() if any(map(str.isdecimal, cell))]
+        if (
+            not cells
+            or not column.words & _FINER.get(unit, frozenset())
+            or column.words & _MEASURED | column.words & CLERICAL
+        ):
+            continue
+        if not role_of(column) and groups([periods, column.codes], len(sheet)).max() > 2 * periods.max():
+            coarser = (
+                f" To add up each {unit}, give {option('date', quoted(chosen[unit].name))}."
+                if unit in chosen
+                else ""
+            )
+            raise InputError(
+                f"column {quoted(column.name)} seems to date the rows, "
+                f"but cells such as {quoted(cells[-1])} cannot be read as times",
+                sheet.at(),
+                f"Write dates as 2024-03-31 and weeks as 2024-W13.{coarser}",
+            )
 
 
 def _stem(column: Column) -> frozenset[str]:
@@ -113,8 +165,10 @@ def _from_parts(
         if role in roles and role not in chosen:
             chosen[role] = _best(sheet, roles[role], account, list(chosen.values()))
 
-    if set(chosen) <= {"year"}:
-        if "month" in roles and "day" in roles:
+    if set(chosen) <= {"year", "season"}:
+        if "day and month" in roles and "week" not in roles:
+            add("day and month")
+        elif "month" in roles and "day" in roles:
             add("day")
         elif "week" in roles and not (
             "month" in roles and _weeks_of_months(roles["week"][0], roles["month"][0])
@@ -124,8 +178,8 @@ def _from_parts(
             add(next((role for role in ("day of year", "month", "quarter") if role in roles), "year"))
     if "day" in chosen:
         add("month")
-    if not any(_gives_year(column) for column in chosen.values()):
-        add("year")
+    if "day and month" in chosen or not any(_gives_year(column) for column in chosen.values()):
+        add("year" if "year" in roles else "season")
     return chosen
 
 

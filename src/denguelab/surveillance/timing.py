@@ -1,8 +1,7 @@
 """The days that each row covers, from its time columns."""
 
-import re
 from dataclasses import dataclass, replace
-from pathlib import PurePath
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from denguelab.surveillance.dates import days_of
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.stamps import century, ordinal, stamp
 from denguelab.surveillance.weeks import CALENDARS, choose_calendar, place_weeks, week_starts
-from denguelab.surveillance.words import END, MONTH, START, YEAR
+from denguelab.surveillance.words import END, START
+from denguelab.surveillance.years import refiled, years_in, years_of
 
 _EPOCH = ordinal(1970, 1, 1)
 _MOST = {"week": 53, "month": 12, "quarter": 4, "day": 31, "day of year": 366}
@@ -48,6 +48,8 @@ def timing_of(
     """`occupied` marks the rows that hold something: an empty week 53 says nothing about the calendar."""
     if "date" in roles:
         return _dated(sheet, roles, options, account)
+    if "day and month" in roles:
+        return _yearless(sheet, roles, options, account)
     unit = next((role for role in ("week", "month", "quarter", "day of year", "year") if role in roles), None)
     if unit is None:
         raise InputError(
@@ -57,28 +59,28 @@ def timing_of(
         )
     columns = tuple(roles.values())
     if unit == "year":
-        years = _years(roles["year"])
+        years = years_in(roles["year"])
         return _spanning(columns, unit, years, years * 12, 12, years > 0)
-    years, numbers = _numbered(sheet, roles[unit], unit, options)
-    if "year" in roles:
-        years = np.where(years > 0, years, _years(roles["year"]))
-    elif not years.any():
-        years = _unstated_years(sheet, roles[unit], numbers, options, account)
+    years, numbers = _numbered(roles[unit], unit)
+    if not years.any():
+        years = years_of(sheet, roles, roles[unit], numbers, options.year, account)
+    elif "year" in roles:
+        years = np.where(years > 0, years, years_in(roles["year"]))
     known = (years > 0) & (numbers > 0)
     if unit == "week":
-        column = roles["week"]
+        column, years = roles["week"], refiled(sheet, years, numbers, account)
         calendar = options.weeks or choose_calendar(
             years, np.where(occupied, numbers, 0), column.name, column[np.argmax(known)], sheet.title, account
         )
         if options.weeks:
             account.note(f"Weeks are {CALENDARS[calendar]}.")
-        starts, stray = place_weeks(years, numbers, calendar)
+        starts, stray = place_weeks(years, numbers, occupied, calendar)
         return Timing(columns, unit, starts, np.where(known, starts + 6, 0), years, calendar, stray)
     length = {"month": 1, "quarter": 3, "day of year": 12}[unit]
     within = 0 if unit == "day of year" else (numbers - 1) * length
     timing = _spanning(columns, unit, years, years * 12 + within, length, known)
     if unit == "day of year" or "day" in roles:
-        offsets = numbers if unit == "day of year" else _numbered(sheet, roles["day"], "day", options)[1]
+        offsets = numbers if unit == "day of year" else _numbered(roles["day"], "day")[1]
         starts = timing.starts + offsets - 1
         real = known & (offsets > 0) & (starts <= timing.ends)
         return Timing(columns, "date", np.where(real, starts, 0), np.zeros_like(starts))
@@ -92,19 +94,8 @@ def _spanning(
     return Timing(columns, unit, np.where(known, starts, 0), np.where(known, ends, 0), years)
 
 
-def _years(column: Column) -> Integers:
-    def year(text: str) -> int:
-        found = stamp(text)
-        if found and found.kind == "number" and len(text) == 2:
-            return century(found.parts[0])
-        return found.parts[0] if found and found.kind == "year" else 0
-
-    return column.map(year, int)
-
-
-def _numbered(sheet: Sheet, column: Column, unit: str, options: Options) -> tuple[Integers, Integers]:
+def _numbered(column: Column, unit: str) -> tuple[Integers, Integers]:
     """Each row's year and number, either of which is 0 where the cell lacks it."""
-    _refuse_days_without_years(sheet, column)
 
     def parts(text: str) -> tuple[int, ...]:
         found = stamp(text)
@@ -117,69 +108,32 @@ def _numbered(sheet: Sheet, column: Column, unit: str, options: Options) -> tupl
     return column.map(lambda text: parts(text)[0], int), column.map(lambda text: parts(text)[1], int)
 
 
-def _refuse_days_without_years(sheet: Sheet, column: Column) -> None:
-    """'Jan-20' is a month of 2020 if months mostly follow one another under one number; else it is a day."""
-    parts = [each.parts for each in map(stamp, column.distinct()) if each and each.kind == "month and number"]
-    months = sorted(12 * number + month for number, month in parts)
-    if len(months) > 1 and np.mean(np.diff(months) == 1) < 0.6 and not column.words & (MONTH | YEAR):
-        raise InputError(
-            f"the dates in column {quoted(column.name)} have no year",
-            sheet.at(0),
-            "Write them in full, as 2024-03-31.",
-        )
+def _yearless(sheet: Sheet, roles: dict[str, Column], options: Options, account: Account) -> Timing:
+    """Dates such as '7 Jan', whose year stands elsewhere."""
+    column = roles["day and month"]
 
+    def part(text: str, place: int) -> int:
+        found = stamp(text)
+        return found.parts[place] if found and found.kind == "month and number" else 0
 
-def _unstated_years(
-    sheet: Sheet, column: Column, numbers: Integers, options: Options, account: Account
-) -> Integers:
-    rows = np.flatnonzero(numbers)
-    steps = np.diff(numbers[rows])
-    distinct = len(np.unique(numbers[rows]))
-    alone = not any(
-        len(each.used()) > 1 and not each.texts[each.used()[-1]][:1].isdigit()
-        for each in sheet.take(rows).columns
-        if each.name != column.name
+    days, months = (column.map(partial(part, place=place), int) for place in (0, 1))
+    # Years turn where the days of the year fall back, and weeks are fine enough to show that.
+    weeks = np.where(months > 0, ((months - 1) * 30 + days) // 7 + 1, 0)
+    years = years_of(sheet, roles, column, weeks, options.year, account)
+    starts = month_starts(12 * years + months - 1) + days - 1
+    real = (years > 0) & (months > 0) & (days > 0) & (starts < month_starts(12 * years + months))
+    return Timing(
+        tuple(roles.values()),
+        "date",
+        np.where(real, starts, 0),
+        np.zeros_like(starts),
+        marks_end=_marks_end(column, options),
     )
-    # One series whose numbers rise, fall back and rise again has crossed a new year.
-    turns = np.zeros(len(sheet), dtype=np.int64)
-    if (alone or distinct == len(rows)) and (steps > 0).sum() > (steps < 0).sum() and (steps != 0).all():
-        turns[rows[1:]] = (steps < 0) & (numbers[rows[:-1]] > 0.7 * (53 if numbers.max() > 12 else 12))
-        turns *= np.mean(np.abs(steps) == 1) > 0.5
-    year = options.year or _year_in_title(sheet, column, int(turns.sum()), account)
-    if turns.any():
-        account.note(
-            f"The rows begin in {year}, and a new year begins on {on_lines(sheet.lines[turns > 0])}."
-        )
-    return year + np.cumsum(turns)
 
 
-def _year_in_title(sheet: Sheet, column: Column, turns: int, account: Account) -> int:
-    undated = re.compile(r"\d{1,4}[-/._]\d\d?[-/._]\d{2,4}")
-    stated = [line for line in sheet.title.splitlines() if re.match(r"(?i)\W*(per[ií]od|year|a[nñ]o)", line)]
-    sources = {
-        "the title": "\n".join(stated) or sheet.title,
-        "the heading": " ".join(sheet.names),
-        "the sheet's name": sheet.name or "",
-        "the file's name": PurePath(sheet.file).stem,
-    }
-    for source, text in sources.items():
-        years = sorted(
-            {int(each) for each in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", undated.sub("", text))}
-        )
-        if years and years[-1] - years[0] == turns:
-            say = account.warn if source == "the file's name" else account.note
-            say(f"The year {years[0]} was taken from {source}. For another, give {option('year', 'YEAR')}.")
-            return years[0]
-        if years:
-            cause = f"{source} names {listed(years)}" + (", but the rows cross a new year" if turns else "")
-            break
-    else:
-        cause = "no column or title gives it"
-    raise InputError(
-        f"the year of the numbers in column {quoted(column.name)} is not known: {cause}",
-        sheet.at(),
-        f"Give the year of the first row with {option('year', 'YEAR')}, or add a column of years.",
-    )
+def _marks_end(column: Column, options: Options) -> bool:
+    said_end = bool(column.words & END and not column.words & START) or "asof" in column.words
+    return options.date_is == "end" if options.date_is else said_end
 
 
 def _dated(sheet: Sheet, roles: dict[str, Column], options: Options, account: Account) -> Timing:
@@ -196,9 +150,7 @@ def _dated(sheet: Sheet, roles: dict[str, Column], options: Options, account: Ac
     starts, ends = days_of(sheet, column, options.date_order, account)
     if ends.any():
         return _bounded(sheet, (column,), starts, ends, account)
-    said_end = bool(column.words & END and not column.words & START) or "as of" in column.name.lower()
-    marks_end = options.date_is == "end" if options.date_is else said_end
-    timing = Timing((column,), "date", starts, ends, marks_end=marks_end)
+    timing = Timing((column,), "date", starts, ends, marks_end=_marks_end(column, options))
     return _beside_weeks(sheet, timing, roles, options, account) if "week" in roles else timing
 
 
@@ -223,9 +175,9 @@ def _beside_weeks(
     sheet: Sheet, timing: Timing, roles: dict[str, Column], options: Options, account: Account
 ) -> Timing:
     """Week numbers beside the dates show whether those begin or end their weeks, and mend a stray one."""
-    years, numbers = _numbered(sheet, roles["week"], "week", options)
+    years, numbers = _numbered(roles["week"], "week")
     if not years.any() and "year" in roles:
-        years = _years(roles["year"])
+        years = years_in(roles["year"])
     dates = timing.starts
     known = (dates > 0) & (years > 0) & (numbers > 0)
     if not known.any() or options.date_is:

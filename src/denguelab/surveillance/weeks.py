@@ -1,5 +1,6 @@
 """Numbered weeks: which calendar a file follows, and the days that a week covers."""
 
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -42,7 +43,11 @@ def choose_calendar(
     stated = None
     if said & {"iso", "isoweek"}:
         stated = "iso"
-    elif said & _SUNDAY_WORDS or any(word.startswith("epidem") for word in said) or "sem" in folded(example):
+    elif (
+        said & _SUNDAY_WORDS
+        or any(word.startswith("epidem") for word in said)
+        or re.search("sem|sun|se|mw", folded(example))
+    ):
         stated = "sunday"
     if len(fitting) == 1:
         telling = [year for year in long_years if _has_53(year, "iso") != _has_53(year, "sunday")]
@@ -53,7 +58,8 @@ def choose_calendar(
     if stated:
         account.note(f"Weeks are {CALENDARS[stated]}, as the heading or title suggests.")
         return stated
-    chosen, other = ("iso", "sunday") if "-W" in example else ("sunday", "iso")
+    iso_like = re.search(r"\d-?W\d", example) or "weekofyear" in said
+    chosen, other = ("iso", "sunday") if iso_like else ("sunday", "iso")
     account.warn(
         f"The file does not say how its weeks are counted; they were read as {CALENDARS[chosen]}. "
         f"For {CALENDARS[other]}, give {option('weeks', other)}."
@@ -66,7 +72,7 @@ def _has_53_too(years: Integers, year: int) -> bool:
     return year == years[years > 0].min() and _has_53(year - 1, "sunday")
 
 
-def place_weeks(years: Integers, weeks: Integers, calendar: str) -> tuple[Integers, Mask]:
+def place_weeks(years: Integers, weeks: Integers, occupied: Mask, calendar: str) -> tuple[Integers, Mask]:
     """The first day of each week, and the rows whose week 53 does not exist in that year."""
     starts = week_starts(years, weeks, calendar)
     stray = np.zeros(len(years), dtype=bool)
@@ -74,7 +80,7 @@ def place_weeks(years: Integers, weeks: Integers, calendar: str) -> tuple[Intege
         if not _has_53(year, calendar):
             rows = (years == year) & (weeks == 53)
             stray |= rows
-            if _has_53(year - 1, calendar):
+            if _has_53(year - 1, calendar) and not (occupied & (years == year - 1) & (weeks == 53)).any():
                 starts[rows] = _year(year, calendar)[0] - 7
     return starts, stray
 

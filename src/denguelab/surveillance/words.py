@@ -29,10 +29,11 @@ CLERICAL = word_set(
     "birth dob nasc nascimento nacimiento nto death obito defuncion def updated update actualizacion "
     "atualizacao version versao extracted downloaded created modified digita encerra"
 )
+EDITION = word_set("asof issue issued version versao release snapshot vintage edition extracted downloaded")
 TIME = YEAR | MONTH | WEEK | DAY | DAY_OF_YEAR | QUARTER | DATE
 
 CASES = word_set(
-    "cases casos cas kasus kes notificacoes notificaciones notifications 確定病例數 病例數 病例数 ผู้ป่วย"
+    "cases casos cas kasus kes mac notificacoes notificaciones notifications 確定病例數 病例數 病例数 ผู้ป่วย"
 )
 AMOUNT = word_set(
     "count counts total totals totales value values valor n number numero num cantidad quantidade qtd qtde "
@@ -41,9 +42,10 @@ AMOUNT = word_set(
 FILLER = word_set(
     "of de da do del no nr nro the all new novos nuevos weekly daily monthly semanal semanales semanais "
     "reported notified notificados reportados registrados fever case caso per por week semana month geral "
-    "general grand a b c"
+    "general grand a b c this current"
 )
-NEW = word_set("new novos nuevos weekly daily monthly semanal semanales semanais")
+NEW = word_set("new novos nuevos weekly daily monthly semanal semanales semanais this current")
+EARLIER = word_set("previous last prior anterior median mean average max threshold expected")
 KIND_OF_CASE = word_set(
     "confirmed confirmados suspected suspeitos sospechosos probable probables provaveis positive positivos "
     "notified notificados reported infected infections patients admissions"
@@ -53,19 +55,29 @@ NOT_CASES = word_set(
     "rate rates taxa tasa incidencia inc percent pct prop proportion ratio cfr deaths death died dead obitos "
     "muertes defunciones fallecidos mortes meninggal pop population populacao poblacion habitantes id code "
     "codigo cod cve ubigeo geocode ibge localcod diresa lat latitude lon long longitude temp temperature "
-    "temperatura rain rainfall precipitation chuva lluvia humidity tipo type class status index age edad "
-    "idade sex sexo gender unnamed"
+    "temperatura rain rainfall precipitation chuva lluvia humidity tipo type class status index "
+    "unnamed tip fatalities kematian vong deces serotype serotipo sorotipo "
+    "platelet platelets เสียชีวิต 死亡"
 )
 AGE = word_set("age edad idade umur")
-PERSON = AGE | ONSET | word_set("sex sexo gender patient paciente dob birth nasc outcome")
+SEX = word_set("sex sexo gender 性別")
+PERSON = AGE | SEX | word_set("patient paciente dob birth nasc outcome")
 DISEASE = word_set(
     "disease diseases doenca agravo enfermedad evento event padecimiento maladie condition pathogen diagnosis"
 )
+OTHER_DISEASES = word_set(
+    "zika chikungunya chik chikv zikv malaria oropouche measles cholera influenza covid"
+)
 MEASURE = word_set("indicator indicador measure metric variable statistic unit units res resolution level")
+
+_KNOWN = TIME | START | END | ONSET | CLERICAL | CASES | AMOUNT | FILLER | KIND_OF_CASE | RUNNING | NOT_CASES
+_JOINABLE = {word for word in _KNOWN | EARLIER | {"epi", "name", "report"} if len(word) > 2}
+_UNSPACED = [word for word in CASES | NOT_CASES if not word.isascii()]
 
 _TOTAL = re.compile(
     r"(.* )?(sub ?)?(total|totals|totales|totais|totaux)( .*)?|all|all (ages|\w+s)|tod[oa]s( [al]?[oa]?s .*)?"
-    r"|ambos( sexos)?|both( sexes)?|overall|sum|suma|soma|jumlah|nationwide|合計|總計|合计|总计|รวม"
+    r"|ambos( sexos)?|both( sexes)?|overall|sum|suma|soma|jumlah|nationwide|na[tc]ional|"
+    r"whole country|world|global|合計|總計|合计|总计|รวม"
 )
 _UNKNOWN = re.compile(
     r"(.* )?(ign|ignorad[oa]s?|branco|unknown|desconocid[oa]|sin (dato|fecha|especificar)s?|not stated)( .*)?"
@@ -76,16 +88,16 @@ DASHES = word_set("- – — − --")
 _MONTH_NAMES = (
     "january janeiro enero janvier januari ene janv มค มกราคม",
     "february fevereiro febrero fevrier februari fevr กพ กุมภาพันธ์",
-    "march marco marzo mars maret มีค มีนาคม",
+    "march marco marzo mars maret mac มีค มีนาคม",
     "april abril avril เมย เมษายน",
     "may maio mayo mei พค พฤษภาคม",
     "june junho junio juin juni มิย มิถุนายน",
-    "july julho julio juillet juli juil กค กรกฎาคม",
-    "august agosto aout agustus สค สิงหาคม",
+    "july julho julio juillet juli julai juil กค กรกฎาคม",
+    "august agosto aout agustus ogos สค สิงหาคม",
     "september setembro septiembre setiembre septembre sept กย กันยายน",
     "october outubro octubre octobre oktober ตค ตุลาคม",
     "november novembro noviembre novembre พย พฤศจิกายน",
-    "december dezembro diciembre decembre desember ธค ธันวาคม",
+    "december dezembro diciembre decembre desember disember ธค ธันวาคม",
 )
 MONTHS = {
     form: number
@@ -107,11 +119,21 @@ def words(heading: str) -> frozenset[str]:
     """The words of a heading such as 'data_iniSE' or 'Epi. Week (a)'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).replace("%", " percent ")
     found = set(re.findall(r"[a-z]+|\d+|[^\x00-\x7f]+", folded(spaced)))
-    # Chinese sets no spaces, and ends a heading with its unit.
-    units = {
-        unit for word in found for unit in ("年", "年份", "月", "月份", "週", "週別") if word.endswith(unit)
-    }
-    return frozenset(found | units)
+    if {"as", "of"} <= found:
+        found.add("asof")
+    return frozenset(part for word in found for part in _parts(word))
+
+
+def _parts(word: str) -> tuple[str, ...]:
+    """The known words within one such as 'totalcasos', or one in a script that sets no spaces."""
+    if not word.isascii():
+        units = (unit for unit in ("年", "年份", "月", "月份", "週", "週別") if word.endswith(unit))
+        return (word, *units, *(each for each in _UNSPACED if each in word))
+    if word not in _JOINABLE and word not in ("weekday", "weekend"):
+        for cut in range(3, len(word) - 1):
+            if word[:cut] in _JOINABLE and (word[cut:] in _JOINABLE or word[cut:] in ("id", "no")):
+                return word[:cut], word[cut:]
+    return (word,)
 
 
 def is_blank(text: str) -> bool:

@@ -1,0 +1,117 @@
+"""Lists with one row for each case: how to know one, and what an absent row means."""
+
+import numpy as np
+
+from denguelab.surveillance.account import Account, counted, day, listed, quoted
+from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
+from denguelab.surveillance.numbers import is_numeric, number
+from denguelab.surveillance.time_columns import role_of
+from denguelab.surveillance.timing import month_starts, months_of
+from denguelab.surveillance.words import AGE, CASES, KIND_OF_CASE, PERSON, word_set
+
+_IDENTIFIERS = word_set(
+    "id case caso consecutive consecutivo record registro folio name nombre nome patient paciente"
+)
+_PLACINGS = word_set("id no n code lat lon latitude longitude")
+_VERDICTS = word_set("classi classification clasificacion classificacao estatus status result resultado")
+_LONGEST_SILENCE = 366
+
+
+def _times(sheet: Sheet) -> Integers:
+    roles = {each: role for each in sheet.columns if (role := role_of(each))}
+    dates = [each for each in roles if roles[each] == "date" and len(each.used()) > 1]
+    return groups([each.codes for each in dates[:1] or roles], len(sheet))
+
+
+def is_serial(sheet: Sheet, column: Column) -> bool:
+    """Whether the column just numbers the rows."""
+    if column.words & (CASES | {"count", "value", "total"}) or len(sheet) < 3:
+        return False
+    values = [number(column[row]) for row in range(min(50, len(sheet) - 1))]
+    steps = np.diff(values)
+    if (steps == 1).all() and (values[0] in (0, 1) or len(steps) > 8):
+        return True
+    # A running total only rises too, but it has one row for each time.
+    return len(steps) > 8 and bool((steps > 0).all()) and any(each.words & PERSON for each in sheet.columns)
+
+
+def _is_grid(sheet: Sheet, ranks: dict[Column, int]) -> bool:
+    """Whether nearly every time has one row for each set of labels, as tables of counts do."""
+    labels = [
+        each.codes
+        for each in sheet.columns
+        if not role_of(each) and ((each.words & PERSON and ranks.get(each, 5) == 5) or not is_numeric(each))
+    ]
+    times, series = _times(sheet), groups(labels, len(sheet))
+    cells = groups([times, series], len(sheet)).max() + 1
+    return times.max() > 0 and cells == len(sheet) and cells >= 0.6 * (times.max() + 1) * (series.max() + 1)
+
+
+def lists_people(sheet: Sheet, ranks: dict[Column, int]) -> bool:
+    """`ranks` say how surely each column of numbers holds counts."""
+    for column, rank in ranks.items():
+        named = bool(column.words & CASES) + bool(column.words & KIND_OF_CASE)
+        # 'confirmed' may be a yes or a no, and 'case type' a code.
+        if rank <= 2 or (rank == 3 and (named == 2 or len(column.used()) > 5)):
+            return False
+    if _is_grid(sheet, ranks):
+        return not ranks and any(each.words & PERSON for each in sheet.columns)
+    personal = [each for each in sheet.columns if each.words & PERSON]
+    identified = any(each.words & _IDENTIFIERS and len(each.used()) == len(sheet) for each in sheet.columns)
+    candidates = [each for each in ranks if ranks[each] < 5]
+    if candidates:
+        exact_age = any(
+            each.words & AGE and not each.words & {"group", "grupo"} for each in personal if each in ranks
+        )
+        return exact_age or identified or (bool(personal) and len(candidates) > 2)
+    if personal or identified:
+        return True
+    return all(each.words & _PLACINGS or is_serial(sheet, each) for each in ranks)
+
+
+def are_single_cases(values: Floats, starts: Integers) -> bool:
+    """Whether a column of counts holds a 1 for each case, so that the table is a list after all."""
+    return len(values) >= 20 and bool((values == 1).all()) and len(np.unique(starts)) < len(starts)
+
+
+def warn_of_verdicts(sheet: Sheet, rows: Integers, account: Account) -> None:
+    mixed = [
+        each for each in sheet.columns if each.words & _VERDICTS and 1 < len(each.take(rows).used()) < 20
+    ]
+    for column in sorted(mixed, key=lambda each: bool(each.words & {"result", "resultado"}))[:1]:
+        account.warn(
+            f"Rows were counted whatever their {quoted(column.name)} "
+            f"({listed(column.take(rows).distinct())}). "
+            f"If some are discarded cases, leave them out with --where 'COLUMN!=VALUE'."
+        )
+
+
+def with_zeros(
+    starts: Integers, ends: Integers, values: Floats, account: Account
+) -> tuple[Integers, Integers, Floats]:
+    """Count 0 in each interval that has no row, but for silences of more than a year."""
+    length = int(ends[0] - starts[0]) + 1
+    if length < 28:
+        every = np.arange(starts[0], starts[-1] + 1, length)
+        last_days = every + length - 1
+    else:
+        step = round(length / 30.4)
+        months = np.arange(months_of(starts)[0], months_of(starts)[-1] + 1, step)
+        every, last_days = month_starts(months), month_starts(months + step) - 1
+    at = np.searchsorted(every, starts).clip(max=len(every) - 1)
+    if (every[at] != starts).any() or (last_days[at] != ends).any():
+        account.warn("The intervals are uneven, so those with no row were left as gaps, not counted as 0.")
+        return starts, ends, values
+    filled = np.zeros(len(every))
+    filled[at] = values
+    keep = np.ones(len(every), dtype=bool)
+    silences = np.flatnonzero(starts[1:] - ends[:-1] > _LONGEST_SILENCE + 1)
+    for gap in silences:
+        keep[at[gap] + 1 : at[gap + 1]] = False
+    if len(silences):
+        account.warn(
+            f"{counted(len(silences), 'gap')} of more than a year, first from {day(ends[silences[0]] + 1)} "
+            f"to {day(starts[silences[0] + 1] - 1)}, did not count as 0. Check for mistyped years."
+        )
+    account.note("Between the first row and the last, an interval with no row counts 0.")
+    return every[keep], last_days[keep], filled[keep]
