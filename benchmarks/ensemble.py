@@ -7,6 +7,7 @@ of the final total of a tight reference. We run at our defaults. Name peers as a
 import os
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,10 @@ CHECKED = 512
 DRAWS = np.random.default_rng(1).uniform([0.4, 0, 1 / 16], [0.9, 1, 1 / 8], (1_000_000, 3))
 
 
-def ours(draws, threads=1):
+def ours(draws, threads=1, **options):
     frame = pd.DataFrame(draws, columns=["a_n", "eta", "mu_n"])
-    return dl.ensemble(MODEL, frame, times=WEEKS, outputs=["infections"], threads=threads)[
-        "infections"
-    ].values
+    runs = dl.ensemble(MODEL, frame, times=WEEKS, outputs=["infections"], threads=threads, **options)
+    return runs["infections"].values
 
 
 def reference():
@@ -86,6 +86,9 @@ def main():
     own = seconds(lambda: ours(DRAWS[:100_000])) / 100_000
     print("| solver | as configured | error | µs a run | our lead | target |\n|---|---|---|---|---|---|")
     print(f"| denguelab | defaults, 100,000 draws | {missed:.0e} | {own * 1e6:.1f} | | |", flush=True)
+    loosest = [("as the peers are", lambda tolerance: partial(ours, tolerance=tolerance))]
+    each, missed, how = best_of(loosest, 100_000, exact)
+    print(f"| denguelab | {how} | {missed:.0e} | {each * 1e6:.1f} | | |", flush=True)
     for name, (peer, count, target) in PEERS.items():
         if name in (sys.argv[1:] or PEERS):
             each, missed, how = best_of(peer(), count, exact)

@@ -82,6 +82,9 @@ def libroadrunner():
         for a_n, eta, mu_n in draws:
             runner.reset()
             runner["a_n"], runner["eta"], runner["mu_n"] = a_n, eta, mu_n
+            # These are initial assignments, which a change after `reset` does not reach.
+            runner["a_w"], runner["mu_w"] = 0.95 * a_n, 1.1 * mu_n
+            runner["Pi_n"], runner["Pi_w"] = mu_n * WILD, 1.1 * mu_n * CARRIERS
             totals.append(runner.simulate(0, WEEKS[-1], len(WEEKS))[:, 0].copy())
         return np.array(totals)
 

@@ -3,13 +3,65 @@
 Names load on first use, so that `import denguelab` and `denguelab --help` stay quick.
 """
 
+import functools
+import os
+from collections.abc import Callable
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from denguelab.errors import ComputationError, DenguelabError, InputError
 from denguelab.version import __version__
 
-__all__ = ["ComputationError", "DenguelabError", "InputError", "__version__"]
+if TYPE_CHECKING:
+    from denguelab.analyses import analyse, bifurcation, contour, elasticities, equilibria
+    from denguelab.analysis.reproduction import r0
+    from denguelab.analysis.seasonal import seasonal_r0
+    from denguelab.analysis.threshold import threshold
+    from denguelab.api import optimise, run
+    from denguelab.app import serve
+    from denguelab.conversion import convert
+    from denguelab.engine.ensemble import ensemble
+    from denguelab.engine.simulation import simulate
+    from denguelab.engine.stochastic.replicates import stochastic
+    from denguelab.library.schema import schema
+    from denguelab.loading import load
+    from denguelab.model import Model
+    from denguelab.published import reproduce
+    from denguelab.study.inventory import check, models, new
+    from denguelab.surveillance import read_cases
+    from denguelab.uncertainties import chance, sensitivity
+
+__all__ = [
+    "ComputationError",
+    "DenguelabError",
+    "InputError",
+    "Model",
+    "__version__",
+    "analyse",
+    "bifurcation",
+    "chance",
+    "check",
+    "contour",
+    "convert",
+    "elasticities",
+    "ensemble",
+    "equilibria",
+    "load",
+    "models",
+    "new",
+    "optimise",
+    "r0",
+    "read_cases",
+    "reproduce",
+    "run",
+    "schema",
+    "seasonal_r0",
+    "sensitivity",
+    "serve",
+    "simulate",
+    "stochastic",
+    "threshold",
+]
 
 _HOMES = {
     "Model": "model",
@@ -17,8 +69,8 @@ _HOMES = {
     "simulate": "engine.simulation",
     "ensemble": "engine.ensemble",
     "stochastic": "engine.stochastic.replicates",
-    "chance": "analysis.uncertainty.chance",
-    "sensitivity": "analysis.uncertainty.sensitivity",
+    "chance": "uncertainties",
+    "sensitivity": "uncertainties",
     "r0": "analysis.reproduction",
     "threshold": "analysis.threshold",
     "seasonal_r0": "analysis.seasonal",
@@ -36,10 +88,31 @@ _HOMES = {
     "serve": "app",
     "run": "api",
     "optimise": "api",
+    "schema": "library.schema",
 }
+
+
+def _taking_names(call: Callable[..., Any]) -> Callable[..., Any]:
+    """Like a command, a call that needs a model also takes a built-in name or a path."""
+
+    @functools.wraps(call)
+    def loading(model: Any, *arguments: Any, **options: Any) -> Any:
+        if isinstance(model, str | os.PathLike):
+            model = __getattr__("load")(model)
+        return call(model, *arguments, **options)
+
+    loading.__module__ = __name__
+    return loading
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'denguelab' has no attribute '{name}'")
-    return getattr(import_module(f"denguelab.{_HOMES[name]}"), name)
+    found = getattr(import_module(f"denguelab.{_HOMES[name]}"), name)
+    if found.__annotations__.get("model") is import_module("denguelab.model").Model:
+        found = _taking_names(found)
+    return globals().setdefault(name, found)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from denguelab.analysis import bifurcation as branches
 from denguelab.analysis import contour as grids
@@ -12,22 +12,12 @@ from denguelab.analysis.spans import End
 from denguelab.model import Model
 from denguelab.report import dynamics
 from denguelab.report.analysis import analysis_latex, analysis_page
-from denguelab.report.blocks import Block, Page
-from denguelab.report.reported import Reported
+from denguelab.report.blocks import Page
+from denguelab.report.reported import OfModel
 from denguelab.study import analysis as whole
 
 
-class _OfModel(Reported):
-    model: Model
-
-    def _files_read(self) -> Iterable[str]:
-        return [self.model.file, *self.model.data_files]
-
-    def _page(self, title: str, blocks: list[Block]) -> Page:
-        return Page(title, self.model.name, blocks, [])
-
-
-class Analysis(whole.Analysis, _OfModel):
+class Analysis(whole.Analysis, OfModel):
     def page(self) -> Page:
         return analysis_page(self)
 
@@ -36,22 +26,22 @@ class Analysis(whole.Analysis, _OfModel):
         return analysis_latex(self)
 
 
-class Equilibria(states.Equilibria, _OfModel):
+class Equilibria(states.Equilibria, OfModel):
     def page(self) -> Page:
         return self._page("Equilibria", dynamics.equilibria_blocks(self))
 
 
-class Bifurcation(branches.Bifurcation, _OfModel):
+class Bifurcation(branches.Bifurcation, OfModel):
     def page(self) -> Page:
         return self._page(f"Bifurcation in {self.name}", dynamics.bifurcation_blocks(self))
 
 
-class Elasticities(elasticity_table.Elasticities, _OfModel):
+class Elasticities(elasticity_table.Elasticities, OfModel):
     def page(self) -> Page:
         return self._page("Local sensitivity", dynamics.sensitivity_blocks(self))
 
 
-class Contour(grids.Contour, _OfModel):
+class Contour(grids.Contour, OfModel):
     def page(self) -> Page:
         return self._page(f"R0 over {self.first} and {self.second}", dynamics.contour_blocks(self))
 

@@ -1,6 +1,7 @@
 """The browser app: forms that write a study, and pages that show what the study code makes of it."""
 
 import contextlib
+import gc
 import importlib.util
 import os
 import socket
@@ -36,6 +37,8 @@ def serve(port: int | None = None, *, browser: bool = True) -> None:
         from denguelab.app.shell import application
 
         warm_up()
+        # A full collection over all that is now loaded would hold up a slider for a quarter of a second.
+        gc.freeze()
         port = listener.getsockname()[1]
         address = f"http://{_HOST}:{port}"
         print(

@@ -120,6 +120,6 @@ def check(
 @commands.command()
 def schema(kind: Annotated[Kind, typer.Argument(help="The kind of file.")]) -> None:
     """Print the JSON Schema of model or study files, for an editor."""
-    from denguelab.library.schema import schema_text
+    from denguelab.library import schema as schemas
 
-    print(schema_text(kind.value), end="")
+    print(schemas.schema(kind.value), end="")

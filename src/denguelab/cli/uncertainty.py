@@ -52,11 +52,10 @@ def sensitivity(
     as_json: JsonOption = False,
 ) -> None:
     """Which values matter most: Sobol indices and PRCC, with intervals."""
-    from denguelab.analysis.uncertainty import sensitivity as analysis
+    from denguelab import uncertainties
     from denguelab.report import sensitivity as report
-    from denguelab.report.output import write_report
 
-    result = analysis.sensitivity(
+    result = uncertainties.sensitivity(
         open_model(model, settings, infected),
         _named(uncertain, None) if uncertain else None,
         until,
@@ -66,7 +65,7 @@ def sensitivity(
         threads=threads,
         scheduler=scheduler,
     )
-    saved = out and write_report(report.page(result), result.to_dict(), out, [result.model.file])
+    saved = out and result.write(out)
     warn(result.warnings)
     if as_json:
         print_json(result.to_dict())
@@ -110,9 +109,9 @@ def chance(
     as_json: JsonOption = False,
 ) -> None:
     """Stochastic runs: how likely an outbreak is, and when the infection is gone."""
-    from denguelab.analysis.uncertainty import chance as analysis
+    from denguelab import uncertainties
 
-    result = analysis.chance(
+    result = uncertainties.chance(
         open_model(model, settings, infected),
         until,
         introduce=_named(introduce or [], "1"),
@@ -124,14 +123,7 @@ def chance(
         threads=threads,
         scheduler=scheduler,
     )
-    lines = result.summary()
-    if out:
-        from denguelab.report.chance import page
-        from denguelab.report.output import write_report
-
-        lines.append(
-            f"The report is {write_report(page(result), result.to_dict(), out, [result.model.file])}"
-        )
+    lines = result.summary() + ([f"The report is {result.write(out)}"] if out else [])
     if as_json:
         print_json(result.to_dict())
     else:

@@ -1,7 +1,7 @@
 """A model as the integrators see it: expanded rates and jumps, and the values for a batch of draws."""
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from denguelab.engine.timeline import Timeline, build_timeline, input_lines, lev
 from denguelab.model import Model
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, Expr, Name, choose, multiply, substitute
+
+_landmarks = lru_cache(maxsize=16)(Landmarks)
 
 
 class System:
@@ -27,7 +29,7 @@ class System:
         self.jumps: tuple[Expr, ...] = ()
         if model.events:
             self.jumps = self.expand([*self._moved(), *model.event_shares(counts, self.event_amounts)])
-        self.landmarks = Landmarks(self.rates, {*self.states, *self.levels})
+        self.landmarks = _landmarks(self.rates, frozenset((*self.states, *self.levels)))
         self.counted = np.array(
             [not each.signed for each in model.compartments.values()] + [False] * len(counts)
         )

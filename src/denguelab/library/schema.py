@@ -2,12 +2,15 @@
 
 import json
 
+from denguelab.errors import InputError
 from denguelab.library import FOLDER
 
 
-def schema_text(kind: str) -> str:
+def schema(kind: str) -> str:
     """The schema of a 'model' or a 'study'. That of a study takes in the keys of each part."""
-    schema = json.loads((FOLDER / "schemas" / f"{kind}.json").read_bytes())
+    if kind not in ("model", "study"):
+        raise InputError(f"there is a schema for 'model' and for 'study', and none for '{kind}'")
+    whole = json.loads((FOLDER / "schemas" / f"{kind}.json").read_bytes())
     for path in sorted((FOLDER / "schemas" / "parts").glob("*.json")) if kind == "study" else ():
-        schema["properties"] |= json.loads(path.read_bytes())["properties"]
-    return json.dumps(schema, indent=2, ensure_ascii=False) + "\n"
+        whole["properties"] |= json.loads(path.read_bytes())["properties"]
+    return json.dumps(whole, indent=2, ensure_ascii=False) + "\n"

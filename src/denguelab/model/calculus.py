@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from denguelab.model.expression import (
     COMPARISONS,
@@ -27,8 +28,11 @@ Gradient = dict[str, Expr]
 
 def gradients(expressions: Iterable[Expr], names: Collection[str]) -> list[Gradient]:
     """For each expression, its derivative in each of `names`. Derivatives that are zero are left out."""
-    wanted = set(names)
+    return list(map(dict, _gradients(tuple(expressions), frozenset(names))))
 
+
+@lru_cache(maxsize=16)
+def _gradients(expressions: tuple[Expr, ...], wanted: frozenset[str]) -> list[Gradient]:
     def leaf(node: Number | Name) -> Gradient:
         return {node.name: ONE} if isinstance(node, Name) and node.name in wanted else {}
 

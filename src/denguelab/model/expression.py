@@ -16,6 +16,7 @@ The operators of a `Call`:
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 from weakref import WeakValueDictionary
 
@@ -141,7 +142,13 @@ def substitute(roots: Iterable[Expr], replacements: Mapping[str, Expr]) -> list[
 
 def inline(roots: Iterable[Expr], meanings: Mapping[str, Expr]) -> list[Expr]:
     """Replace names by their meanings, and the names in those too. The meanings must not be circular."""
-    return fold(roots, lambda node: node, _rebuild, meanings)
+    return list(_inlined(tuple(roots), tuple(meanings.items())))
+
+
+# Scenarios of one model differ in their values and share their expressions, so most calls are repeats.
+@lru_cache(maxsize=32)
+def _inlined(roots: tuple[Expr, ...], meanings: tuple[tuple[str, Expr], ...]) -> list[Expr]:
+    return fold(roots, lambda node: node, _rebuild, dict(meanings))
 
 
 def _joined(operator: str, parts: Sequence[Expr], empty: Expr) -> Expr:

@@ -6,7 +6,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from denguelab.report.blocks import Page
+from denguelab.model import Model
+from denguelab.report.blocks import Block, Page
 from denguelab.report.output import page_alone, write_report
 
 
@@ -28,3 +29,13 @@ class Reported:
     def _repr_html_(self) -> str:
         page = escape(page_alone(self.page()))
         return f'<iframe title="Report" width="100%" height="700" srcdoc="{page}"></iframe>'
+
+
+class OfModel(Reported):
+    model: Model
+
+    def _files_read(self) -> Iterable[str]:
+        return [self.model.file, *self.model.data_files]
+
+    def _page(self, title: str, blocks: list[Block]) -> Page:
+        return Page(title, self.model.name, blocks, [])

@@ -100,7 +100,7 @@ def check(file: str | os.PathLike[str], *, infected: str | None = None) -> Check
 
 def new(folder: str | os.PathLike[str] = ".") -> list[Path]:
     """Write a commented model and study, and their schemas for editors. Neither file is overwritten."""
-    from denguelab.library.schema import schema_text
+    from denguelab.library.schema import schema
 
     files = {
         name: (FOLDER / "starter" / name).read_text(encoding="utf-8") for name in ("model.yaml", "study.yaml")
@@ -112,6 +112,6 @@ def new(folder: str | os.PathLike[str] = ".") -> list[Path]:
                 Location(str(Path(folder) / name)),
                 "Give another folder: `denguelab new FOLDER`.",
             )
-    schemas = {f"{kind}.schema.json": schema_text(kind) for kind in ("model", "study")}
+    schemas = {f"{kind}.schema.json": schema(kind) for kind in ("model", "study")}
     write_files(Path(folder), files | schemas)
     return [Path(folder) / name for name in files]
