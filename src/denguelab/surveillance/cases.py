@@ -7,7 +7,7 @@ import numpy as np
 
 from denguelab.errors import InputError
 from denguelab.surveillance import running, summing
-from denguelab.surveillance.account import Account, counted, day, listed, on_lines, option
+from denguelab.surveillance.account import Account, counted, day, listed, on_lines
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
 from denguelab.surveillance.counts import count_columns, counts_of
 from denguelab.surveillance.grid import Grid
@@ -72,15 +72,7 @@ def _read(grid: Grid, sheets: tuple[str, ...], options: Options, account: Accoun
     starts, ends, values = _series(
         sheet, entries, timing, [] if listing else counts, to_date, options, account
     )
-    gaps = np.flatnonzero(starts[1:] > ends[:-1] + 1)
-    if len(gaps):
-        first = f"{day(ends[gaps[0]] + 1)} to {day(starts[gaps[0] + 1] - 1)}"
-        account.note(f"The series has {counted(len(gaps), 'gap')}, not counted as 0; the first is {first}.")
-        if not listing and not options.gaps and 0 < values.min() <= 2:
-            account.warn(
-                "No interval counts 0. If the file leaves out those with no case, "
-                f"give {option('gaps', 'zero')}."
-            )
+    summing.describe_gaps(starts, ends, values, listing or bool(options.gaps), account)
     rows = zip(starts.tolist(), ends.tolist(), values.tolist(), strict=True)
     return CaseSeries(
         file=sheet.file,
@@ -172,6 +164,7 @@ def _check_stated_total(
     if not single or not undated.any():
         return
     totals = np.any([each.take(undated).map(is_total) for each in timing.columns], axis=0)
+    totals &= ~np.any([each.take(undated).map(is_number) for each in timing.columns], axis=0)
     stated, read = values[undated][totals], np.nansum(entries.values)
     if (
         len(stated) == 1

@@ -99,7 +99,11 @@ def _heading_rows(rows: list[list[str]]) -> tuple[int, int]:
             )
         ):
             worded.append(at)
-        elif not any(_is_plain_heading(each) for each in below if not worded or _filled(each) > _filled(row)):
+        elif not any(
+            _is_plain_heading(each)
+            for each in below
+            if _filled(each) > _filled(row) or not any(_is_labelled(rows[above]) for above in worded)
+        ):
             break
     else:
         at = len(rows)
@@ -140,7 +144,8 @@ def _spans(upper: list[str], lower: list[str]) -> bool:
         return False
     beneath = list(filter(None, lower))
     completes = any(above and not below for above, below in zip(upper, lower, strict=True))
-    return len(set(beneath)) < len(beneath) or (completes and not lower[0]) or any(map(stamp, upper))
+    periods = any(each and each.kind != "number" for each in map(stamp, upper))
+    return len(set(beneath)) < len(beneath) or (completes and not lower[0]) or periods
 
 
 def _joined(rows: list[list[str]]) -> list[str]:

@@ -87,6 +87,10 @@ def _names_other_things(label: Column, values: list[str], some_dengue: bool, lis
 
 def _overlaps(label: Column, values: list[str]) -> bool:
     """Whether one case may be counted under several of the values."""
+    levels = [bool(re.fullmatch(r"adm(in)?[ _]?\d", folded(each))) for each in values]
+    rates = [bool(re.search(r"(/|per |por )100|%", each)) for each in values]
+    if all(levels) or (any(rates) and not all(rates)):
+        return True
     if label.words & _FLAGS or (label.words & EDITION and all(map(stamp, values))):
         return True
     stages = {tuple(bool(words(each) & stage) for stage in _STAGES) for each in values}
@@ -100,6 +104,9 @@ def _is_crossed(label: Column, entries: Entries) -> bool:
     def is_synonym(other: Column) -> bool:
         return groups([other.codes, label.codes], size).max() + 1 == len(other.used()) == len(label.used())
 
-    others = [each.codes for each in entries.labels if not is_synonym(each)]
+    # Each level of a hierarchy has its own places, so there the names of places settle nothing.
+    others = [
+        each.codes for each in entries.labels if not is_synonym(each) and not label.words & {"level", "res"}
+    ]
     places = groups([entries.starts, *others], size)
     return groups([places, label.codes], size).max() > places.max()

@@ -7,7 +7,7 @@ from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, grou
 from denguelab.surveillance.numbers import is_numeric, number
 from denguelab.surveillance.time_columns import role_of
 from denguelab.surveillance.timing import month_starts, months_of
-from denguelab.surveillance.words import AGE, CASES, KIND_OF_CASE, PERSON, word_set
+from denguelab.surveillance.words import AGE, AMOUNT, CASES, KIND_OF_CASE, ONSET, PERSON, word_set
 
 _IDENTIFIERS = word_set(
     "id case caso consecutive consecutivo record registro folio name nombre nome patient paciente"
@@ -25,7 +25,7 @@ def _times(sheet: Sheet) -> Integers:
 
 def is_serial(sheet: Sheet, column: Column) -> bool:
     """Whether the column just numbers the rows."""
-    if column.words & (CASES | {"count", "value", "total"}) or len(sheet) < 3:
+    if column.words & (CASES | {"count", "value", "total", "dengue"}) or len(sheet) < 3:
         return False
     values = [number(column[row]) for row in range(min(50, len(sheet) - 1))]
     steps = np.diff(values)
@@ -35,14 +35,9 @@ def is_serial(sheet: Sheet, column: Column) -> bool:
     return len(steps) > 8 and bool((steps > 0).all()) and any(each.words & PERSON for each in sheet.columns)
 
 
-def _is_grid(sheet: Sheet, ranks: dict[Column, int]) -> bool:
+def _is_grid(sheet: Sheet, labels: list[Column]) -> bool:
     """Whether nearly every time has one row for each set of labels, as tables of counts do."""
-    labels = [
-        each.codes
-        for each in sheet.columns
-        if not role_of(each) and ((each.words & PERSON and ranks.get(each, 5) == 5) or not is_numeric(each))
-    ]
-    times, series = _times(sheet), groups(labels, len(sheet))
+    times, series = _times(sheet), groups([each.codes for each in labels], len(sheet))
     cells = groups([times, series], len(sheet)).max() + 1
     return times.max() > 0 and cells == len(sheet) and cells >= 0.6 * (times.max() + 1) * (series.max() + 1)
 
@@ -54,19 +49,26 @@ def lists_people(sheet: Sheet, ranks: dict[Column, int]) -> bool:
         # 'confirmed' may be a yes or a no, and 'case type' a code.
         if rank <= 2 or (rank == 3 and (named == 2 or len(column.used()) > 5)):
             return False
-    if _is_grid(sheet, ranks):
-        return not ranks and any(each.words & PERSON for each in sheet.columns)
-    personal = [each for each in sheet.columns if each.words & PERSON]
-    identified = any(each.words & _IDENTIFIERS and len(each.used()) == len(sheet) for each in sheet.columns)
     candidates = [each for each in ranks if ranks[each] < 5]
+    personal = [each for each in sheet.columns if each.words & PERSON and each not in candidates]
+    ids = [each for each in sheet.columns if each.words & _IDENTIFIERS and len(each.used()) == len(sheet)]
+    labels = [
+        each
+        for each in sheet.columns
+        if each not in ids and (each in personal or not is_numeric(each)) and not role_of(each)
+    ]
+    measured = any(
+        each not in personal and not each.words & _PLACINGS and not is_serial(sheet, each) for each in ranks
+    )
+    if _is_grid(sheet, labels):
+        told = personal or ids or any(each.words & ONSET for each in sheet.columns)
+        return bool(told) and not measured and not any(each.words & AMOUNT for each in labels)
     if candidates:
         exact_age = any(
             each.words & AGE and not each.words & {"group", "grupo"} for each in personal if each in ranks
         )
-        return exact_age or identified or (bool(personal) and len(candidates) > 2)
-    if personal or identified:
-        return True
-    return all(each.words & _PLACINGS or is_serial(sheet, each) for each in ranks)
+        return exact_age or bool(ids) or (bool(personal) and len(candidates) > 2)
+    return bool(personal or ids) or not measured
 
 
 def are_single_cases(values: Floats, starts: Integers) -> bool:

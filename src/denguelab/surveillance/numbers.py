@@ -21,7 +21,9 @@ _FORMS = {
     )
     for decimal, other in (".,", ",.")
 }
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "．": "."}
+)
 
 
 def number(text: str, decimal: str = ".") -> float:

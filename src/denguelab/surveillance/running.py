@@ -1,12 +1,14 @@
 """Running totals, and totals for the year to date, turned into new cases."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from denguelab.errors import InputError
 from denguelab.surveillance.account import Account, counted, day, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
+from denguelab.surveillance.labels import varying
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.subtotals import Entries
 from denguelab.surveillance.timing import Timing, month_starts, months_of
@@ -73,14 +75,16 @@ def is_running(
     within = steps[(np.diff(_years(starts, ends)) == 0) | (steps >= 0)]
     if words(heading) & RUNNING or "to date" in folded(heading).replace("_", " ").replace("-", " "):
         return True
-    if len(within) < 5 or (within < 0).any() or (within > 0).sum() < 4:
+    if (within < 0).any() or not (within > 0).any():
         return False
     if any(words(line) & RUNNING for line in sheet.title.splitlines()):
         return True
+    if len(within) < 5 or (within > 0).sum() < 4:
+        return False
     message = f"the counts in {quoted(heading)} never fall within a year, as if they were running totals"
     hint = f"If they are, give {option('cumulative', 'yes')}; if they are new cases, give no."
     # New cases that only rise do so ever faster; a running total levels off.
-    if len(within) >= 11 and within[-3:].mean() < within.max() / 2 and within.max() > 3:
+    if len(within) >= 8 and within[-3:].mean() < within.max() / 2 and within.max() > 3:
         raise InputError(message, sheet.at(), hint)
     account.warn(f"{message[0].upper()}{message[1:]}. They were read as new cases. {hint}")
     return False
@@ -88,14 +92,17 @@ def is_running(
 
 def complete_only(entries: Entries, account: Account) -> Entries:
     """Running totals of several places can be added only where every place that has begun to report does."""
-    series, periods = entries.series(), entries.periods()
-    blocks = groups([series, _years(entries.starts, entries.ends)], len(entries))
+    periods, years = entries.periods(), _years(entries.starts, entries.ends)
+    # A column of remarks or row numbers has more values than there are places.
+    places = [each.codes for each in varying(entries) if len(each.used()) <= 2 * np.bincount(periods).max()]
+    blocks = groups([years, *places], len(entries))
+    moments = years * date.max.toordinal() + entries.starts
     begun = np.full(blocks.max() + 1, np.iinfo(np.int64).max)
-    np.minimum.at(begun, blocks, entries.starts)
+    np.minimum.at(begun, blocks, moments)
     begun.sort()
-    years = _years(entries.starts, entries.ends)
-    new_year = month_starts(years * 12) - 3
-    expected = np.searchsorted(begun, entries.starts, side="right") - np.searchsorted(begun, new_year)
+    expected = np.searchsorted(begun, moments, side="right") - np.searchsorted(
+        begun, moments - entries.starts
+    )
     complete = np.bincount(periods)[periods] >= expected
     if not complete.all():
         lost = np.unique(entries.starts[~complete])

@@ -116,7 +116,8 @@ def _compare(
         raise InputError(
             cause,
             sheet.at(entries.rows[np.argmax(totals)]),
-            f"Take the totals with --where {quoted(f'{label.name}={name}')}, or the other rows with != for =.",
+            f"Take the totals with --where {quoted(f'{label.name}={name}')}, "
+            f"or the other rows with {quoted(f'{label.name}!={name}')}.",
         )
     if stated != summed:
         account.warn(f"T{cause[1:]}. Those were used; --where can take the totals instead.")
@@ -130,8 +131,16 @@ def _unlabelled_totals(entries: Entries, account: Account) -> Mask:
         return np.zeros(len(entries), dtype=bool)
     periods, values = entries.periods(), np.nan_to_num(entries.values)
     found = _sums_of_neighbours(series, periods, values) or _sum_of_the_rest(series, periods, values)
+    firsts = first_rows(series)
+    # Series that keep one proportion match in every interval by a single coincidence.
+    shares = np.bincount(series, values)[series] * np.bincount(periods, values)[periods]
+    if found and periods.max() > 0 and np.allclose(shares, values * values.sum(), rtol=1e-9):
+        account.warn(
+            f"{listed(entries.name(firsts[each]) for each in found)} equals the sum of other rows, "
+            "and was added to them. If it is their total, leave it out with --where 'COLUMN!=VALUE'."
+        )
+        found = []
     if found:
-        firsts = first_rows(series)
         account.warn(
             f"Left out as totals, since their counts are the sums of other rows': "
             f"{listed(entries.name(firsts[each]) for each in found)} "
@@ -148,7 +157,8 @@ def _sum_of_the_rest(series: Integers, periods: Integers, values: Floats) -> lis
     if (sizes > 0).sum() < 3 or np.log1p(own).sum() < 5:
         return []
     # A national row often holds a few cases of unknown place besides.
-    slack = 0.02 * own.sum() if (own > 0).sum() >= 6 and (own >= rest).all() else 0
+    shared = np.sort(sizes)[-2] < 0.9 * rest.sum()
+    slack = 0.02 * own.sum() if shared and (own > 0).sum() >= 6 and (own >= rest).all() else 0
     return [largest] if np.abs(own - rest).sum() <= slack else []
 
 

@@ -97,3 +97,22 @@ def describe_sum(entries: Entries, blanks: Entries, reporting: Integers, account
         account.warn(
             f"In {counted(number, 'interval')} some places have no report, so the sum there may be too low."
         )
+
+
+def describe_gaps(starts: Integers, ends: Integers, values: Floats, settled: bool, account: Account) -> None:
+    """`settled` says that the meaning of an absent row is already known."""
+    missed = starts[1:] - ends[:-1] - 1
+    gaps = np.flatnonzero(missed)
+    if not len(gaps):
+        return
+    first = f"{day(ends[gaps[0]] + 1)} to {day(starts[gaps[0] + 1] - 1)}"
+    account.note(f"The series has {counted(len(gaps), 'gap')}, not counted as 0; the first is {first}.")
+    if settled or len(starts) < 5:
+        return
+    for at in (0, -1):
+        if missed[at] > 300 and ends[at] - starts[at] < 31:
+            account.warn(f"The row for {day(starts[at])} stands far from all others. Check its year.")
+    if 0 < values.min() <= 2 and np.median(missed[gaps]) < 100:
+        account.warn(
+            f"No interval counts 0. If the file leaves out those with no case, give {option('gaps', 'zero')}."
+        )

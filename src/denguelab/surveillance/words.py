@@ -77,7 +77,7 @@ _UNSPACED = [word for word in CASES | NOT_CASES if not word.isascii()]
 _TOTAL = re.compile(
     r"(.* )?(sub ?)?(total|totals|totales|totais|totaux)( .*)?|all|all (ages|\w+s)|tod[oa]s( [al]?[oa]?s .*)?"
     r"|ambos( sexos)?|both( sexes)?|overall|sum|suma|soma|jumlah|nationwide|na[tc]ional|"
-    r"whole country|world|global|合計|總計|合计|总计|รวม"
+    r"whole country|world|global|eu eea|合計|總計|合计|总计|รวม"
 )
 _UNKNOWN = re.compile(
     r"(.* )?(ign|ignorad[oa]s?|branco|unknown|desconocid[oa]|sin (dato|fecha|especificar)s?|not stated)( .*)?"

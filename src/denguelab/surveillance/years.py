@@ -2,12 +2,14 @@
 
 import re
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
 from denguelab.errors import InputError
 from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
+from denguelab.surveillance.numbers import is_numeric
 from denguelab.surveillance.stamps import century, season, stamp
 
 
@@ -49,6 +51,8 @@ def years_of(
     # A file that begins in mid-year, and whose next year is written as such, has no early weeks in its first.
     if len(np.unique(numbers[crossing])) < 2 or (numbers[first] >= 52 and not first_year):
         return years
+    if not first_year and not _follows(sheet, roles, first, crossing[0]):
+        return years
     if not first_year:
         raise InputError(
             f"{quoted(column.name)} begins again here while {quoted(roles['year'].name)} stays "
@@ -58,6 +62,12 @@ def years_of(
         )
     account.note(f"{quoted(roles['year'].name)} names seasons, of which the first begins in {first_year}.")
     return np.where(years > 0, years + later + first_year - years[first], 0)
+
+
+def _follows(sheet: Sheet, roles: dict[str, Column], first: Any, row: Any) -> bool:
+    """Whether `row` is of a place that has earlier rows, and not the start of another place's."""
+    labels = [each for each in sheet.columns if each not in roles.values() and not is_numeric(each)]
+    return all(each.codes[row] in each.codes[first:row] for each in labels)
 
 
 def _past_new_year(numbers: Integers) -> Mask:
