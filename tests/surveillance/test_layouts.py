@@ -245,3 +245,26 @@ def test_the_command_says_how_it_read(cli, write):
     outcome = cli("cases", write(weekly("Dengue\ndate,cases", "{start},{cases}") + "Total,151", "c.csv"))
     assert outcome.out.startswith("151 cases in 10 intervals, from 2024-01-07 to 2024-03-16.")
     assert all(each in outcome.out for each in ("title (line 1)", "Total rows were left out (line 13)"))
+
+
+def test_a_negative_count_is_joined_or_skipped(write):
+    path = write("month,cases\n2024-01,9\n2024-02,2\n2024-03,-4\n2024-04,5", "c.csv")
+
+    def months(negatives):
+        return [
+            (row.start.month, row.end.month, row.cases) for row in read_cases(path, negatives=negatives).rows
+        ]
+
+    assert months("join") == [(1, 3, 7), (4, 4, 5)]
+    assert months("missing") == [(1, 1, 9), (2, 2, 2), (4, 4, 5)]
+
+
+def test_a_running_total_that_is_revised(write):
+    path = write("month,cumulative\n2024-01,9\n2024-02,20\n2024-03,18\n2024-04,25", "c.csv")
+    assert [(row.end.month, row.cases) for row in read_cases(path).rows] == [(1, 9), (3, 9), (4, 7)]
+
+
+def test_yearly_counts_are_not_taken_for_running_totals(write):
+    rows = "".join(f"{2000 + at},{cases}\n" for at, cases in enumerate(COUNTS * 3))
+    series = read_cases(write("year,cases\n" + rows, "c.csv"))
+    assert ([row.cases for row in series.rows], series.warnings) == (COUNTS * 3, ())

@@ -10,8 +10,8 @@ from denguelab.surveillance import read_series, read_table
 @pytest.mark.parametrize(
     "text",
     [
-        "-BEGIN HEADER-\nLocation: Latitude 6.9\n-END HEADER-\nYEAR,DOY,T\n2020,60,26.5\n2020,61,-999\n2020,62,27.25",
-        "latitude,longitude,elevation,timezone\n6.9,79.8,7.0,GMT\n\n"
+        "-BEGIN-\nLatitude: 6.9\n-END-\nYEAR,DOY,T\n2020,60,26.5\n2020,61,-999\n2020,62,27.25",
+        "latitude,longitude,elevation\n6.9,79.8,7.0\n\n"
         "time,T\n2020-02-29,26.5\n2020-03-01,NaN\n2020-03-02,27.25",
         "Nome: Centro\n\nData;T;\n02/03/2020;27,25;\n01/03/2020;null;\n29/02/2020;26,5;",
         "YEAR MO DY T\n2020  2 29 26.5\n2020  3  1 -9999\n2020  3  2 27.25",

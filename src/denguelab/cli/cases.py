@@ -44,6 +44,9 @@ def cases(
         str | None, _option("sum|last", "What to do with rows for the same time and place.")
     ] = None,
     gaps: Annotated[str | None, _option("zero|missing", "What an interval with no row means.")] = None,
+    negatives: Annotated[
+        str | None, _option("join|missing", "Join a negative count to those before it, or skip it.")
+    ] = None,
     missing: Annotated[list[str] | None, _option("TEXT", "A mark that means no report.")] = None,
     decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None,
     encoding: Annotated[str | None, _option("NAME", "The encoding of a text file, such as cp1252.")] = None,
@@ -70,6 +73,7 @@ def cases(
         cumulative=cumulative,
         repeats=repeats,
         gaps=gaps,
+        negatives=negatives,
         missing=missing,
         decimal=decimal,
         encoding=encoding,

@@ -45,8 +45,8 @@ def read_cases(
     and `count` each name a column, or a list of them; `count="rows"` makes each row one case. The further
     options settle what a file leaves open, and an error names the one that is needed: `year`, `weeks`
     (sunday, iso), `date_order` (dmy, mdy, ymd), `date_is` (start, end), `interval` (day, week, month, year),
-    `cumulative`, `repeats` (sum, last), `gaps` (zero, missing), `missing`, `decimal` (point, comma),
-    `encoding`.
+    `cumulative`, `repeats` (sum, last), `gaps` (zero, missing), `negatives` (join, missing), `missing`,
+    `decimal` (point, comma), `encoding`.
     """
     options = checked({"sheet": sheet, "where": where, "date": date, "count": count, **further})
     return read_one(path, options, lambda grid, sheets, account: _read(grid, sheets, options, account))
@@ -124,7 +124,7 @@ def _entries(
         dashes = _any(counts, DASHES.__contains__, len(sheet)) & bool(counts)
         account_for_undated(sheet, timing, undated, np.where(dashes, np.nan, values), "case", account)
     if timing.stray is not None:
-        dated &= ~timing.stray | np.isin(timing.starts, timing.starts[timing.stray & (values > 0)])
+        dated &= ~timing.stray | np.isin(timing.starts, timing.starts[dated & timing.stray & (values > 0)])
     rows = np.flatnonzero(dated)
     if np.isnan(values[rows]).all():
         raise InputError(
@@ -209,6 +209,9 @@ def _series(
     ):
         starts, ends, values, _ = summing.summed(sheet, running.complete_only(entries, account))
         return running.differenced(sheet, starts, ends, values, timing.calendar, account)
+    elif options.negatives == "join":
+        rows = zip(starts, ends, values, strict=True)
+        starts, ends, values = running.without_revisions(sheet, rows, account)
     if options.gaps != "zero":
         return starts, ends, values
     starts, ends, values = with_zeros(starts, ends, values, account)

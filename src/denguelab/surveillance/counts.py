@@ -115,7 +115,19 @@ def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, acco
             f"report ({on_lines(sheet.lines[sentinel & wanted])})."
         )
     values[declared | sentinel] = np.nan
-    impossible = wanted & ((values < 0) | (values > _LARGEST_COUNT))
+    negative = wanted & (values < 0)
+    if negative.any() and options.negatives == "missing":
+        account.note(f"Negative counts were read as no report ({on_lines(sheet.lines[negative])}).")
+        values[negative] = np.nan
+    elif negative.any() and not options.negatives:
+        row = np.argmax(negative)
+        raise InputError(
+            f"{quoted(column[row])} in column {quoted(column.name)} cannot be a count of cases",
+            sheet.at(row),
+            f"If negative counts correct earlier ones, give {option('negatives', 'join')}; "
+            "if they mean no report, give missing.",
+        )
+    impossible = wanted & (values > _LARGEST_COUNT)
     if impossible.any():
         row = np.argmax(impossible)
         raise InputError(

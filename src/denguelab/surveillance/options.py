@@ -23,6 +23,7 @@ class Options:
     cumulative: bool | None = None
     repeats: str | None = None
     gaps: str | None = None
+    negatives: str | None = None
     missing: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
@@ -39,6 +40,7 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "cumulative": {"yes": True, "no": False, "true": True, "false": False},
     "repeats": {"sum": "sum", "last": "last"},
     "gaps": {"zero": "zero", "0": "zero", "missing": "missing"},
+    "negatives": {"join": "join", "missing": "missing"},
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
 }
 

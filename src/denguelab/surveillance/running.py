@@ -1,5 +1,6 @@
 """Running totals, and totals for the year to date, turned into new cases."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -72,7 +73,9 @@ def is_running(
 ) -> bool:
     """Whether the heading says so. Counts that only look like running totals are queried, never changed."""
     steps = np.diff(values)
-    within = steps[(np.diff(_years(starts, ends)) == 0) | (steps >= 0)]
+    years = _years(starts, ends)
+    yearly = len(np.unique(years)) > len(years) / 2
+    within = steps[(np.diff(years) == 0) | (steps >= 0) | yearly]
     if words(heading) & RUNNING or "to date" in folded(heading).replace("_", " ").replace("-", " "):
         return True
     if (within < 0).any() or not (within > 0).any():
@@ -146,18 +149,36 @@ def differenced(
             rows.append([max(min(firsts[at], starts[at]), ends[at - 1] + 1), ends[at], total])
         else:
             rows.append([ends[at - 1] + 1, ends[at], total - totals[at - 1]])
-        while rows[-1][2] < 0:
-            _, end, cases = rows.pop()
-            rows[-1][1:] = end, rows[-1][2] + cases
-    if falls:
-        account.warn(
-            "The running total was revised downwards "
-            f"{counted(len(falls), 'time')}, first on {day(starts[falls[0]])}. "
-            "Each such interval was joined to those before it, so that no count is negative."
-        )
     account.note(
         f"The counts are running totals{' that begin again each year' if resets else ''}; "
         "their differences were used."
     )
-    table = np.array(rows)
+    return without_revisions(sheet, rows, account)
+
+
+def without_revisions(
+    sheet: Sheet, rows: Iterable[Sequence[float]], account: Account
+) -> tuple[Integers, Integers, Floats]:
+    """Join each row (start, end, cases) that takes cases back to those before it, which keeps the total."""
+    kept: list[tuple[float, float, float]] = []
+    revised = []
+    for start, end, cases in rows:
+        if cases < 0:
+            revised.append(day(int(start)))
+        while cases < 0:
+            if not kept or kept[-1][1] + 1 != start:
+                raise InputError(
+                    f"the count for {revised[-1]} takes back more cases than those just before it hold",
+                    sheet.at(),
+                    f"Correct it, or make it a gap with {option('negatives', 'missing')}.",
+                )
+            start, _, earlier = kept.pop()
+            cases += earlier
+        kept.append((start, end, cases))
+    if revised:
+        account.warn(
+            f"The total was revised downwards {counted(len(revised), 'time')}, first on {revised[0]}. "
+            "Each such interval was joined to those before it, so that no count is negative."
+        )
+    table = np.array(kept)
     return table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2]

@@ -74,7 +74,7 @@ def stamp(text: str) -> Stamp | None:
     if not text or len(text) > 60:
         return None
     text = _CLOCK.sub("", folded(text).strip("*'"))
-    if re.fullmatch(r"1[.,]9\d\d|2[.,]0(?!00)\d\d", text):
+    if re.fullmatch(r"1[., ]9\d\d|2[., ]0(?!00)\d\d", text):
         return Stamp("year", (int(text[0] + text[2:]),))
     if whole := re.fullmatch(r"(\d+)(?:[.,]0+)?", text):
         return _digits(whole[1]) if not re.fullmatch(r"\d{1,3}[.,]000", text) else None
