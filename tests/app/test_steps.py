@@ -88,7 +88,7 @@ def test_scenarios_stand_side_by_side_with_dates(page):
     form = page.locator("[data-event=add_measure]")
     fill(form, name="rounds", value=0.6, from_="2027-01-18", every=7)
     press(page, "Add to the scenario")
-    expect(page.get_by_role("alert")).to_contain_text("'every' needs 'for'")
+    expect(page.get_by_role("alert")).to_contain_text("Rounds need a length")
     fill(form, for_=1)
     press(page, "Add to the scenario")
     expect(page.locator(".kept li").last).to_contain_text("18 Jan 2027")
@@ -120,6 +120,16 @@ def test_from_a_spreadsheet_to_a_plan_and_the_same_numbers_from_the_command_line
     expect(page.locator("#fit_result .headline")).to_contain_text("R0")
     # Seven weeks of growth cannot tell few cases from little reporting.
     expect(page.locator("#fit_result .caution").first).to_be_visible()
+
+    step(page, "Scenarios")
+    expect(page.locator("#comparison .lead")).to_contain_text("use the fit's central values")
+    fitted = page.locator("#comparison tbody tr").first.locator("td").last.inner_text()
+    step(page, "Explore")
+    expect(page.locator("#unfitted")).to_contain_text("do not use the fit")
+    expect(card(page, "r0")).not_to_have_text(fitted)
+    press(page, "Use its estimates")
+    expect(card(page, "r0")).to_have_text(fitted)
+    expect(page.locator("#unfitted")).to_be_empty()
 
     step(page, "Plan")
     form = page.locator("[data-event=start_plan]")

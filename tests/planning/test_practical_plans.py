@@ -66,7 +66,7 @@ def test_a_trickle_of_vaccine_meets_r0_and_is_called_useless():
 
 
 def test_a_plan_that_only_delays_the_outbreak_says_so():
-    assert "Much of the gain is delay" in best("cape-verde", 84, costs=UNIT_PRICE, budget=5).warnings[0]
+    assert "Nearly all of the gain is delay" in best("cape-verde", 84, costs=UNIT_PRICE, budget=5).warnings[0]
 
 
 def test_a_plan_keeps_what_was_done_before_it_starts(write):

@@ -1,5 +1,7 @@
 """Step 3: scenarios side by side, with schedules by date."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from htmltools import HTML, TagChild, TagList, tags
@@ -11,6 +13,7 @@ from denguelab.app.widgets import alert, button, choice, dial_options, field, fo
 from denguelab.app.worker import part_html
 from denguelab.errors import InputError
 from denguelab.report import scenarios as report
+from denguelab.report.blocks import Caution, Text
 from denguelab.report.model_pages import changes_text
 from denguelab.study.compute import Compute
 from denguelab.study.dials import control_dials, value_dials
@@ -18,14 +21,26 @@ from denguelab.study.file import BASELINE, Study
 from denguelab.study.running import run_study
 
 _WINDOW = ("from", "until", "every", "for")
+_UNFITTED = (
+    "These runs use the sliders' values, so they may be far from the counts and from the report. "
+    "Press Fit in step 4 to bring the fit up to date."
+)
 
 
 def page() -> TagList:
     return TagList(*map(ui.output_ui, ("measure_form", "measure_problem", "scenario_list", "comparison")))
 
 
-def _compared(study: Study) -> HTML:
-    return HTML(part_html(report.part(run_study(study, Compute()))))
+def _compared(study: Study, estimates: Mapping[str, float] | None, has_fit: bool) -> HTML:
+    part = report.part(run_study(replace(study, model=study.model.set(estimates)), Compute()))
+    if estimates is not None:
+        note = Text(
+            "These runs use the fit's central values. The report adds the intervals, and its cautions."
+        )
+        part = replace(part, lead=[*part.lead, note])
+    elif has_fit:
+        part = replace(part, lead=[Caution(_UNFITTED), *part.lead])
+    return HTML(part_html(part))
 
 
 def _with_measure(changes: dict[str, Any], sent: dict[str, str]) -> dict[str, Any]:
@@ -71,6 +86,8 @@ def serve(state: State) -> None:
         name, scenarios = sent["name"].strip(), state.draft().get("scenarios") or {}
         if name in ("", BASELINE):
             raise InputError("the scenario needs a name of its own", hint="The baseline is always shown.")
+        if sent["every"] and not sent["for"]:
+            raise InputError("rounds need a length", hint="Fill in “Each lasting”.")
         state.change(scenarios={**scenarios, name: _with_measure(scenarios.get(name) or {}, sent)})
 
     @state.on("remove_scenario", problem)
@@ -80,9 +97,9 @@ def serve(state: State) -> None:
     @reactive.effect
     def follow() -> None:
         if state.inputs["step"]() == "compare":
-            study = state.study()
+            study, estimates, has_fit = state.study(), state.estimates(), "fit" in state.draft()
             live.outcome.set(None)
-            live.request(lambda: _compared(study), state.workspace)
+            live.request(lambda: _compared(study, estimates, has_fit), state.workspace)
 
     @render.ui
     def measure_problem() -> TagChild:

@@ -1,6 +1,7 @@
 """Step 4, first half: upload a case file, see how it was read, and correct that."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,6 +65,20 @@ def _read(workspace: Workspace, options: Mapping[str, Any]) -> Reading:
     with confined_to(workspace.folder):
         series = read_cases(workspace.folder / options["file"].replace("\\", "/"), **further)
     return Reading(options, series, HTML(html_of([counts_figure(series)])))
+
+
+def in_form_words(error: str) -> str:
+    """The reader's advice names options of the command line, which here are fields."""
+
+    def field_of(found: re.Match[str]) -> str:
+        name, value = found[1].replace("-", "_"), (found[2] or "").strip("' ")
+        return f"“{value}” in the field {name}" if value and not value.isupper() else f"the field {name}"
+
+    names = "|".join(
+        each.replace("_", "-") for each in (*_CHOICES, *_TYPED, "date", "count", "where", "sheet")
+    )
+    text = re.sub(r" \(in a study[^)]*\)", "", error).replace("repeat it to add", "put ; between")
+    return re.sub(rf"--({names})(?![\w-])( '[^']*'| (?!or\b|and\b|to\b|if\b)[\w=-]+)?", field_of, text)
 
 
 def _joined(value: Any) -> str:
@@ -157,7 +172,8 @@ def serve(state: State) -> Quick[Reading]:
     def reading() -> TagChild:
         outcome = problem() or live.outcome()
         if outcome is None or isinstance(outcome, str):
-            return alert(outcome) if outcome else tags.p("Reading…", role="status") if options() else None
+            waiting = tags.p("Reading…", role="status") if options() else None
+            return alert(in_form_words(outcome)) if outcome else waiting
         series = outcome.series
         return TagList(
             tags.p(tags.strong(f"{outcome.options['file']}: {series.summary}."), " Is that what you expect?"),

@@ -1,5 +1,6 @@
 """Step 2: sliders, and the curves that follow them."""
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -41,7 +42,7 @@ def page() -> Tag:
         "keep_trial", row(field("Name", "name", required=True, maxlength="80"), submit("Keep as a scenario"))
     )
     view = tags.div(
-        ui.output_ui("explore_problem"), ui.output_ui("preview"), keep, ui.output_ui("explore_note")
+        *map(ui.output_ui, ("explore_problem", "unfitted", "preview")), keep, ui.output_ui("explore_note")
     )
     return tags.div(ui.output_ui("sliders", class_="sliders"), view, class_="explore")
 
@@ -125,6 +126,9 @@ def serve(state: State) -> None:
     live: Quick[TagList] = Quick()
     study = reactive.calc(state.study)
 
+    def has_fit() -> bool:
+        return "fit" in state.draft()
+
     @render.ui
     def sliders() -> TagChild:
         edition = state.moved()
@@ -192,8 +196,17 @@ def serve(state: State) -> None:
         return alert(problem())
 
     @render.ui
+    def unfitted() -> TagChild:
+        estimates, model = state.estimates(), study().model
+        if estimates is None:
+            return caution("These curves do not use the fit. Press Fit in step 4.") if has_fit() else None
+        if all(math.isclose(model.values[model.members(name)[0]], each) for name, each in estimates.items()):
+            return None
+        return row(caution("These curves do not use the fit."), button("Use its estimates", "use_fit"))
+
+    @render.ui
     def explore_note() -> TagChild:
-        slow = "fit" in state.draft() or "uncertain" in state.draft()
+        slow = has_fit() or "uncertain" in state.draft()
         single = " These curves use the sliders' values; the report adds the fit and the uncertainty." * slow
         return tags.p(note() + single, role="status", class_="hint")
 

@@ -1,6 +1,7 @@
 """Step 4, second half: choose what to estimate, fit, and read the warnings."""
 
 import datetime
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,7 +28,7 @@ from denguelab.errors import InputError
 from denguelab.model import Model
 from denguelab.model.labels import family_of
 from denguelab.model.model import DAYS_IN
-from denguelab.study.dials import first_priors, other_seeds, value_dials
+from denguelab.study.dials import first_priors, other_seeds, population_dials, value_dials
 from denguelab.study.file import PLAN_KEYS
 
 # The model starts this long before the first count, and runs at least this long after the last.
@@ -129,7 +130,8 @@ def _period(
         start = model.start
     else:
         start = first - _LEAD
-    return {"start": str(start), "until": (last + _OUTLOOK - start).days / DAYS_IN[model.time_unit]}
+    weeks = math.ceil((last + _OUTLOOK - start).days / 7)
+    return {"start": str(start), "until": 7 * weeks / DAYS_IN[model.time_unit]}
 
 
 def serve(state: State) -> None:
@@ -162,8 +164,7 @@ def serve(state: State) -> None:
         model = state.study().model
         return [
             field(dial_title(each), f"set:{each.name}", each.value, "number", required=True)
-            for each in value_dials(model)
-            if each.unit == "people" and model.members(each.name)[0] in model.parameters
+            for each in population_dials(model)
         ]
 
     @state.on("start_fit", problem)
@@ -180,21 +181,20 @@ def serve(state: State) -> None:
         known = _prefixed(sent, "set:")
         if "only_seed" in sent:
             known |= dict.fromkeys(other_seeds(study.model, block.get("estimate", ())), "0")
-        state.change(
-            set={**(draft.get("set") or {}), **known},
-            **_period(draft, study.model, study.horizon, first, last),
-        )
+        state.change(set={**(draft.get("set") or {}), **known})
         state.redraw()
-        state.run("fit", {**without(state.draft(), PLAN_KEYS), "fit": block}, keep=["fit"])
+        keys = {"fit": block, **_period(draft, study.model, study.horizon, first, last)}
+        state.run("fit", {**without(state.draft(), PLAN_KEYS), **keys}, keep=list(keys))
 
     @state.on("use_fit", problem)
     def use(_: Any) -> None:
         ran, result = state.finished()["fit"]
-        current = without(state.draft(), PLAN_KEYS) == ran
+        current = state.estimates() is not None
         state.change(set={**(state.draft().get("set") or {}), **result.fitted})
         # The fit estimates these very values, so it is as current as it was.
         if current:
-            state.finished.set({**state.finished(), "fit": (without(state.draft(), PLAN_KEYS), result)})
+            settled = {**ran, "set": state.draft().get("set")} if result.fitted else ran
+            state.finished.set({**state.finished(), "fit": (settled, result)})
         state.redraw()
         ui.update_navset("step", "explore")
 

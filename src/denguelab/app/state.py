@@ -1,6 +1,6 @@
 """What one browser tab holds: its files, its study, and the last results of long work."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -90,6 +90,12 @@ class State:
         if draft != self.draft():
             self.draft.set(draft)
 
+    def estimates(self) -> Mapping[str, float] | None:
+        """The central values of the study's fit, unless it has not been run on the study as it stands."""
+        found, unseen = self.finished().get("fit"), (*PLAN_KEYS, "name", "scenarios", "until")
+        current = found is not None and without(found[0], unseen) == without(self.draft(), unseen)
+        return found[1].fitted if found and current else None
+
     def run(self, step: str, draft: Draft, keep: Collection[str] = ()) -> None:
         """Start long work. If it succeeds, the study takes over the keys to `keep`."""
 
@@ -98,6 +104,8 @@ class State:
                 {**without(self.draft(), keep), **{key: draft[key] for key in keep if key in draft}}
             )
             self.finished.set({**self.finished(), step: (draft, result)})
+            if "start" in keep:
+                self.redraw()
 
         self.jobs[step].start(self.workspace, draft, succeeded)
 

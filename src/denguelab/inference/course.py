@@ -59,9 +59,18 @@ def _band(times: np.ndarray, values: np.ndarray) -> Band | None:
     return Band(times, np.quantile(whole, BAND_SHARES, axis=0)) if 2 * len(whole) > len(values) else None
 
 
+def evenly_by(key: np.ndarray, draws: Values, count: int) -> dict[str, np.ndarray]:
+    """So many draws at even ranks of a key.
+
+    A random few may hold too much of a small second mode, and then contradict the interval of the key.
+    """
+    places = np.argsort(key, kind="stable")[((np.arange(count) + 0.5) * len(key) / count).astype(int)]
+    return {name: each[places] for name, each in draws.items()}
+
+
 def _at_each(draws: Values, count: int, times: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """A point for every draw and time."""
-    return {name: each[:count].repeat(len(times)) for name, each in draws.items()}, np.tile(times, count)
+    return {name: each.repeat(len(times)) for name, each in draws.items()}, np.tile(times, count)
 
 
 def _setting(fitted: Model, hosts: Hosts | None) -> tuple[bool, float | None]:
@@ -113,23 +122,25 @@ def course_of(posterior: Posterior, fitted: Model, until: float, seed: int) -> C
     many = int(np.clip(2e7 / size**2, 100, 4000)) if problem.estimate else 1
     count = min(many, int(np.clip(4e7 / size**2 / _TIMES, 100, 400)))
     draws = posterior.draw(many, seed)
+    generation = NextGeneration(model, problem.estimate) if model.infected else None
+    basic = generation.basic(draws) if generation else np.zeros(many)
+    followed = evenly_by(basic, draws, count)
     hosts = hosts_of(fitted, problem.outcome, times[-1])
     counted = {_INFECTED: hosts.infections} if hosts else {}
     solver = Solver(with_outcomes(model, counted), times, list(counted), problem.estimate, states=True)
-    batch = solver.run({name: each[:count] for name, each in draws.items()})
+    batch = solver.run(followed)
     states = dict(zip(model.compartments, batch.states, strict=True))
     infection = _infection(hosts, states, batch.series[_INFECTED], times, problem.end) if hosts else None
-    if not model.infected:
+    if generation is None:
         return Course(None, None, None, 1.0, None, None, None, infection)
-    generation = NextGeneration(model, problem.estimate)
-    point, points = generation.settings(*_at_each(draws, count, times))
+    point, points = generation.settings(*_at_each(followed, count, times))
     effective = generation.radius(point | {name: each.ravel() for name, each in states.items()}, points)
-    basic = generation.basic(draws)
     missing = float(np.isnan(basic).mean())
     alternates, susceptible = _setting(fitted, hosts)
     by_time, mean = None, None
     if missing < 0.5 and changes_with_time(model):
-        by_time, mean = _r0_by_time(problem, generation, draws, min(count, max(20, 2000 // size)), times)
+        few = min(count, max(20, 2000 // size))
+        by_time, mean = _r0_by_time(problem, generation, evenly_by(basic, draws, few), few, times)
     return Course(
         r0=interval_of(basic) if missing < 0.5 else None,
         r0_per_cycle=interval_of(basic**2) if missing < 0.5 and alternates else None,

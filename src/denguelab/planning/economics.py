@@ -13,6 +13,7 @@ import numpy as np
 
 # Differences below this share of the largest value are the solver's error, and decide nothing.
 _NOISE = 1e-8
+_SAME_PRICE = 1e-5
 
 Status = Literal["reference", "efficient", "dominated", "extendedly dominated", "equal"]
 
@@ -53,6 +54,11 @@ def standings(costs: Sequence[float] | np.ndarray, effects: Sequence[float] | np
         while len(frontier) > 1 and icer(*frontier[-2:]) > icer(frontier[-1], option) * (1 + _NOISE):
             found[frontier.pop()] = Standing("extendedly dominated")
         frontier.append(option)
+    for option in [each for each, standing in found.items() if standing.status == "extendedly dominated"]:
+        # Plans for one budget each stop a hair short of it, which does not make one of them the cheaper.
+        dearest = cost[option] + _SAME_PRICE * abs(cost[option])
+        if better := [each for each in frontier if cost[each] <= dearest and effect[each] > effect[option]]:
+            found[option] = Standing("dominated", against=better[-1])
     found[frontier[0]] = Standing("reference")
     for before, option in pairwise(frontier):
         found[option] = Standing("efficient", icer(before, option), before)

@@ -43,18 +43,20 @@ def on_whole_days(search: Search, start: np.ndarray, margins: np.ndarray) -> tup
         if np.array_equal(moved, plan.numbers):
             break
         plan, converged = search.polished(moved, margins, dates=False)
+        if np.array_equal(moved, plan.numbers):
+            break
     return plan, converged
 
 
 def _moved(search: Search, numbers: np.ndarray) -> np.ndarray:
     places = 24 if search.problem.setting.draws else 400
     for _ in range(_MOST_MOVES):
-        plans = [numbers]
+        plans = []
         for lever, own in zip(search.layout.levers, search.layout.slices, strict=True):
             for delays in _neighbours(lever, numbers[own], places):
                 plans.append(numbers.copy())
                 plans[-1][own][1:] = delays
-        best = search.ranked(np.array(plans))[0]
+        best = search.ranked(np.array([numbers, *search.shortlist(np.array(plans))]))[0]
         if np.allclose(best, numbers, rtol=0, atol=1e-9):
             break
         numbers = best
@@ -62,7 +64,7 @@ def _moved(search: Search, numbers: np.ndarray) -> np.ndarray:
 
 
 def _neighbours(lever: Lever, numbers: np.ndarray, places: int) -> Iterator[np.ndarray]:
-    """The delays after one round moves to any of so many places, or several in a row move by a day."""
+    """The delays after one round moves to any of so many places, or several in a row move by some days."""
     if not lever.rounds:
         return
     day, starts = lever.rounds.day, lever.starts(numbers)
@@ -72,7 +74,7 @@ def _neighbours(lever: Lever, numbers: np.ndarray, places: int) -> Iterator[np.n
     moved += [
         starts + shift * ((index >= first) & (index <= last))
         for first, last in combinations_with_replacement(index, 2)
-        for shift in (-day, day)
+        for shift in (-day, day, -4 * day, 4 * day)
     ]
     for each in moved:
         delays = np.round((np.sort(each) - lever.earliest) / day) * day

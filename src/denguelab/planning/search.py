@@ -7,7 +7,8 @@ all from one batch, and the local method is SciPy's SLSQP.
 import math
 import warnings
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -24,6 +25,7 @@ _FEW_ITERATIONS, _MOST_ITERATIONS = 20, 150
 _STALLED = 10
 # SLSQP has converged (0), or finds no way down along its own direction (8), as at a kink.
 _STOPPED_WELL = (0, 8)
+_SCREENING_DRAWS, _SHORTLIST = 8, 8
 
 
 class _Stalled(Exception):
@@ -64,6 +66,17 @@ class Search:
         objective, breaches = self.scores(plans, margins)
         worst = breaches.max(axis=1, initial=0)
         return plans[np.lexsort((objective, np.where(worst <= KEPT, 0, worst)))]
+
+    @cached_property
+    def _screen(self) -> "Search":
+        setting = self.problem.setting
+        few = {name: each[:_SCREENING_DRAWS] for name, each in setting.draws.items()}
+        return Search(replace(self.problem, setting=replace(setting, draws=few)), self.layout)
+
+    def shortlist(self, plans: np.ndarray) -> np.ndarray:
+        """The plans that look best on a few of the draws. A chance cannot be judged on so few."""
+        many = self.problem.setting.count > 2 * _SCREENING_DRAWS and len(plans) > _SHORTLIST
+        return self._screen.ranked(plans)[:_SHORTLIST] if many and not self.problem.probability else plans
 
     def samples(self) -> np.ndarray:
         """Plans from all over the ranges: each lever alone and in mixes, from a trickle to its fullest."""

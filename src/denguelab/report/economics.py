@@ -30,6 +30,7 @@ def _effects(choice: Choice, appraisal: Appraisal, prices: Prices) -> str:
         f"{outcome_words(appraisal.effect)}"
     )
     net = f"{'costs' if choice.added_cost > 0 else 'saves'} {money(abs(choice.added_cost), prices)}"
+    net = net if choice.added_cost else "costs nothing"
     return f"{averts} and {net}{' once illness is counted' * bool(prices.outcomes)}"
 
 

@@ -193,12 +193,29 @@ def _ahead(fit: Fit) -> Iterator[Block]:
         yield from fit_tables.backtest_tables(fit.backtest)
 
 
+def _verdict(fit: Fit) -> str:
+    misfits = any(each.kind in ("misfit", "serosurvey") for each in fit.doubts)
+    return _headline(fit) + " But the model does not follow the data well." * misfits
+
+
+def summary(fit: Fit) -> Text:
+    """For an opening that answers another question, in totals that may be far above the counts."""
+    problem = fit.problem
+    if problem.reporting == 1:
+        return Text(_verdict(fit))
+    share = (
+        span(fit.estimates[problem.name_of("reporting")], percent)
+        if isinstance(problem.reporting, Distribution)
+        else percent(problem.reporting)
+    )
+    words = outcome_words(problem.outcome)
+    return Text(f"{_verdict(fit)} The model's totals count all {words}, of which {share} are reported.")
+
+
 def part(result: StudyResult) -> Part:
     fit: Fit = result.fit
-    misfits = any(each.kind in ("misfit", "serosurvey") for each in fit.doubts)
-    qualm = " But the model does not follow the data well." * misfits
     alone = len(result.scenarios) == 1
-    findings = [Text(_headline(fit) + qualm, strong=True), Text(" ".join(_findings(fit)))]
+    findings = [Text(_verdict(fit), strong=True), Text(" ".join(_findings(fit)))]
     outlook = [Text(text)] if (text := " ".join(_outlook(fit))) else []
     averted = list(_averted(fit, result.study.outcome))
     lead = [*findings, *outlook, *averted] if alone else [*averted, *findings, *outlook]

@@ -2,6 +2,7 @@
 
 import base64
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from numbers import Real
@@ -86,15 +87,23 @@ def _figure(figure: Figure, svg: bytes, links: bool) -> str:
     )
 
 
+# The characters of a formula that fit across a page.
+_PRINTED_LINE = 80
+
+
 def _formulas(block: Formulas) -> str:
-    rows = []
+    rows, longest = [], 0
     for name, expression in block.rows:
         left = mathml.symbol(name)
         if block.rates:
             left = f"<mfrac><mrow><mi>d</mi>{left}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
-        right = " ".join(map(mathml.math, mathml.terms(expression)))
+        terms = [mathml.math(each) for each in mathml.terms(expression)]
+        longest = max(longest, *(len(re.sub(r"<[^>]*>", "", each)) for each in terms))
+        right = " ".join(terms)
         rows.append(f"<div>{mathml.math(left + '<mo>=</mo>')}</div><div>{right}</div>")
-    return '<div class="formulas">' + "\n".join(rows) + "</div>"
+    # A term cannot be broken, and one that is wider than the paper makes the browser shrink every page.
+    fit = f' style="--fit: {_PRINTED_LINE / longest:.2f}"' if longest > _PRINTED_LINE else ""
+    return f'<div class="formulas"{fit}>' + "\n".join(rows) + "</div>"
 
 
 def _matrix(block: Matrix) -> str:

@@ -21,9 +21,12 @@ from denguelab.report.words import (
     sentence,
 )
 from denguelab.study.planning_results import Recommendation, Score, interval
+from denguelab.study.planning_warnings import ONLY_DELAY
 
 # A level below this share of the strongest is left to the table.
 _FAINT = 0.01
+# So much of a budget left over is worth a sentence.
+_UNSPENT = 0.02
 
 
 def control_words(model: Model, lever: Lever) -> str:
@@ -125,6 +128,7 @@ def _against_simpler(found: Recommendation) -> Iterator[str]:
         (found.even, "the same rounds evenly spaced"),
         (found.constant, "the best constant plan" + " that uses no more" * in_rounds),
     ]
+    opening = "That is"
     for score, name in rivals:
         if score is None:
             continue
@@ -139,11 +143,14 @@ def _against_simpler(found: Recommendation) -> Iterator[str]:
         elif gain and score.mean("objective"):
             share = percent(abs(gain / score.mean("objective")))
             yield (
-                f"That is {share} {'less' if gain > 0 else 'more'} than with {name} "
+                f"{opening} {share} {'less' if gain > 0 else 'more'} than with {name} "
                 f"({_amount(found, score)})."
             )
+            opening = "It is also"
     if found.constant is None and not in_rounds:
         yield "No constant plan keeps those limits."
+    if found.budget and (left := found.budget - found.best.mean("spending")) > _UNSPENT * found.budget:
+        yield f"It leaves {money(left, setting.prices)} of the budget unspent."
 
 
 def _sureness(found: Recommendation) -> Iterator[str]:
@@ -169,8 +176,9 @@ def _sureness(found: Recommendation) -> Iterator[str]:
 def answer_blocks(found: Recommendation) -> list[Block]:
     """What to do, when, what it costs and averts, how much better that is, and how sure."""
     paragraphs = (" ".join(filter(None, each(found))) for each in (_against_simpler, _sureness))
+    delays = any(each.startswith(ONLY_DELAY) for each in found.warnings)
     return [
-        Text(_headline(found), strong=True),
+        Text(_headline(found) + " But it mostly puts the outbreak off." * delays, strong=True),
         _steps(found),
         *map(Text, filter(None, [*paragraphs, *found.attempt.notes])),
         *map(Caution, found.warnings),

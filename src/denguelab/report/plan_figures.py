@@ -70,7 +70,10 @@ def plan_figure(found: Recommendation) -> Figure:
 
 def budget_figure(found: Recommendation, points: Sequence[BudgetPoint], key: str, title: str) -> Figure:
     """The value named `key` under the best plan for each budget."""
-    budgets, scores = zip(*((each.budget, each.best) for each in points if each.best), strict=True)
+    solved = {each.budget: each.best for each in points if each.best}
+    solved |= {} if found.budget is None else {found.budget: found.best}
+    budgets = sorted(solved)
+    scores = [solved[each] for each in budgets]
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()

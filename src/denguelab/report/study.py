@@ -1,7 +1,7 @@
 """A study's whole report: the answer, the evidence, then the assumptions."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,17 +14,17 @@ from denguelab.study.running import StudyResult
 from denguelab.version import __version__
 
 _MOST_WARNINGS = 5
+_SINGLE_RUNS = (
+    "Each number in this section is from one run at central values, so it differs from those in the opening, "
+    "which are means over the draws."
+)
 
 
-def _quiet(part: Part, *, headline: bool = False) -> Part:
-    """The part with its answer moved to the head of its evidence. Its cautions stay in the opening."""
+def _quiet(part: Part, summary: Sequence[Block] = ()) -> Part:
+    """The part with its answer moved to the head of its evidence. A summary and its cautions stay."""
     if not part.sections:
         return part
-    kept = [
-        each
-        for each in part.lead
-        if isinstance(each, Caution) or (headline and getattr(each, "strong", False))
-    ]
+    kept = [*summary, *(each for each in part.lead if isinstance(each, Caution))]
     moved = [Text(each.text) if isinstance(each, Text) else each for each in part.lead if each not in kept]
     first, *rest = part.sections
     return Part(kept, [replace(first, blocks=[*moved, *first.blocks]), *rest])
@@ -32,9 +32,14 @@ def _quiet(part: Part, *, headline: bool = False) -> Part:
 
 def _parts(result: StudyResult) -> Iterator[Part]:
     """In the order of their answers: what to do, what each measure does, how sure that is, and why."""
-    # A plan is the answer. What the scenarios say would repeat it, in slightly different numbers.
+    # A plan or a best value is the answer. What the scenarios say would repeat it, in slightly different
+    # numbers.
     planned = bool(result.plan and result.plan.optimum)
-    aside = _quiet if planned else lambda part: part
+    valued = bool(result.plan and result.plan.economics and result.plan.economics.willingness is not None)
+    # A fit with nothing to compare is itself the answer.
+    fit_leads = len(result.scenarios) == 1
+    only_fit = result.fit and fit_leads and not result.study.has(("grids", "sensitivity"))
+    aside = _quiet if planned or valued or only_fit else lambda part: part
     if result.plan:
         from denguelab.report import plan
 
@@ -43,16 +48,17 @@ def _parts(result: StudyResult) -> Iterator[Part]:
     if result.fit:
         from denguelab.report import fit
 
-        fitted = _quiet(fit.part(result), headline=True) if planned else fit.part(result)
-    # A fit with nothing to compare is itself the answer.
-    fit_leads = len(result.scenarios) == 1
+        fitted = fit.part(result) if fit_leads else _quiet(fit.part(result), [fit.summary(result.fit)])
     if fitted and fit_leads:
         yield fitted
     if result.uncertainty and (chances := result.uncertainty.chance):
         from denguelab.report import chance
 
         yield Part(list(chance.answer(chances)), [chance.section(chances, result.uncertainty.source)])
-    yield aside(scenarios.part(result))
+    compared = scenarios.part(result)
+    if (planned or valued) and result.uncertainty:
+        compared = replace(compared, lead=[Text(_SINGLE_RUNS), *compared.lead])
+    yield aside(compared)
     if result.uncertainty:
         from denguelab.report import uncertainty
 

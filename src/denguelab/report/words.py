@@ -36,6 +36,8 @@ def percent(share: float | None) -> str:
         return "under 0.1%" if share > 0 else "–0.1% to 0"
     if 0.999 < share < 1:
         return "over 99.9%"
+    if 0 < abs(share) < 0.00995:
+        return f"{100 * share:.2g}%"
     return f"{share:.1%}" if abs(share) < 0.0995 or 0.99 < share < 1 else f"{share:,.0%}"
 
 

@@ -13,6 +13,8 @@ from denguelab.model.validation import bounds
 
 # A stratified setting with more members than this is moved as a whole, or not at all.
 _MOST_MEMBERS = 12
+# A smaller number is more likely a share or a rate than a population.
+_FEWEST = 100
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,16 @@ def value_dials(model: Model) -> list[Dial]:
     return [*_dials(model, model.parameters), *_dials(model, starts)]
 
 
+def population_dials(model: Model) -> list[Dial]:
+    """The parameters that count people, or else those that the first compartment starts from."""
+    dials = [each for each in value_dials(model) if model.members(each.name)[0] in model.parameters]
+    first = next(iter(model.compartments.values()))
+    used = {family_of(name) for name in names_in([first.expression])}
+    return [each for each in dials if each.unit == "people"] or [
+        each for each in dials if family_of(each.name) in used and not each.unit and each.value >= _FEWEST
+    ]
+
+
 def other_seeds(model: Model, estimated: Collection[str]) -> list[str]:
     """Where some initial infection is estimated, the rest of it, which was given for another place."""
     members = {member for name in estimated for member in model.members(name)}
@@ -103,5 +115,8 @@ def first_priors(model: Model) -> dict[str, str]:
     seeds = [each for each in dials if each.value > 0 and model.members(each.name)[0] in model.infected]
     if seeds:
         first = max(seeds, key=lambda each: each.value)
-        priors[first.name] = f"loguniform({min(first.value, 1) / 100:.3g}, {min(first.value, 10) * 50:.3g})"
+        # A city's season may start from tens of thousands, so the end follows the population that is typed.
+        people = [each.name for each in population_dials(model) if each.name in model.parameters]
+        most = f"{people[0]} / 20" if people else f"{min(first.value, 10) * 50:.3g}"
+        priors[first.name] = f"loguniform({min(first.value, 1) / 100:.3g}, {most})"
     return priors

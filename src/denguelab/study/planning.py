@@ -68,8 +68,8 @@ def read(study: Study) -> tuple[Setting, Costs, Options, Request | None]:
     return setting, costs, options, request
 
 
-def run(study: Study, source: DrawSource | None, compute: Compute) -> Planning:
-    """`source` holds the stated distributions, a fit's posterior, or both."""
+def run(study: Study, source: DrawSource | None, compute: Compute, counted_until: float = 0.0) -> Planning:
+    """`source` holds the stated distributions, the posterior of counts up to `counted_until`, or both."""
     setting, costs, options, request = read(study)
     seen = fresh = replace(setting, threads=compute.threads)
     if source:
@@ -79,7 +79,7 @@ def run(study: Study, source: DrawSource | None, compute: Compute) -> Planning:
             seen = seen.drawn(source, request.draws, other_seed)
     optimum, points, appraisal = None, [], None
     if request:
-        planner = Planner(study, request, seen, fresh, source.about if source else "")
+        planner = Planner(study, request, seen, fresh, source.about if source else "", counted_until)
         optima = planner.optima(options.budgets)
         optimum = planner.recommend(optima[request.budget])
         points = [planner.point(budget, optima[budget]) for budget in options.budgets]

@@ -33,8 +33,10 @@ def read_time(setting: Setting, node: Node) -> float:
     model = setting.model
     time = float(evaluate(model.time_of(read_moment(node, model.parameters), node.location), model.values))
     if not 0 <= time <= setting.horizon * (1 + 1e-12):
+        since = f" from {model.start}" if model.start else ""
         raise node.error(
-            f"{node.text()} is outside the run, which lasts {setting.horizon:g} {model.time_unit}s"
+            f"{node.text()} is outside the run, which lasts {setting.horizon:g} {model.time_unit}s{since}",
+            "Give the plan a time within the run, or change the run's start or length.",
         )
     return min(time, setting.horizon)
 

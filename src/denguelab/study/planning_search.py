@@ -28,6 +28,8 @@ class Planner:
     seen: Setting
     fresh: Setting
     source: str
+    # The time at which the fitted counts end.
+    counted_until: float = 0.0
 
     @property
     def outcome(self) -> str | None:
@@ -100,7 +102,7 @@ class Planner:
             residual=residual_of(optimum.problem, conditions, attempt) if conditions else None,
             source=self.source,
         )
-        return replace(found, warnings=tuple(warnings_about(found, fitted="fit" in self.study.blocks)))
+        return replace(found, warnings=tuple(warnings_about(found, self.counted_until)))
 
     def _unused(self, name: str) -> str:
         """A name that none of the study's scenarios has, such as an earlier plan that was pasted in."""

@@ -12,18 +12,19 @@ from denguelab.study.planning_results import Recommendation
 # A plan that meets a target on R0 should leave less than this share of the outcome.
 _LEFT = 0.2
 # Of what a plan averts, this share should still be averted after as long again.
-_LASTING = 0.7
+_LASTING, _HARDLY = 0.7, 0.1
+ONLY_DELAY = "Nearly all of the gain is delay."
 # A limit with no stated probability should hold in this share of the draws.
 _USUALLY = 0.95
 
 
-def warnings_about(found: Recommendation, *, fitted: bool) -> Iterator[str]:
+def warnings_about(found: Recommendation, counted_until: float) -> Iterator[str]:
     for check in (_unsolved, _idle_target, _put_off, _unsafe, _spent_anyway):
         yield from check(found)
-    if fitted and all(each.start == 0 for each in found.problem.levers):
+    if any(each.start < counted_until * (1 - 1e-9) for each in found.spells):
         yield (
-            "The plan starts at time 0, before the counts that were fitted, so it says what could have been "
-            "done. To plan from today, give `from` under `optimise`."
+            "The plan starts before the fitted counts end, so it says what could have been done. "
+            "To plan from today, give that date as its earliest start (`from` under `optimise`)."
         )
 
 
@@ -67,8 +68,9 @@ def _put_off(found: Recommendation) -> Iterator[str]:
         # The model need not run past the study's end, as when its weather stops there.
         return
     if before - left < _LASTING * averted:
+        verdict = ONLY_DELAY if before - left < _HARDLY * averted else "Much of the gain is delay."
         yield (
-            f"Much of the gain is delay. If the run goes on for as long again, it has "
+            f"{verdict} If the run goes on for as long again, it has "
             f"{_count(left)} {found.outcome} with the plan and {_count(before)} without."
         )
 

@@ -110,7 +110,7 @@ def _run(study: Study, compute: Compute, warnings: list[str]) -> StudyResult:
     if study.has(PLAN_KEYS):
         from denguelab.study import planning
 
-        plan = planning.run(study, source, compute)
+        plan = planning.run(study, source, compute, fit.problem.end if fit else 0.0)
         study = replace(study, scenarios={**study.scenarios, **plan.scenarios})
     comparison = compare(study)
     if source or study.has(UNCERTAINTY_KEYS):
