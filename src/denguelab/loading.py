@@ -13,6 +13,7 @@ from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.labels import split_names
 from denguelab.model.reader import read_infected, read_model
+from denguelab.model.relapse import with_relapsing
 from denguelab.model.sources import Readers, Readings, Sources, Table
 from denguelab.model.supplying import supplied
 from denguelab.model.yaml_reader import read_text
@@ -70,7 +71,7 @@ def load(
     As in a study, `infected` names the infected compartments, `start` is the date of time 0, and `inputs`
     gives a place's weather, strata and matrices.
     """
-    opened = _opened(model, infected)
+    opened = with_relapsing(_opened(model, infected))
     if start is not None:
         opened = replace(opened, start=Node.of(start, "start").date())
     return with_inputs(opened, inputs) if inputs else opened
@@ -96,4 +97,4 @@ def with_inputs(model: Model, node: Node | Mapping[str, Any], folder: Path = Pat
 
     Files are found from `folder`. New labels mean reading the model's file again, so call this before `set`.
     """
-    return supplied(model, Node.of(node, "inputs"), Sources(folder, READERS))
+    return with_relapsing(supplied(model, Node.of(node, "inputs"), Sources(folder, READERS)))

@@ -103,7 +103,9 @@ def _line(
     crossed = ((kept[:, 2] < 0) != (latest[:, 2] < 0)) & np.isfinite(kept[:, 2] + latest[:, 2])
     kept, latest = kept[crossed], latest[crossed]
     for turn in range(_REFINEMENTS):
-        moving = np.flatnonzero(np.abs(latest[:, 2]) > 1e-10)
+        excess = np.abs(latest[:, 2])
+        # What is still far from 1 after half of the turns is a jump, near which states are slow to settle.
+        moving = np.flatnonzero((excess > 1e-10) & ((excess < 1e-3) | (turn < _REFINEMENTS // 2)))
         if not len(moving):
             break
         progress.advance("Finding where R0 is 1", turn, _REFINEMENTS)
@@ -112,4 +114,4 @@ def _line(
         middle[:, 2] = basic(middle) - 1
         same_side = (middle[:, 2] < 0) == (other[:, 2] < 0)
         kept[moving], latest[moving] = np.where(same_side[:, None], one * [1, 1, 0.5], other), middle
-    return tuple(sorted({(x, y) for x, y, excess in latest.tolist() if abs(excess) < 1e-7}))
+    return tuple(sorted({(x, y) for x, y, gap in latest.tolist() if abs(gap) < 1e-7}))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.matrices import LARGEST_DENSE, factorised, jacobian, solve_each
+from denguelab.analysis.relaxation import relaxed
 from denguelab.analysis.snapshot import with_zeros
 from denguelab.engine.solver import Solver
 from denguelab.model import Flow, Model, Quantity
@@ -33,6 +34,8 @@ from denguelab.model.expression import (
 _ROUNDS = 14
 _IMPLICIT_STEPS = 70
 _ROUNDING = 1e-14
+# Beyond this many of its fastest time scales, a small system is followed more cheaply by implicit steps.
+_STIFF_SPAN, _LARGEST_RELAXED = 1e5, 60
 # Names that no user's name can equal: the length of an integration, and the time at which rates are held.
 _SPAN, _NOW = "span of time", "held time"
 
@@ -85,6 +88,26 @@ def disease_free_flows(model: Model, rates: Iterable[Expr]) -> list[Flow]:
     ]
 
 
+def whole_populations(model: Model) -> list[tuple[str, ...]]:
+    """The populations that hold their own susceptibles, and so are gone when their compartments are empty.
+
+    Papers often leave the susceptibles out and write N - I - R, which is largest when the rest are empty.
+    """
+    infected = set(model.infected)
+    entering = [
+        each for each in model.flows.values() if each.target in infected and each.source not in infected
+    ]
+    sourced = {flow.target for flow in entering if flow.source}
+    unsourced = {flow.target for flow in entering if not flow.source and model.is_new_infection(flow)}
+    born = {flow.target for flow in model.flows.values() if not flow.source} - infected
+    return [
+        each
+        for each in model.populations
+        if infected.isdisjoint(each)
+        or (not sourced.isdisjoint(each) and (unsourced.isdisjoint(each) or not born.isdisjoint(each)))
+    ]
+
+
 class DiseaseFree:
     """Finds the disease-free state for batches of values. Only the `needed` compartments must settle."""
 
@@ -101,6 +124,7 @@ class DiseaseFree:
             for end in (flow.source, flow.target):
                 traffic[end].append(Call("abs", [flow.rate]))
         self._start = Evaluator(self.start)
+        self._rates = Evaluator(self.rates)
         self._motion = Evaluator([*self.rates, *(add(*traffic[name]) for name in self.names)])
         self._needed = np.isin(self.names, list(needed))
         while not (self._needed[used := self.slopes.columns[self._needed[self.slopes.rows]]]).all():
@@ -181,6 +205,27 @@ class DiseaseFree:
     def _integrate(self, inputs: Mapping[str, np.ndarray], state: np.ndarray, span: np.ndarray) -> np.ndarray:
         if all(rate is ZERO for rate in self.rates):
             return state
+        moved = np.full(state.shape, np.nan)
+        if len(self.names) <= _LARGEST_RELAXED:
+            fastest = self._fastest(self.slopes.values(self._at(inputs, state), (len(state),)))
+            stiff = np.flatnonzero(span * fastest > _STIFF_SPAN)
+            moved[stiff] = self._relax(_take(inputs, stiff), state[stiff], span[stiff])
+        rest = np.flatnonzero(np.isnan(moved).any(axis=1))
+        if len(rest):
+            moved[rest] = self._run(_take(inputs, rest), state[rest], span[rest])
+        return moved
+
+    def _relax(self, inputs: Mapping[str, np.ndarray], state: np.ndarray, span: np.ndarray) -> np.ndarray:
+        def rates(draws: np.ndarray, at: np.ndarray) -> np.ndarray:
+            return self._rates.stacked(self._at(_take(inputs, draws), at), (len(draws),))
+
+        def slopes(draws: np.ndarray, at: np.ndarray) -> np.ndarray:
+            return self.slopes.dense(self.slopes.values(self._at(_take(inputs, draws), at), (len(draws),)))
+
+        floor = np.maximum(1e-12 * self._population_sizes(state), 1e-100)
+        return relaxed(rates, slopes, state, span, floor, self._solver.system.counted)
+
+    def _run(self, inputs: Mapping[str, np.ndarray], state: np.ndarray, span: np.ndarray) -> np.ndarray:
         draws = self._at(inputs, state) | {f"{name} ": each for name, each in inputs.items()}
         return self._solver.run(draws | {_SPAN: span, _NOW: inputs.get("t", span)}).final
 

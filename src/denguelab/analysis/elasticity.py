@@ -33,7 +33,7 @@ def r0_derivatives(model: Model) -> tuple[dict[str, float], bool]:
         return dict.fromkeys(model.settings, np.nan), False
     # A population that is absent adds nothing to R0, but its route counts once a setting brings it in.
     smooth = _can_enter_smoothly(generation, point, radius)
-    if smooth:
+    if smooth and generation.extinct(point, 1).any():
         new, moves = generation.new.values(point), generation.moves.values(point)
     else:
         new, moves = (each[0] for each in generation.entries(point, 1))

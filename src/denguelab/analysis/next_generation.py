@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.analysis.disease_free import DiseaseFree
+from denguelab.analysis.disease_free import DiseaseFree, whole_populations
 from denguelab.analysis.linearisation import negated, per_infective, summed
 from denguelab.analysis.matrices import LARGEST_DENSE, SymbolicMatrix, factorised, solve_each
 from denguelab.engine.system import System
@@ -72,6 +72,10 @@ class NextGeneration:
         return DiseaseFree(self.model, self.rates, names_in([*self.new.entries, *self.moves.entries]))
 
     @cached_property
+    def _populations(self) -> list[tuple[str, ...]]:
+        return whole_populations(self.model)
+
+    @cached_property
     def _system(self) -> System:
         return System(self.model, self._columns)
 
@@ -125,26 +129,34 @@ class NextGeneration:
 
     def extinct(self, point: Point, count: int) -> np.ndarray:
         """[draw, infected compartment]: true where its whole population is gone."""
-        gone = {}
-        for population in self.model.populations:
-            # Infected compartments with no flow to or from the others say nothing about their population.
-            apart = set(population) <= set(self.model.infected)
+        gone = dict.fromkeys(self.infected, np.zeros(count, dtype=bool))
+        for population in self._populations:
             total = sum(np.abs(point[name]) for name in population)
-            gone.update(dict.fromkeys(population, np.broadcast_to((total == 0) & (not apart), (count,))))
+            gone.update(dict.fromkeys(population, np.broadcast_to(total == 0, (count,))))
         return np.array([gone[name] for name in self.infected], dtype=bool).reshape(-1, count).T
 
     def entries(self, point: Point, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The listed entries of F and V for each draw. A population that is gone takes no part."""
         gone = self.extinct(point, count)
         new, moves = self.new, self.moves
-        return (
-            np.where(gone[:, new.rows] | gone[:, new.columns], 0.0, new.values(point, (count,))),
-            np.where(
-                gone[:, moves.rows] | gone[:, moves.columns],
-                moves.rows == moves.columns,
-                moves.values(point, (count,)),
-            ),
+        births = np.where(gone[:, new.rows] | gone[:, new.columns], 0.0, new.values(point, (count,)))
+        diagonal = moves.rows == moves.columns
+        passage = np.where(
+            gone[:, moves.rows] | gone[:, moves.columns], diagonal, moves.values(point, (count,))
         )
+        if (passage[:, diagonal] == 0).any():
+            # A dead end, as when relapse is switched off, changes nothing but would make V singular.
+            acting = np.zeros((len(self.infected), count), dtype=bool)
+            np.logical_or.at(acting, new.columns, births.T != 0)
+            np.logical_or.at(acting, moves.columns, passage.T != 0)
+            passage[~acting.T[:, moves.columns] & diagonal] = 1.0
+        return births, passage
+
+    def well_signed(self, point: Point, count: int) -> np.ndarray:
+        """For each draw, whether F and V have the signs that make R0 a threshold."""
+        new, moves = self.entries(point, count)
+        within = self.moves.rows == self.moves.columns
+        return ~((new < 0).any(axis=1) | np.where(within, moves < 0, moves > 0).any(axis=1))
 
     def radius(self, point: Point, count: int) -> np.ndarray:
         """The spectral radius of F V^-1 at each of `count` points; NaN where it does not exist."""

@@ -176,10 +176,9 @@ def _notes(
     imports = [flow.name for flow, rate in rates if flow.target in model.infected and rate > 0]
     if imports:
         yield f"Infection that arrives from outside ({', '.join(imports[:5])}) is left out of R0."
-    new, moves = (each[0] for each in generation.entries(point, 1))
-    if (new < 0).any() or (moves[generation.moves.rows != generation.moves.columns] > 0).any():
+    if not generation.well_signed(point, 1)[0]:
         yield (
-            "F has a negative entry, or V a positive one off its diagonal, "
+            "F has a negative entry, or V one of the wrong sign, "
             "so this number may not be a threshold. "
             "Check which flows count as new infections."
         )

@@ -11,11 +11,12 @@ from scipy.optimize import brentq
 from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
-from denguelab.analysis.snapshot import snapshot
+from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.model import Model
 from denguelab.model.validation import bounds
 
 _POINTS = 65
+_HELD_STILL = " The rates change with time; this holds for the rates as they are at the start."
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Threshold:
     reason: str
     crossings: tuple[float, ...]
     searched: tuple[float, float]
+    # Where R0 passes 1 without taking that value, as when a population collapses.
+    jumps: tuple[float, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -54,7 +57,7 @@ def threshold(model: Model, name: str) -> Threshold:
         return float(generation.basic({name: [value]})[0] - 1)
 
     found: list[tuple[float, str]] = []
-    jumps = []
+    jumps: list[tuple[float, str]] = []
     for index in np.flatnonzero((numbers[:-1] < 1) != (numbers[1:] < 1)):
         low, high = grid[index : index + 2]
         root = brentq(
@@ -65,21 +68,24 @@ def threshold(model: Model, name: str) -> Threshold:
             rtol=1e-14,
             disp=False,
         )
+        side = "above" if numbers[index + 1] < 1 else "below"
         if abs(excess(root)) < 1e-6:
-            found.append((root, "above" if numbers[index + 1] < 1 else "below"))
+            found.append((root, side))
         else:
-            jumps.append(low if abs(root - low) < 1e-9 * (high - low) else root)
+            jumps.append((float(low if abs(root - low) < 1e-9 * (high - low) else root), side))
+    leaps = tuple(each for each, _ in jumps)
+    held_still = _HELD_STILL * changes_with_time(model)
     if not found:
         events = " Events are left out of R0, so compare runs to see what they do."
         reason = _why_none(name, grid, numbers, jumps) + events * bool(
             uninfected_events(model, model.members(name))
         )
-        return Threshold(name, None, reason, (), searched)
+        return Threshold(name, None, reason + held_still, (), searched, leaps)
     value, side = min(found, key=lambda each: abs(each[0] - present))
     reason = f"R0 is 1 at {name} = {value:.6g}, and below 1 just {side} that value."
     if len(found) > 1:
         reason += f" It crosses 1 at each of {', '.join(f'{each:.6g}' for each, _ in found)}."
-    return Threshold(name, value, reason, tuple(each for each, _ in found), searched)
+    return Threshold(name, value, reason + held_still, tuple(each for each, _ in found), searched, leaps)
 
 
 def _grid(low: float, high: float, present: float) -> np.ndarray:
@@ -94,10 +100,11 @@ def _grid(low: float, high: float, present: float) -> np.ndarray:
     return np.unique(np.append(points[np.isfinite(points) & (points >= low) & (points <= high)], present))
 
 
-def _why_none(name: str, grid: np.ndarray, numbers: np.ndarray, jumps: list[float]) -> str:
+def _why_none(name: str, grid: np.ndarray, numbers: np.ndarray, jumps: list[tuple[float, str]]) -> str:
     start = f"No {name} from {grid[0]:g} to {grid[-1]:g} brings R0 to 1"
     if jumps:
-        return f"{start}: it jumps across 1 at {name} = {jumps[0]:.6g}."
+        value, side = jumps[0]
+        return f"R0 jumps across 1 at {name} = {value:.6g}, and is below 1 just {side} that value."
     if np.ptp(numbers) <= 1e-9 * numbers.max():
         return f"{start}: R0 is {numbers[0]:.6g} whatever its value."
     side, extreme, index = (

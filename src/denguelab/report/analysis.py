@@ -38,10 +38,11 @@ def _headline(result: Analysis) -> str:
 def _lead(result: Analysis) -> list[Block]:
     points = result.seasonal.summary()[:3:2] if result.seasonal else []
     reached = [f"{each.name} = {number(each.value)}" for each in result.thresholds if each.value is not None]
-    short = [each.name for each in result.thresholds if each.value is None]
+    short = [each.name for each in result.thresholds if each.value is None and not each.jumps]
     words = [
         f"With one control changed at a time, R0 is 1 at {listed(reached, _MOST_THRESHOLDS + 1)}."
     ] * bool(reached)
+    words += [each.reason for each in result.thresholds if each.value is None and each.jumps]
     words += [f"No level of {listed(short).replace(' and ', ' or ')} alone brings R0 to 1."] * bool(short)
     points += [" ".join(words)] * bool(words)
     if result.equilibria:

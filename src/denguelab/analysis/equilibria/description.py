@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from denguelab.analysis.disease_free import whole_populations
 from denguelab.analysis.equilibria.balance import NOTHING, Balance
 from denguelab.analysis.equilibria.conservation import in_words
 from denguelab.analysis.equilibria.face import Face
@@ -74,7 +75,8 @@ def _lacks_a_population(search: Search, face: Face, point: np.ndarray) -> bool:
     """Whether a population that could reproduce is absent."""
     balance = search.balance
     viable = search.settled(~balance.infected, point[-1])
-    groups = (np.isin(balance.names, population) for population in balance.model.populations)
+    populations = whole_populations(balance.model)
+    groups = (np.isin(balance.names, population) for population in populations)
     return any(
         (group & viable).any() and not (group & (face.occupied | ~balance.active)).any() for group in groups
     ) or bool(not face.size and balance.active.all())
@@ -97,7 +99,9 @@ def named_state(search: Search, face: Face, point: np.ndarray) -> dict[str, floa
 
 
 def with_absences(model: Model, states: Sequence[Equilibrium]) -> Iterator[Equilibrium]:
-    populations = [each for each in model.populations if not set(each) <= set(model.infected)]
+    # A counter, which has no value where it keeps growing, is no population.
+    counters = {name for each in states for name, value in each.state.items() if value is None}
+    populations = [each for each in whole_populations(model) if not counters.issuperset(each)]
     empty = [[all(each.state[name] == 0 for name in own) for own in populations] for each in states]
     for each, own in zip(states, empty, strict=True):
         absent = (

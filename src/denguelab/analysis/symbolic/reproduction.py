@@ -186,8 +186,11 @@ class _Splitter:
 
 
 def reproduction(work: Work, home: Home, strains: Mapping[str, Sequence[str]]) -> Reproduction:
-    numbers = work.trial.generation.radius(_checked_at(work, home), DRAWS)
+    generation, point = work.trial.generation, _checked_at(work, home)
+    numbers = generation.radius(point, DRAWS)
     compared = home.draws & np.isfinite(numbers) & work.trial.usable(bool(home.zeros))
+    # A share with no stated range can be drawn above 1, which makes a rate negative and R0 meaningless.
+    compared &= generation.well_signed(point, DRAWS)
     splitter = _Splitter(work, _generation(work, home))
     whole = work.write.fresh("R0", "R_0")
     forms = splitter.whole(whole, strains)

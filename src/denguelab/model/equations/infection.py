@@ -1,7 +1,7 @@
 """Which compartments are infected, where a file does not say."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,20 +11,10 @@ from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Expr
 from denguelab.model.model import Model
 from denguelab.model.parts import Flow
+from denguelab.model.relapse import reached
 
 # Small enough to leave room in a model of proportions, where 1 - I are susceptible.
 _FEW = 1e-3
-
-
-def reached(starts: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:
-    """Everything to which links lead from `starts`, and `starts` themselves."""
-    found = set(starts)
-    pending = list(found)
-    while pending:
-        new = links.get(pending.pop(), set()) - found
-        found |= new
-        pending.extend(new)
-    return found
 
 
 def _inferred(model: Model) -> tuple[str, ...]:

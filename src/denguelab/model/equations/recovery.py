@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from denguelab.errors import ComputationError, InputError, describe
-from denguelab.model.equations.infection import reached, with_inferred_infected
+from denguelab.model.equations.infection import with_inferred_infected
 from denguelab.model.equations.loose_ends import LooseEnds, quoted
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import negative, positive
@@ -50,7 +50,7 @@ def with_recovered_flows(
     ends = LooseEnds(result, matching)
     for error in _unclear(result, matching, ends, marking):
         raise error
-    notes = (*ends.notes(), *_unsourced_infections(result, matching, marking), *_relapses(result))
+    notes = (*ends.notes(), *_unsourced_infections(result, matching, marking))
     return replace(result, notes=(*result.notes, *notes))
 
 
@@ -148,22 +148,3 @@ def _unsourced_infections(model: Model, matching: Matching, marking: str) -> Ite
                 matching.equations[arrival.target or ""].location,
                 marking or _marking(arrival),
             )
-
-
-def _relapses(model: Model) -> Iterator[str]:
-    """A return to the infected that needs no contact is missed by R0 unless its source is listed too."""
-    onward: dict[str, set[str]] = defaultdict(set)
-    for flow in model.flows.values():
-        if flow.source and flow.target:
-            onward[flow.source].add(flow.target)
-    after = reached(model.infected, onward)
-    for flow in model.flows.values():
-        if flow.source in after and flow.new_infection is None and model.is_new_infection(flow):
-            used = {name for name in names_in([flow.rate], model.meanings) if name in model.compartments}
-            if used == {flow.source}:
-                yield describe(
-                    f"{quoted(flow.rate)} enters '{flow.target}' without contact, from '{flow.source}', "
-                    "which is not listed as infected",
-                    flow.location,
-                    f"If it is a relapse, add '{flow.source}' to `infected`, or R0 leaves it out.",
-                )
