@@ -11,6 +11,7 @@ from denguelab.errors import InputError, Location, suggest
 from denguelab.library import built_in
 from denguelab.model import Model
 from denguelab.model.document import Node
+from denguelab.model.equations.infection import with_missing_infected
 from denguelab.model.labels import split_names
 from denguelab.model.reader import read_infected, read_model
 from denguelab.model.relapse import with_relapsing
@@ -71,10 +72,15 @@ def load(
     As in a study, `infected` names the infected compartments, `start` is the date of time 0, and `inputs`
     gives a place's weather, strata and matrices.
     """
-    opened = with_relapsing(_opened(model, infected))
+    opened = _completed(_opened(model, infected))
     if start is not None:
         opened = replace(opened, start=Node.of(start, "start").date())
     return with_inputs(opened, inputs) if inputs else opened
+
+
+def _completed(model: Model) -> Model:
+    """The model with every compartment that carries infection among its infected."""
+    return with_missing_infected(with_relapsing(model))
 
 
 def _opened(model: str | os.PathLike[str] | Model, infected: str | Iterable[str] | None) -> Model:
@@ -97,4 +103,4 @@ def with_inputs(model: Model, node: Node | Mapping[str, Any], folder: Path = Pat
 
     Files are found from `folder`. New labels mean reading the model's file again, so call this before `set`.
     """
-    return with_relapsing(supplied(model, Node.of(node, "inputs"), Sources(folder, READERS)))
+    return _completed(supplied(model, Node.of(node, "inputs"), Sources(folder, READERS)))

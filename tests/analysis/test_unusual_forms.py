@@ -107,3 +107,33 @@ def test_a_threshold_says_where_a_collapse_ends_transmission(write):
     # M (1 - M / 2) is at most 1/2.
     assert found.value is None and found.jumps == pytest.approx([0.4], rel=1e-4)
     assert "below 1 just above" in found.reason
+
+
+@pytest.mark.parametrize("listed", ["I", "I, V", "E, I", "V"])
+def test_stages_left_out_of_the_infected_still_count(write, listed):
+    text = f"""
+        format: 1
+        compartments: {{S: 990, E: 0, I: 10, R: 0, U: 2000, V: 0}}
+        infected: [{listed}]
+        flows:
+          infection: S -> E; 0.0003 * S * V
+          onset: E -> I; 0.3 * E
+          recovery: I -> R; 0.2 * I
+          uptake: U -> V; 0.0003 * U * I
+          renewal: V -> U; 0.1 * V
+    """
+    model = dl.load(write(text))
+    assert dl.r0(model) ** 2 == pytest.approx(0.3 / 0.1 * 0.6 / 0.2)
+    assert "also passes through" in model.notes[0]
+
+
+def test_treatment_that_begins_with_the_first_case_counts_in_r0(write):
+    text = """
+        format: 1
+        compartments: {S: 990, I: 10}
+        infected: [I]
+        equations:
+          dS/dt: -0.0005 * S * I + 0.1 * I + if(I > 0, 0.3 * I, 0)
+          I': 0.0005 * S * I - 0.1 * I - if(I > 0, 0.3 * I, 0)
+    """
+    assert dl.r0(dl.load(write(text))) == pytest.approx(0.5 / 0.4)

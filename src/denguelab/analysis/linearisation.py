@@ -25,6 +25,8 @@ from denguelab.model.expression import (
     negate,
 )
 
+_WITH_A_TRACE = {">": True, "!=": True, "<=": False, "==": False}
+
 
 class _Part(NamedTuple):
     vanishes: bool
@@ -55,6 +57,17 @@ def negated(shares: Gradient) -> Gradient:
     return {name: negate(share) for name, share in shares.items()}
 
 
+def _with_a_trace(condition: Expr, infected: set[str]) -> bool | None:
+    """Whether a test for any infection at all, such as `I > 0`, holds for a few cases; None for another."""
+    if not isinstance(condition, Call) or condition.operator not in _WITH_A_TRACE:
+        return None
+    amount, limit = condition.arguments
+    terms = amount.arguments if isinstance(amount, Call) and amount.operator == "+" else [amount]
+    if limit is ZERO and all(isinstance(each, Name) and each.name in infected for each in terms):
+        return _WITH_A_TRACE[condition.operator]
+    return None
+
+
 def _combine(node: Call, parts: list[_Part], infected: set[str]) -> _Part:
     if node.operator == "inv" or not any(part.shares or part.vanishes for part in parts):
         return _Part(False, {})
@@ -74,6 +87,9 @@ def _combine(node: Call, parts: list[_Part], infected: set[str]) -> _Part:
         return _Part(bool(vanishing), summed(terms))
     if node.operator == "if":
         _, yes, no = parts
+        holds = _with_a_trace(node.arguments[0], infected)
+        if holds is not None:
+            return yes if holds else no
         names = {**yes.shares, **no.shares}
         shares = {
             name: choose(node.arguments[0], yes.shares.get(name, ZERO), no.shares.get(name, ZERO))

@@ -156,7 +156,8 @@ class NextGeneration:
         """For each draw, whether F and V have the signs that make R0 a threshold."""
         new, moves = self.entries(point, count)
         within = self.moves.rows == self.moves.columns
-        return ~((new < 0).any(axis=1) | np.where(within, moves < 0, moves > 0).any(axis=1))
+        wrong = np.hstack([new < 0, np.where(within, moves < 0, moves > 0)])
+        return np.asarray(~wrong.any(axis=1))
 
     def radius(self, point: Point, count: int) -> np.ndarray:
         """The spectral radius of F V^-1 at each of `count` points; NaN where it does not exist."""

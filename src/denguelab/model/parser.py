@@ -49,7 +49,7 @@ _SIGN_HINTS = {
     "&": "Join conditions with `and`.",
     "|": "Join conditions with `or`, and write |x| as abs(x).",
     "!": "Write not(condition).",
-    ".": "Write a function by its plain name, as in exp(x).",
+    ".": "Write a function by its plain name, as in exp(x), and * / ^ with no dot before them.",
     **dict.fromkeys("[{", "Group with round brackets."),
 }
 

@@ -1,5 +1,6 @@
 """From a model file's document to a model, with its strata and functions written out."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -30,6 +31,7 @@ from denguelab.model.validation import check_count, validated
 from denguelab.model.yaml_reader import parse_document
 
 FORMAT = 1
+_DERIVATIVE = re.compile(r"d ?(.+?) ?/ ?dt|(.+)['\u2032\u2019]")
 
 # For each block of named values: what one is called, and the keys of its long form.
 BLOCKS = {
@@ -97,7 +99,7 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
     expansion = Expansion(
         strata, (each for block in entries.values() for each in block), fields.get("functions")
     )
-    entries["equations"] = _entries(fields.get("equations"), "the equation of", strata)
+    entries["equations"] = _entries(_by_compartment(fields.get("equations")), "the equation of", strata)
     entries["new_infections"] = _marks(fields, strata)
     parts = grouped(expansion.write(_rules(entries, expansion, sources)))
     model = Model(
@@ -158,6 +160,19 @@ def _entries(block: Node | None, kind: str, strata: Strata) -> list[Entry]:
             raise node.key_error(f"'{family.name}' is already given, {shown}")
         entries[key] = Entry(kind, header, node, family)
     return list(entries.values())
+
+
+def _by_compartment(block: Node | None) -> Node | None:
+    """Equations under their compartments' names, though they be written as `dS/dt` or `S'`."""
+    if not block:
+        return None
+    equations: dict[str, Node] = {}
+    for key, node in block.entries().items():
+        derivative = _DERIVATIVE.fullmatch(key)
+        name = derivative[1] or derivative[2] if derivative else key
+        if equations.setdefault(name, node) is not node:
+            raise node.key_error(f"'{name}' has two equations", "Keep one of them.")
+    return replace(block, value=equations)
 
 
 def _check_name(name: str, node: Node, kind: str, stratified: bool) -> None:

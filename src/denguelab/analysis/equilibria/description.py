@@ -99,9 +99,9 @@ def named_state(search: Search, face: Face, point: np.ndarray) -> dict[str, floa
 
 
 def with_absences(model: Model, states: Sequence[Equilibrium]) -> Iterator[Equilibrium]:
-    # A counter, which has no value where it keeps growing, is no population.
-    counters = {name for each in states for name, value in each.state.items() if value is None}
-    populations = [each for each in whole_populations(model) if not counters.issuperset(each)]
+    # What only infection fills, such as a count of cases or public awareness, is no population.
+    lasting = {name for each in states if not each.endemic for name, value in each.state.items() if value}
+    populations = [each for each in whole_populations(model) if lasting.intersection(each)]
     empty = [[all(each.state[name] == 0 for name in own) for own in populations] for each in states]
     for each, own in zip(states, empty, strict=True):
         absent = (

@@ -56,18 +56,62 @@ def _drivers(model: Model, flow: Flow, meanings: Mapping[str, Expr]) -> tuple[li
     others = [name for name in evaluator.names if name in model.compartments and name != flow.source]
     if not others:
         return [], True
-    values: dict[str, float | np.ndarray] = {
-        # A rate that is switched off today still shows what its flow is.
-        name: float(np.mean(model.inputs[name].values))
-        if name in model.inputs
-        else model.values.get(name) or _FEW
-        for name in evaluator.names
-    }
+    values: dict[str, float | np.ndarray] = {name: _typical(model, name) for name in evaluator.names}
     values |= dict(zip(others, _FEW * np.eye(len(others), len(others) + 1), strict=True))
     values |= {flow.source: _FEW} if flow.source else {}
     rates = np.nan_to_num(evaluator(values)[0])
     alone = rates[-1]
     return [name for name, rate in zip(others, rates, strict=False) if rate > alone * (1 + 1e-12)], alone > 0
+
+
+def with_missing_infected(model: Model) -> Model:
+    """The model with the stages that its list of infected leaves out, such as the latent or the vectors.
+
+    They show by causing infection while all the listed ones are empty, which would make R0 too small.
+    """
+    listed = set(model.infected)
+    entering = [
+        flow
+        for flow in model.flows.values()
+        if flow.target in listed and flow.source not in listed and flow.new_infection is None
+    ]
+    leaks = _running(model, entering, listed)
+    if not leaks:
+        return model
+    meanings = all_meanings(model)
+    susceptible = {
+        flow.source for flow in entering if listed.intersection(_drivers(model, flow, meanings)[0])
+    }
+    missing = [name for name in _inferred(model) if name not in listed and name not in susceptible]
+    whole = listed.union(missing)
+    filling = [flow for flow in model.flows.values() if flow.target in whole and flow.target not in listed]
+    if _running(model, filling, whole) or len(_running(model, leaks, whole)) == len(leaks):
+        return model
+    note = (
+        f"infection also passes through {', '.join(missing[:20])}, which R0 therefore counts as infected; "
+        "add that to `infected` to confirm it"
+    )
+    infected = tuple(name for name in model.compartments if name in whole)
+    return replace(model, infected=infected, notes=(*model.notes, note))
+
+
+def _running(model: Model, flows: list[Flow], empty: set[str]) -> list[Flow]:
+    """The flows that run while some compartments are empty and the others are not."""
+    if not flows:
+        return []
+    evaluator = Evaluator([flow.rate for flow in flows], all_meanings(model))
+    values = {
+        name: _FEW * (name not in empty) if name in model.compartments else _typical(model, name)
+        for name in evaluator.names
+    }
+    return [flow for flow, rate in zip(flows, evaluator(values), strict=True) if rate > 0]
+
+
+def _typical(model: Model, name: str) -> float:
+    # A rate that is switched off today still shows what its flow is.
+    return (
+        float(np.mean(model.inputs[name].values)) if name in model.inputs else model.values.get(name) or _FEW
+    )
 
 
 def with_inferred_infected(model: Model) -> Model:
