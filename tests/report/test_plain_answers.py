@@ -1,6 +1,8 @@
 """What an analyst reads first agrees with the rest, and the first settings suit their place."""
 
+import asyncio
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from scipy.integrate import solve_ivp
 
 import denguelab as dl
 from denguelab.app.counts import in_form_words
+from denguelab.app.tasks import Quick
 from denguelab.inference.course import evenly_by
 from denguelab.planning.economics import standings
 from denguelab.report.blocks import Text
@@ -82,3 +85,29 @@ def test_the_app_names_fields_and_not_options_of_the_command_line(write):
     advice = in_form_words(raised.value.hint)
     assert "the field count" in advice
     assert not re.search("--|in a study", advice)
+
+
+def test_a_computed_rate_of_transmission_is_estimated_at_first(write):
+    model = dl.load(write(SIR.replace("beta: 0.5", "beta: 0.5 / N").replace("S * I / N", "S * I")))
+    assert first_priors(model)["beta"] == "uniform(beta / 5, beta * 5)"
+
+
+@pytest.mark.parametrize(("until", "warned"), [(62, True), (300, False)])
+def test_an_outbreak_that_is_past_its_peak_but_not_over_is_not_all_averted(write, until, warned):
+    scenarios = {"pause": {"u": {"value": 0.6, "until": 30}}}
+    page = dl.run({"model": write(SIR), "until": until, "scenarios": scenarios}).page()
+    assert any("only put off" in each.text for each in page.lead) == warned
+
+
+def test_a_slow_answer_for_an_earlier_study_is_never_shown():
+    async def shown():
+        live, seen = Quick(), []
+        live.outcome = SimpleNamespace(set=seen.append)
+        live.request(lambda: "earlier", None)
+        await asyncio.sleep(0)
+        live.request(lambda: "later", None)
+        while "later" not in seen:
+            await asyncio.sleep(0.01)
+        return seen
+
+    assert asyncio.run(shown()) == ["later"]

@@ -35,7 +35,7 @@ def _compared(study: Study, estimates: Mapping[str, float] | None, has_fit: bool
     part = report.part(run_study(replace(study, model=study.model.set(estimates)), Compute()))
     if estimates is not None:
         note = Text(
-            "These runs use the fit's central values. The report adds the intervals, and its cautions."
+            "These runs use the fit's central values. Read its cautions in step 4; the report adds intervals."
         )
         part = replace(part, lead=[*part.lead, note])
     elif has_fit:
@@ -96,9 +96,9 @@ def serve(state: State) -> None:
 
     @reactive.effect
     def follow() -> None:
+        live.outcome.set(None)
         if state.inputs["step"]() == "compare":
             study, estimates, has_fit = state.study(), state.estimates(), "fit" in state.draft()
-            live.outcome.set(None)
             live.request(lambda: _compared(study, estimates, has_fit), state.workspace)
 
     @render.ui

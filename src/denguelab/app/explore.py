@@ -63,7 +63,7 @@ def _slider(dial: Dial, kind: str) -> Tag:
         tags.input,
         type="number",
         step="any",
-        value=f"{dial.value:.6g}",
+        value=f"{dial.value:.0f}" if 1e5 <= dial.value < 1e12 else f"{dial.value:.6g}",
         aria_label=f"{name}, as a number",
         class_="form-control",
     )
@@ -123,7 +123,7 @@ def warm_up() -> None:
 def serve(state: State) -> None:
     problem, note = reactive.Value(""), reactive.Value("")
     trial: reactive.Value[Mapping[str, str]] = reactive.Value({})
-    live: Quick[TagList] = Quick()
+    live: Quick[TagList] = Quick(in_passing=True)
     study = reactive.calc(state.study)
 
     def has_fit() -> bool:
@@ -160,6 +160,11 @@ def serve(state: State) -> None:
         trial.set({})
         note.set("")
         problem.set("")
+
+    @reactive.effect
+    @reactive.event(state.opened)
+    def forget() -> None:
+        live.outcome.set(None)
 
     state.on("reset_trial", problem)(lambda _: state.redraw())
 
@@ -214,4 +219,6 @@ def serve(state: State) -> None:
     @render.ui
     def view() -> TagChild:
         outcome = live.outcome()
+        if outcome is None:
+            return tags.p("Running the model…", role="status")
         return alert(outcome) if isinstance(outcome, str) else outcome

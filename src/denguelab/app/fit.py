@@ -188,13 +188,16 @@ def serve(state: State) -> None:
 
     @state.on("use_fit", problem)
     def use(_: Any) -> None:
-        ran, result = state.finished()["fit"]
-        current = state.estimates() is not None
-        state.change(set={**(state.draft().get("set") or {}), **result.fitted})
-        # The fit estimates these very values, so it is as current as it was.
-        if current:
-            settled = {**ran, "set": state.draft().get("set")} if result.fitted else ran
-            state.finished.set({**state.finished(), "fit": (settled, result)})
+        current, before = state.estimates(), state.draft().get("set") or {}
+        after = {**before, **(state.finished()["fit"][1].fitted if current is None else current)}
+        state.change(set=after)
+        # The fit estimates these very values, so whatever rests on it is as current as it was.
+        state.finished.set(
+            {
+                step: ({**ran, "set": after} if current and (ran.get("set") or {}) == before else ran, result)
+                for step, (ran, result) in state.finished().items()
+            }
+        )
         state.redraw()
         ui.update_navset("step", "explore")
 

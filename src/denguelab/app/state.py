@@ -92,9 +92,11 @@ class State:
 
     def estimates(self) -> Mapping[str, float] | None:
         """The central values of the study's fit, unless it has not been run on the study as it stands."""
-        found, unseen = self.finished().get("fit"), (*PLAN_KEYS, "name", "scenarios", "until")
-        current = found is not None and without(found[0], unseen) == without(self.draft(), unseen)
-        return found[1].fitted if found and current else None
+        unseen = (*PLAN_KEYS, "name", "scenarios", "until")
+        now = without(self.draft(), unseen)
+        # A plan or a report runs the study's fit too.
+        runs = (each for ran, each in self.finished().values() if without(ran, unseen) == now)
+        return next((each.fitted for each in runs), None) if "fit" in now else None
 
     def run(self, step: str, draft: Draft, keep: Collection[str] = ()) -> None:
         """Start long work. If it succeeds, the study takes over the keys to `keep`."""

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import multiprocessing
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from shiny import reactive
@@ -32,10 +33,12 @@ async def _publish(change: Callable[[], object]) -> None:
 class Quick(Generic[Result]):
     """Runs the latest request, and skips those that a later one overtook.
 
-    `outcome` is a result or an error.
+    `outcome` is a result or an error. That of an overtaken request would pass for the latest one's, so it is
+    shown only `in_passing`, as while a slider moves, and never for another study.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, in_passing: bool = False) -> None:
+        self._in_passing = in_passing
         self.outcome: reactive.Value[Result | str | None] = reactive.Value(None)
         self._next: tuple[Callable[[], Result], Workspace] | None = None
         self._task: asyncio.Task[None] | None = None
@@ -53,7 +56,11 @@ class Quick(Generic[Result]):
                 outcome = await asyncio.to_thread(job)
             except Exception as error:
                 outcome = failure_text(error, workspace)
-            await _publish(lambda outcome=outcome: self.outcome.set(outcome))  # type: ignore[misc]
+            await _publish(partial(self._show, outcome, workspace))
+
+    def _show(self, outcome: Result | str, workspace: Workspace) -> None:
+        if self._next is None or (self._in_passing and self._next[1] is workspace):
+            self.outcome.set(outcome)
 
 
 class Long:

@@ -62,10 +62,7 @@ def _finished(folder: Path) -> Finished:
     if results.fit:
         from denguelab.report import fit
 
-        own = fit.part(results)
-        parts["fit"] = replace(
-            own, lead=sorted(own.lead, key=lambda each: not getattr(each, "strong", False))
-        )
+        parts["fit"] = fit.part(results)
         model, estimated = results.fit.model, results.study.blocks["fit"].entries().get("estimate")
         fitted = {
             name: model.values[model.members(name)[0]] for name in (estimated.entries() if estimated else ())

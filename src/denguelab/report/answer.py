@@ -133,6 +133,11 @@ def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str)
             f"Some of the {words} "
             "may be put off rather than averted; run for longer to find out."
         )
+    if late := [each for each in scenarios if each not in growing and each.is_unfinished(outcome, baseline)]:
+        yield Caution(
+            f"In {listed(map(quoted, late))}, the run ends with more new {words} than in the baseline, so "
+            "part of what counts as averted is only put off. Run for longer to see how much."
+        )
     if faded := [each for each in scenarios if each.regrows_from_a_fraction]:
         yield Caution(
             f"In {listed(map(quoted, faded))}, the infection falls to a fraction of one individual and then "

@@ -214,11 +214,9 @@ def summary(fit: Fit) -> Text:
 
 def part(result: StudyResult) -> Part:
     fit: Fit = result.fit
-    alone = len(result.scenarios) == 1
     findings = [Text(_verdict(fit), strong=True), Text(" ".join(_findings(fit)))]
     outlook = [Text(text)] if (text := " ".join(_outlook(fit))) else []
-    averted = list(_averted(fit, result.study.outcome))
-    lead = [*findings, *outlook, *averted] if alone else [*averted, *findings, *outlook]
+    lead = [*findings, *outlook, *_averted(fit, result.study.outcome)]
     return Part(
         [*lead, *(Caution(each.text) for each in fit.doubts)],
         [Section("The fit to the counts", list(_evidence(fit))), Section("Looking ahead", list(_ahead(fit)))],

@@ -37,7 +37,7 @@ def percent(share: float | None) -> str:
     if 0.999 < share < 1:
         return "over 99.9%"
     if 0 < abs(share) < 0.00995:
-        return f"{100 * share:.2g}%"
+        return f"{share:.2%}"
     return f"{share:.1%}" if abs(share) < 0.0995 or 0.99 < share < 1 else f"{share:,.0%}"
 
 

@@ -85,6 +85,15 @@ class Scenario:
         earlier, later = np.diff(np.interp(edges, self.run.times, self.run.running_totals[outcome]))
         return bool(self.effective is not None and self.effective[1][-1] > 1 and later > 1.01 * earlier > 0)
 
+    def is_unfinished(self, outcome: str, baseline: "Scenario") -> bool:
+        """Whether the run's last tenth, were it repeated, would undo much of what is averted."""
+        since = 0.9 * self.run.times[-1]
+        own, usual = (
+            each.totals[outcome] - np.interp(since, each.run.times, each.run.running_totals[outcome])
+            for each in (self, baseline)
+        )
+        return bool(own - usual > 0.1 * self.averted[outcome] > 1e-3 * baseline.totals[outcome] > 0)
+
     @property
     def idle_schedules(self) -> list[str]:
         """The scheduled settings none of whose windows falls within the run."""

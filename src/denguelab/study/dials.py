@@ -112,9 +112,16 @@ def first_priors(model: Model) -> dict[str, str]:
     if scaling:
         chosen = max(scaling, key=lambda each: (math.isfinite(each.most), each.assumed, effect(each)))
         priors[chosen.name] = chosen.prior
+    else:
+        # A rate of transmission is often computed from the population, and so has no dial.
+        rates = names_in(
+            [each.rate for each in model.flows.values() if model.is_new_infection(each)], model.meanings
+        )
+        if found := [name for name in rates if name in model.parameters and 0.45 <= shares.get(name, 0) <= 1]:
+            priors[found[0]] = f"uniform({found[0]} / 5, {found[0]} * 5)"
     seeds = [each for each in dials if each.value > 0 and model.members(each.name)[0] in model.infected]
     if seeds:
-        first = max(seeds, key=lambda each: each.value)
+        first = max(seeds, key=lambda each: (each.unit == "people", each.value))
         # A city's season may start from tens of thousands, so the end follows the population that is typed.
         people = [each.name for each in population_dials(model) if each.name in model.parameters]
         most = f"{people[0]} / 20" if people else f"{min(first.value, 10) * 50:.3g}"
