@@ -137,3 +137,17 @@ def test_treatment_that_begins_with_the_first_case_counts_in_r0(write):
           I': 0.0005 * S * I - 0.1 * I - if(I > 0, 0.3 * I, 0)
     """
     assert dl.r0(dl.load(write(text))) == pytest.approx(0.5 / 0.4)
+
+
+def test_a_seasonal_threshold_is_given_for_the_whole_year_too(write):
+    text = """
+        format: 1
+        parameters: {beta: 0.5}
+        compartments: {I: 0.01}
+        infected: [I]
+        equations:
+          I: beta * (1 + 0.8 * cos(2 * pi * t / 365)) * I * (1 - I) - 0.2 * I
+    """
+    found = dl.threshold(dl.load(write(text)), "beta")
+    # With one infected compartment, the periodic R0 is that of the mean rates.
+    assert found.value == pytest.approx(0.2 / 1.8) and found.periodic == pytest.approx(0.2, rel=1e-4)

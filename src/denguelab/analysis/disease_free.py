@@ -35,7 +35,7 @@ _ROUNDS = 14
 _IMPLICIT_STEPS = 70
 _ROUNDING = 1e-14
 # Beyond this many of its fastest time scales, a small system is followed more cheaply by implicit steps.
-_STIFF_SPAN, _LARGEST_RELAXED = 1e5, 60
+_STIFF_SPAN, _LARGEST_RELAXED = 1e6, 60
 # Names that no user's name can equal: the length of an integration, and the time at which rates are held.
 _SPAN, _NOW = "span of time", "held time"
 

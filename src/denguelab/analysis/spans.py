@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 
+from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.threshold import threshold
 from denguelab.errors import ComputationError, InputError
 from denguelab.model import Model
@@ -37,7 +38,7 @@ def _usual(model: Model, name: str) -> tuple[float, float]:
     if model.infected:
         # A model with no R0 still has equilibria to follow.
         with suppress(ComputationError):
-            crossing = threshold(model, name).value
+            crossing = threshold(snapshot(model), name).value
             marks += [] if crossing is None else [crossing]
     low = least if math.isfinite(least) else min(0.0, 2 * min(marks))
     reach = max(marks) - low

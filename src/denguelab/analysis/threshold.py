@@ -1,7 +1,8 @@
 """The value of one setting at which R0 is 1."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cache
 from html import escape
 from typing import Any
 
@@ -11,11 +12,14 @@ from scipy.optimize import brentq
 from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
+from denguelab.analysis.seasonal import is_seasonal, seasonal_r0
 from denguelab.analysis.snapshot import changes_with_time, snapshot
+from denguelab.errors import DenguelabError
 from denguelab.model import Model
 from denguelab.model.validation import bounds
 
 _POINTS = 65
+_LARGEST_SEASONAL, _DOUBLINGS = 40, 8
 _HELD_STILL = " The rates change with time; this holds for the rates as they are at the start."
 
 
@@ -31,6 +35,8 @@ class Threshold:
     searched: tuple[float, float]
     # Where R0 passes 1 without taking that value, as when a population collapses.
     jumps: tuple[float, ...] = ()
+    # For a model with seasons, where the periodic R0 is 1, if that was found.
+    periodic: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -41,6 +47,43 @@ class Threshold:
 
 def threshold(model: Model, name: str) -> Threshold:
     """Search a setting's range, or without one a factor of a million either way, for R0 = 1."""
+    found = _at_the_start(model, name)
+    if len(model.compartments) > _LARGEST_SEASONAL or not is_seasonal(model):
+        return found
+    periodic = _through_the_seasons(model, found)
+    if periodic is None:
+        return replace(found, reason=f"{found.reason} No value was found at which the periodic R0 is 1.")
+    seasons = f"Over the seasons together, the periodic R0 is 1 at {name} = {periodic:.4g}."
+    return replace(found, reason=f"{found.reason} {seasons}", periodic=periodic)
+
+
+def _through_the_seasons(model: Model, found: Threshold) -> float | None:
+    """Each value costs whole seasons, so steps double outwards from the crossing at the start."""
+    members = model.members(found.name)
+    # Setting a value would wipe out its schedule.
+    if any(each in model.schedules or each not in model.settings for each in members):
+        return None
+
+    @cache
+    def excess(value: float) -> float:
+        try:
+            periodic = seasonal_r0(model.set({found.name: value}), times=[0.0]).periodic
+        except DenguelabError:
+            return math.nan
+        return math.nan if periodic is None else periodic - 1
+
+    low, high = found.searched
+    centre = found.value or model.values[members[0]] or min(high, 1.0) / 16
+    for step in range(_DOUBLINGS):
+        for factor in (2.0, 0.5):
+            ends = np.clip([centre * factor**step, centre * factor ** (step + 1)], low, high).tolist()
+            if excess(ends[0]) * excess(ends[1]) <= 0:
+                root = brentq(lambda value: np.nan_to_num(excess(value)), *ends, rtol=1e-6, disp=False)
+                return float(root) if abs(excess(root)) < 1e-4 else None
+    return None
+
+
+def _at_the_start(model: Model, name: str) -> Threshold:
     held = snapshot(model)
     member = held.members(name)[0]
     present = held.values[member]

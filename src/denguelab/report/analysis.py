@@ -44,6 +44,10 @@ def _lead(result: Analysis) -> list[Block]:
     ] * bool(reached)
     words += [each.reason for each in result.thresholds if each.value is None and each.jumps]
     words += [f"No level of {listed(short).replace(' and ', ' or ')} alone brings R0 to 1."] * bool(short)
+    if words and result.seasonal:
+        lasting = [f"{each.name} = {number(each.periodic, 4)}" for each in result.thresholds if each.periodic]
+        words.append("That is for the rates at the start.")
+        words += [f"The periodic R0 is 1 at {listed(lasting, _MOST_THRESHOLDS + 1)}."] * bool(lasting)
     points += [" ".join(words)] * bool(words)
     if result.equilibria:
         found = result.equilibria.findings
