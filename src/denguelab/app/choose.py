@@ -11,7 +11,7 @@ from denguelab.app import opening
 from denguelab.app.state import FIRST_MODEL, State
 from denguelab.app.widgets import alert, caution, choice, control, form, hint, row, submit
 from denguelab.app.worker import html_of
-from denguelab.app.workspace import Draft, Workspace
+from denguelab.app.workspace import STUDY, Draft, Workspace
 from denguelab.errors import DenguelabError
 from denguelab.model.checks import check
 from denguelab.model.yaml_reader import read_text
@@ -19,6 +19,10 @@ from denguelab.report.diagram import flow_diagram
 from denguelab.study.inventory import models
 
 _MOST_WARNINGS = 5
+_STILL_USED = (
+    "\nThe text is a valid model, but this study's values, scenarios, fit or plan do not suit it. "
+    "To start afresh with it, save it as a file and upload that."
+)
 
 
 def page() -> TagList:
@@ -53,7 +57,9 @@ def serve(state: State) -> None:
         try:
             state.begin(workspace, make())
         except DenguelabError as error:
-            shown.set(workspace.message(error, generated=shown is editing_problem))
+            text = workspace.message(error, generated=shown is editing_problem)
+            in_study = error.location is not None and Path(error.location.file).name == STUDY
+            shown.set(text + _STILL_USED * (in_study and shown is editing_problem))
             return False
         problem.set("")
         editing_problem.set("")

@@ -66,7 +66,10 @@ def _findings(fit: Fit) -> Iterator[str]:
     problem, course = fit.problem, fit.course
     words = outcome_words(problem.outcome)
     if course.r0 and not _fits_r0(fit):
-        yield f"R0 at the start is {r0_text(course.r0.median)} by the values given; no estimate bears on it."
+        yield (
+            f"R0 at the start is {r0_text(course.r0.median)} by the values given; no estimate bears on it. "
+            "(Of several strains, it is the strongest's, which need not be the one that was fitted.)"
+        )
     if course.r0_per_cycle:
         yield (
             f"That is {span(course.r0_per_cycle, r0_text)} for each cycle from person to mosquito to person."

@@ -23,7 +23,9 @@ def section(seasonal: SeasonalR0) -> Section:
         time_axis(axes, model, seasonal.times[-1])
         legend(figure, axes)
 
-    blocks: list[Block] = [Text(" ".join(seasonal.summary()))]
+    # The scenarios' table looks at other times, and daily weather gives it other extremes.
+    sampled = f"R0 is taken at {len(seasonal.times):,} times here, and may go higher or lower between them."
+    blocks: list[Block] = [Text(" ".join([*seasonal.summary(), *[sampled] * bool(model.inputs)]))]
     if np.isfinite(seasonal.by_date).any():
         rows = [tuple(row.values()) for row in seasonal.to_dict()["by_date"]]
         blocks += [
