@@ -168,3 +168,9 @@ def test_a_schedule_that_misses_the_run_is_flagged():
     late = {"late": {"c": {"value": 0.3, "from": 84}}, "just": {"c": {"value": 0.3, "from": 83}}}
     text = cautions(dl.run({**CAPE_VERDE, "scenarios": late}))
     assert "In “late”, the schedule of c lies wholly outside" in text and "In “just”" not in text
+
+
+def test_the_opening_says_why_there_is_no_r0(write):
+    endless = "format: 1\ncompartments: {S: 99, I: 1}\ninfected: [I]\nflows: {catching: S -> I; S * I / 500}"
+    lead = dl.run({"model": dl.load(write(endless)), "until": 10}).page().lead
+    assert any("infection never ends" in block.text for block in lead)

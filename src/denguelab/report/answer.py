@@ -99,6 +99,8 @@ def _baseline(result: StudyResult) -> Iterator[Block]:
         sentences.append(
             f"R0 changes with time, between {r0_text(basic.span[0])} and {r0_text(basic.span[1])}."
         )
+    elif model.infected:
+        sentences += basic.notes
     if sentences:
         yield Text(" ".join(sentences))
 
@@ -169,7 +171,7 @@ def _grids(result: StudyResult, outcome: str) -> Iterator[Block]:
                 f"In the grid “{title}”, the best point is {best.name}, "
                 f"which {_averts(best, baseline, outcome)}."
                 + f" The first to give 95% of that effect is {enough.name}."
-                * (enough is not best)
+                * (enough is not best and len(best.levels) == 1)
             )
         if worse := [each for each in points if each.worse]:
             yield Caution(

@@ -3,7 +3,8 @@ name: Wolbachia coverage and the burden of dengue
 about: The levels of coverage in Table IV of Abidemi and others (2022), with severe illness counted throughout.
 model: wolbachia-severe
 until: 200
-outcome: burden
+outcomes: {days_of_infection: burden}
+outcome: days_of_infection
 
 scenarios:
   25% coverage: {eta: 0.25}
