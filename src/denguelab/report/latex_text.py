@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from denguelab.model.labels import family_of, labels_of
+from denguelab.report.words import subscripted
 
 _GREEK = dict(
     zip(
@@ -90,13 +90,7 @@ def symbol(name: str) -> tuple[str, float]:
         return f"{{{text}^{{{'*' if starred[1] == 'free' else '**'}}}}}", width + 0.6
     if len(name) > 2 * _LONGEST_NAME:
         name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}…"
-    family = family_of(name)
-    head, _, tail = family.partition("_")
-    if short := re.fullmatch(r"([^\W\d])(\d+)", family):
-        head, tail = short.groups()
-    if not head or (len(head) > 2 and len(tail) > 3) or family.endswith("_"):
-        head, tail = family, ""
-    below = [each for each in (tail, *labels_of(name)) if each]
+    head, below = subscripted(name)
     text = _word(head) + (f"_{{{','.join(map(_word, below))}}}" if below else "")
     return text, 0.4 + _width(head) + 0.8 * sum(map(_width, below))
 

@@ -5,8 +5,8 @@ import unicodedata
 from html import escape
 
 from denguelab.model.expression import COMPARISONS, Call, Expr, Name, Number, arguments_of, fold, negate
-from denguelab.model.labels import family_of, labels_of
 from denguelab.model.printing import AND, ATOM, COMPARISON, OR, POWER, PRODUCT, SUM
+from denguelab.report.words import subscripted
 
 _SIGNS = {"<": "&lt;", "<=": "≤", ">": "&gt;", ">=": "≥", "==": "=", "!=": "≠", "and": "∧", "or": "∨"}
 _VARIANTS = {"phi": "ϕ", "varphi": "φ", "epsilon": "ϵ", "varepsilon": "ε", "lambda": "λ", "Lambda": "Λ"}
@@ -39,13 +39,8 @@ def symbol(name: str) -> str:
         )
     if starred := re.fullmatch(r"(free|endemic)\((.+)\)", name):
         return f"<msup>{symbol(starred[2])}<mo>{'∗' if starred[1] == 'free' else '∗∗'}</mo></msup>"
-    family = family_of(name)
-    head, _, tail = family.partition("_")
-    if short := re.fullmatch(r"([^\W\d])(\d+)", family):
-        head, tail = short.groups()
-    if not head or (len(head) > 2 and len(tail) > 3) or family.endswith("_"):
-        head, tail = family, ""
-    below = "<mo>,</mo>".join(_word(each) for each in (tail, *labels_of(name)) if each)
+    head, subscripts = subscripted(name)
+    below = "<mo>,</mo>".join(map(_word, subscripts))
     return f"<msub>{_word(head)}<mrow>{below}</mrow></msub>" if below else _word(head)
 
 

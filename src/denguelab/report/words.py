@@ -2,9 +2,11 @@
 
 import datetime
 import math
+import re
 from collections.abc import Iterable
 
 from denguelab.model import Model
+from denguelab.model.labels import family_of, labels_of
 from denguelab.model.model import DAYS_IN
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -83,6 +85,17 @@ def outcome_words(name: str) -> str:
     return {"severe": "severe cases"}.get(
         name, name.replace("_", " ") if name.islower() and len(name) > 8 else name
     )
+
+
+def subscripted(name: str) -> tuple[str, list[str]]:
+    """A name as a symbol and its subscripts: `mu_h` and `k1` have one, and `field_death` has none."""
+    family = family_of(name)
+    head, _, tail = family.partition("_")
+    if short := re.fullmatch(r"([^\W\d])(\d+)", family):
+        head, tail = short.groups()
+    if not head or (len(head) > 2 and len(tail) > 3) or family.endswith("_"):
+        head, tail = family, ""
+    return head, [each for each in (tail, *labels_of(name)) if each]
 
 
 def sentence(text: str) -> str:
