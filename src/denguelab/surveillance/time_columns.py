@@ -113,14 +113,12 @@ def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column
     unit = (
         "year" if set(chosen) <= {"year", "season"} else "month" if set(chosen) <= {"year", "month"} else ""
     )
+    if not unit:
+        return
     periods = groups([each.codes for each in chosen.values()], len(sheet))
     for column in columns:
         cells = [cell for cell in column.sample() if any(map(str.isdecimal, cell))]
-        if (
-            not cells
-            or not column.words & _FINER.get(unit, frozenset())
-            or column.words & _MEASURED | column.words & CLERICAL
-        ):
+        if not cells or not column.words & _FINER[unit] or column.words & (_MEASURED | CLERICAL):
             continue
         if not role_of(column) and groups([periods, column.codes], len(sheet)).max() > 2 * periods.max():
             coarser = (
@@ -207,13 +205,11 @@ def _best(
     )
     for preferred in preferences:
         columns = list(filter(preferred, columns)) or columns
-    together = groups([each.codes for each in columns], len(sheet)).max() + 1
-    if all(len(each.used()) == together for each in columns) and not any(
-        each.words & ONSET for each in columns
-    ):
-        return columns[0]
-    onsets = [each for each in columns if each.words & ONSET]
     if len(columns) == 1:
+        return columns[0]
+    together = groups([each.codes for each in columns], len(sheet)).max() + 1
+    onsets = [each for each in columns if each.words & ONSET]
+    if not onsets and all(len(each.used()) == together for each in columns):
         return columns[0]
     if len(onsets) == 1:
         others = listed(each.name for each in columns if each is not onsets[0])
