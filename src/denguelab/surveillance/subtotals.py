@@ -131,21 +131,22 @@ def _unlabelled_totals(entries: Entries, account: Account) -> Mask:
         return np.zeros(len(entries), dtype=bool)
     periods, values = entries.periods(), np.nan_to_num(entries.values)
     found = _sums_of_neighbours(series, periods, values) or _sum_of_the_rest(series, periods, values)
+    if not found:
+        return np.zeros(len(entries), dtype=bool)
     firsts = first_rows(series)
+    names = listed(entries.name(firsts[each]) for each in found)
     # Series that keep one proportion match in every interval by a single coincidence.
     shares = np.bincount(series, values)[series] * np.bincount(periods, values)[periods]
-    if found and periods.max() > 0 and np.allclose(shares, values * values.sum(), rtol=1e-9):
+    if periods.max() > 0 and np.allclose(shares, values * values.sum(), rtol=1e-9):
         account.warn(
-            f"{listed(entries.name(firsts[each]) for each in found)} equals the sum of other rows, "
+            f"{names} equals the sum of other rows, "
             "and was added to them. If it is their total, leave it out with --where 'COLUMN!=VALUE'."
         )
-        found = []
-    if found:
-        account.warn(
-            f"Left out as totals, since their counts are the sums of other rows': "
-            f"{listed(entries.name(firsts[each]) for each in found)} "
-            f"({on_lines(entries.lines[firsts[found]])})."
-        )
+        return np.zeros(len(entries), dtype=bool)
+    account.warn(
+        "Left out as totals, since their counts are the sums of other rows': "
+        f"{names} ({on_lines(entries.lines[firsts[found]])})."
+    )
     return np.isin(series, found)
 
 
