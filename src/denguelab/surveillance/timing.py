@@ -1,6 +1,6 @@
 """The days that each row covers, from its time columns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -144,7 +144,7 @@ def _dated(sheet: Sheet, roles: dict[str, Column], options: Options, account: Ac
         both = Column(
             column.name, [*column.texts, *last.texts], np.append(column.codes, last.codes + len(column.texts))
         )
-        twice = replace(sheet, lines=np.tile(sheet.lines, 2)).take(np.tile(np.arange(len(sheet)), 2))
+        twice = sheet.take(np.tile(np.arange(len(sheet)), 2))
         starts, ends = np.split(days_of(twice, both, options.date_order, account)[0], 2)
         return _bounded(sheet, (column, last), starts, ends, account)
     starts, ends = days_of(sheet, column, options.date_order, account)
