@@ -10,7 +10,6 @@ import numpy as np
 
 from denguelab.analysis.equilibria import Equilibria
 from denguelab.analysis.matrices import jacobian
-from denguelab.analysis.next_generation import infection_matrices
 from denguelab.analysis.symbolic.free_states import Home, free_rates, sparse
 from denguelab.analysis.symbolic.inequalities import Cap, Prover
 from denguelab.analysis.symbolic.products import Product
@@ -129,10 +128,7 @@ def _proof(work: Work, home: Home, caps: Sequence[Cap]) -> Prover | None:
     if not (home.closed and home.draws[0]):
         return None
     algebra, symbols, prover = work.algebra, work.symbols, Prover(work)
-    new, moves = (
-        sparse(work, each, {**home.state, **home.zeros})
-        for each in infection_matrices(work.model, symbols.rates)
-    )
+    new, moves = (sparse(work, each, {**home.state, **home.zeros}) for each in work.matrices)
     changes = symbols.changes(symbols.values(symbols.rates, home.zeros))
     prover.provisos = {(algebra.singles[symbols.numbers[name]], "="): None for name in home.zeros}
     for name in new:
@@ -168,7 +164,7 @@ def _counterexample(work: Work, region: Region) -> tuple[str, State] | None:
         np.array(
             [Evaluator([each[row].get(n, ZERO) for n in model.infected]).stacked(at_home) for row in each]
         )
-        for each in infection_matrices(model, symbols.rates)
+        for each in work.matrices
     )
     states = _samples(work, region.caps)
     infected = np.array([states[name] for name in model.infected]).T

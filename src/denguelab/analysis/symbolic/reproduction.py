@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from denguelab.analysis.next_generation import infection_matrices
 from denguelab.analysis.symbolic.free_states import Home, sparse
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError
 from denguelab.analysis.symbolic.radius import Generation, Kind, cycles, next_generation, radius, root, sides
@@ -61,7 +60,7 @@ def matrices(work: Work, home: Home) -> tuple[Rows, Rows]:
     model, point = work.model, _checked_at(work, home)
     empty = {name: each for name, each in home.state.items() if not each}
     found = []
-    for matrix in infection_matrices(model, work.symbols.rates):
+    for matrix in work.matrices:
         values = sparse(work, matrix, empty)
         places = [(row, column) for row in model.infected for column in model.infected]
         written = starred(work, [work.write(values[row].get(column, NOUGHT)) for row, column in places])
@@ -79,7 +78,7 @@ def _generation(work: Work, home: Home) -> Generation:
     useful = work.trial.generation.infected
     new, moves = (
         sparse(work, {name: each[name] for name in useful}, {**home.state, **home.zeros})
-        for each in infection_matrices(work.model, work.symbols.rates)
+        for each in work.matrices
     )
     group = {name: index for index, each in enumerate(work.model.populations) for name in each}
     return next_generation(work.algebra, new, moves, lambda first, second: group[first] == group[second])

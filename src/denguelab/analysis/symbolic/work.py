@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from denguelab.analysis.equilibria.balance import Balance
 from denguelab.analysis.equilibria.search import Search
+from denguelab.analysis.next_generation import infection_matrices
 from denguelab.analysis.symbolic.products import Product, TooHardError
 from denguelab.analysis.symbolic.results import Formula
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.trial import Trial
 from denguelab.analysis.symbolic.writing import Writer
+from denguelab.model.calculus import Gradient
 from denguelab.model.expression import Expr
 
 # Ways in which algebra can fail that the numbers survive.
@@ -35,6 +38,11 @@ class Work:
         self.trial = Trial(self.model)
         self.active = [name for name, active in zip(balance.names, balance.active, strict=True) if active]
         self.notes: list[str] = []
+
+    @cached_property
+    def matrices(self) -> tuple[dict[str, Gradient], dict[str, Gradient]]:
+        """F and V by row and column name, in the names that are kept as symbols."""
+        return infection_matrices(self.model, self.symbols.rates)
 
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:
