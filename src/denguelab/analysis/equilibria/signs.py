@@ -23,7 +23,7 @@ from denguelab.model.expression import (
     walk,
 )
 
-_NEVER_NEGATIVE = ("exp", "sqrt", "abs", "not", "and", "or", "<", "<=", ">", ">=", "==", "!=")
+NEVER_NEGATIVE = ("exp", "sqrt", "abs", "not", "and", "or", "<", "<=", ">", ">=", "==", "!=")
 
 
 class Split(NamedTuple):
@@ -81,7 +81,7 @@ def _combine(node: Call, parts: list[Split]) -> Split:
             return Split(choose(condition, yes.gain, no.gain), choose(condition, yes.loss, no.loss))
         case "max" if any(plain):
             return Split(node, ZERO)
-        case operator if operator in _NEVER_NEGATIVE or (operator == "^" and plain[0]):
+        case operator if operator in NEVER_NEGATIVE or (operator == "^" and plain[0]):
             return Split(node, ZERO)
     # Something of either sign may be a whole rate, as log(K / x) is, so both sides must stay above zero.
     size = Call("sqrt", [add(multiply(node, node), ONE)])

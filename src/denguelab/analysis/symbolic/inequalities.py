@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from denguelab.analysis.equilibria.signs import NEVER_NEGATIVE
 from denguelab.analysis.symbolic.algebra import Function
 from denguelab.analysis.symbolic.products import UNIT, Factor, Product, alone, common_part
 from denguelab.analysis.symbolic.work import Work, in_a_list
 from denguelab.model.printing import to_text
 
-_NEVER_NEGATIVE = ("exp", "sqrt", "abs", "<", "<=", ">", ">=", "==", "!=", "and", "or", "not")
 _LONGEST_PROVISO, _MOST_PROVISOS = 10, 8
 
 
@@ -116,7 +116,7 @@ class Prover:
         meaning = self.algebra.meanings[symbol]
         if not isinstance(meaning, Function):
             return symbol not in self._signed
-        if meaning.operator in _NEVER_NEGATIVE:
+        if meaning.operator in NEVER_NEGATIVE:
             return True
         arguments = meaning.arguments
         deciding = {"min": arguments, "max": arguments, "^": arguments[:1], "if": arguments[1:]}
