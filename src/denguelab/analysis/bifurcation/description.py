@@ -9,7 +9,7 @@ import numpy as np
 
 from denguelab.analysis.bifurcation.changes import Change, spectrum_at
 from denguelab.analysis.bifurcation.curve import EDGE, Step
-from denguelab.analysis.bifurcation.findings import findings
+from denguelab.analysis.bifurcation.findings import at_r0_of_one, findings
 from denguelab.analysis.bifurcation.results import Bifurcation, Branch, Direction, SpecialPoint
 from denguelab.analysis.bifurcation.survey import Path, Survey
 from denguelab.analysis.equilibria.balance import Balance
@@ -160,7 +160,7 @@ def _with_r0(
 
 
 def _direction(points: Sequence[SpecialPoint]) -> Direction | None:
-    ways = {each.direction for each in points if each.kind == "threshold" and abs((each.r0 or 0) - 1) < 1e-5}
+    ways = {each.direction for each in points if at_r0_of_one(each)}
     return ways.pop() if len(ways) == 1 else None
 
 

@@ -18,7 +18,7 @@ def findings(result: Bifurcation) -> Iterator[str]:
     if not result.points:
         yield f"No fold and no change of stability was found for {where}."
     # What happens at R0 = 1 comes first, then whatever else a run would show.
-    ranked = sorted(result.points, key=lambda each: (not _at_one(each), not each.borders_stable))
+    ranked = sorted(result.points, key=lambda each: (not at_r0_of_one(each), not each.borders_stable))
     told = list(dict.fromkeys(_told(result, each) for each in ranked))
     yield from told[:_MOST_LISTED]
     if len(told) > _MOST_LISTED:
@@ -30,13 +30,13 @@ def findings(result: Bifurcation) -> Iterator[str]:
         )
 
 
-def _at_one(point: SpecialPoint) -> bool:
+def at_r0_of_one(point: SpecialPoint) -> bool:
     return point.kind == "threshold" and abs((point.r0 or 0) - 1) < 1e-5
 
 
 def _told(result: Bifurcation, point: SpecialPoint) -> str:
     at = f"{result.name} = {point.value:.6g}"
-    if _at_one(point):
+    if at_r0_of_one(point):
         return (
             f"R0 is 1 at {at}"
             + {
