@@ -127,21 +127,21 @@ class Search:
         laws = laws[(laws >= 0).all(axis=1) & ~laws[:, self.balance.signed].any(axis=1)]
         return bool((laws[:, occupied].any(axis=1) == (laws @ (initial if endemic else returned) > 0)).all())
 
-    def roots(self, faces: Sequence[Face], value: float, guesses: int | None = None) -> list[Root]:
+    def roots(self, faces: Sequence[Face], value: float) -> list[Root]:
         roots = []
         for index, face in enumerate(faces):
             progress.advance("Seeking equilibria", index, len(faces))
-            roots += self._roots_in(face, value, guesses or self.guesses)
+            roots += self._roots_in(face, value)
         return roots
 
-    def _roots_in(self, face: Face, value: float, count: int) -> list[Root]:
+    def _roots_in(self, face: Face, value: float) -> list[Root]:
         """Guess in rounds, until one after the first brings nothing new."""
         random = np.random.default_rng(0)
         known: list[np.ndarray] = []
         roots: list[Root] = []
         for turn in range(_MOST_ROUNDS):
             before = len(roots)
-            for coordinates in face.solve(self._guess(face, value, count, random), value):
+            for coordinates in face.solve(self._guess(face, value, self.guesses, random), value):
                 if any(np.abs(coordinates - each).max(initial=0.0) < 1e-4 for each in known):
                     continue
                 known.append(coordinates)
