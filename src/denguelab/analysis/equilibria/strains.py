@@ -59,7 +59,8 @@ class Strains:
 
     def invasion(self, point: np.ndarray) -> dict[str, float]:
         """For each absent strain, the spectral radius of its next-generation matrix in this state."""
-        missing = [label for label in self._groups if label not in self.present(point[:-1])]
+        present = self.present(point[:-1])
+        missing = [label for label in self._groups if label not in present]
         if not missing:
             return {}
         new, moves = self._matrices(point)
