@@ -51,13 +51,12 @@ def _draw_branches(axes: Any, result: Bifurcation, place: Any) -> None:
     """`place` gives the horizontal position of values of the setting."""
     names = plotted(result.model)
     colours: dict[str, str] = {}
+    many = len({each.title for each in result.branches}) > len(COLOURS)
     # Where branches overlap, a stable stretch must not hide behind an unstable one, nor dashes fill in.
-    flat = any(each.kind == "disease-free" for each in result.branches)
     free = next((each.title for each in result.branches if each.kind == "disease-free"), "")
     for branch in result.branches:
-        if flat and branch.kind in ("trivial", "disease-free") and branch.title != free:
+        if free and branch.kind in ("trivial", "disease-free") and branch.title != free:
             continue
-        many = len({each.title for each in result.branches}) > len(COLOURS)
         title = branch.kind if many else branch.title
         if title not in colours:
             colours[title] = INK if branch.kind == "disease-free" else COLOURS[len(colours) % len(COLOURS)]
