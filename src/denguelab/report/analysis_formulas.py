@@ -6,7 +6,7 @@ from denguelab.analysis.symbolic import ClosedForms, Conditions, Endemic, Formul
 from denguelab.model import Model
 from denguelab.model.expression import ZERO, Call, Expr, Name, Number, add, multiply, names_in
 from denguelab.report.blocks import Block, Formulas, Heading, Matrix, Shown, Table, Text
-from denguelab.report.words import listed, number
+from denguelab.report.words import listed, number, sentence
 
 _LARGEST_MATRIX = 12
 _THEOREM = (
@@ -73,7 +73,7 @@ def free_state_blocks(forms: ClosedForms, names: Abbreviations) -> list[Block]:
         remarks += " At the model's values it does not exist." * (not state.exists)
         words = "Compartments that are not listed are empty." if filled else "Every compartment is empty."
         blocks += [
-            Heading(state.title[:1].upper() + state.title[1:]),
+            Heading(sentence(state.title)),
             Text(words + remarks),
             *names.with_them(filled),
         ]
