@@ -1,7 +1,7 @@
 """Expressions multiplied out, so that terms can be compared however they were grouped.
 
-Whatever is not a sum, a product or a small whole power is an *atom*: a name, `exp(-k * I)`, or the `S + I +
-R` under a fraction bar. Coefficients are exact fractions, so 0.3 and 0.7 make exactly 1.
+Whatever is not a sum, a product or a small whole power is an *atom*: a name, `exp(-k * I)`, or the
+`S + I + R` under a fraction bar. Coefficients are exact fractions, so 0.3 and 0.7 make exactly 1.
 """
 
 from collections.abc import Collection, Hashable, Iterable, Mapping

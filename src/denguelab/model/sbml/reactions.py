@@ -159,8 +159,7 @@ def _routes(
         yield from ((None, each.species, each.size) for each in made)
         return
     # In containers of different sizes the two ends change by different amounts. The products still come from
-    # the
-    # reactant, or they would count as new infections; the difference is made up at the reactant.
+    # the reactant, or they would count as new infections; the difference is made up at the reactant.
     first, *others = used
     yield from ((first.species, each.species, each.size) for each in made if each.species != first.species)
     yield from ((each.species, None, each.size) for each in others)
