@@ -14,6 +14,7 @@ import numpy as np
 
 from denguelab.engine.system import System
 from denguelab.model.expression import Call, Expr, Name, Number, fold
+from denguelab.model.plans import TESTS
 
 STAGES = 3
 POINTS = np.array(casadi.collocation_points(STAGES, "radau"))
@@ -26,12 +27,7 @@ _FOLDED: dict[str, Callable[[Any, Any], Any]] = {
     "max": casadi.fmax,
     "and": casadi.logic_and,
     "or": casadi.logic_or,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
+    **TESTS,
 }
 _CALLED: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
