@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.analysis.uncertainty.summary import LEVEL
+from denguelab.analysis.uncertainty.summary import ENDS
 from denguelab.model.model import DAYS_IN
 from denguelab.planning.conditions import Conditions
 from denguelab.planning.levers import Changes, Plan, Spell
@@ -17,7 +17,7 @@ from denguelab.serial import plain_data
 
 
 def interval(values: np.ndarray) -> tuple[float, float]:
-    low, high = np.quantile(values, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+    low, high = np.quantile(values, ENDS)
     return float(low), float(high)
 
 
