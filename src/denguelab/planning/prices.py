@@ -62,6 +62,12 @@ class Prices:
     def has_dalys(self) -> bool:
         return any(each.dalys is not ZERO for each in self.outcomes.values())
 
+    @property
+    def priced(self) -> list[str]:
+        """Those of `spending`, `cost` and `dalys` that have a price behind them."""
+        needs = {"spending": self.controls, "cost": self.controls or self.outcomes, "dalys": self.has_dalys}
+        return [name for name, given in needs.items() if given]
+
     def by_the_round(self, control: str) -> bool:
         return control in self.controls and self.controls[control].per_round is not ZERO
 

@@ -48,16 +48,11 @@ def _money(setting: Setting) -> dict[str, Expr]:
 
 
 def _expression(setting: Setting, node: Node) -> Expr:
-    model, money, prices = setting.model, _money(setting), setting.prices
+    model, money = setting.model, _money(setting)
     expression = node.expression([*known_names(model), *money])
-    priced = {
-        "spending": prices.controls,
-        "cost": prices.controls or prices.outcomes,
-        "dalys": prices.has_dalys,
-    }
     sums = {}
     for name in names_in([expression]):
-        if name in money and not priced[name]:
+        if name in money and name not in setting.prices.priced:
             raise node.error(f"'{name}' needs {_NEEDS[name]}", at=name)
         if name not in money and name not in model.names:
             sums[name] = add(*map(Name, model.families[name]))

@@ -53,15 +53,10 @@ class Planner:
     def score(self, name: str, changes: Changes, problem: Problem | None = None) -> Score:
         """With a problem, its limits are measured too."""
         setting, outcome = self.fresh, self.outcome
-        prices, measures = setting.prices, {"objective": self.request.problem.objective}
+        measures = {"objective": self.request.problem.objective}
         if outcome:
             measures["outcome"] = Measure("sum", setting.model.outcomes[outcome].expression)
-        wanted = {
-            "spending": prices.controls,
-            "cost": prices.controls or prices.outcomes,
-            "dalys": prices.has_dalys,
-        }
-        measures |= {key: setting.total(key) for key, priced in wanted.items() if priced}
+        measures |= {key: setting.total(key) for key in setting.prices.priced}
         values = measured(setting, changes, [*measures.values(), *(problem.measures[1:] if problem else ())])
         return Score(name, changes, dict(zip(measures, values, strict=False)), values[len(measures) :])
 
