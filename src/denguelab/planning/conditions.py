@@ -23,7 +23,7 @@ from denguelab.model.expression import (
     substitute,
     walk,
 )
-from denguelab.planning.levers import NEVER, Lever
+from denguelab.planning.levers import Lever
 from denguelab.planning.prices import LUMPS_DISCOUNTED, LUMPS_PAID
 from denguelab.planning.problem import Problem
 
@@ -73,7 +73,7 @@ def _numbered(letters: tuple[tuple[str, str], ...], count: int, taken: Collectio
 def conditions_of(problem: Problem) -> Conditions | None:
     """None where they do not apply: to rounds, constant levels, a lowest peak or a limit on R."""
     model = problem.setting.model
-    levers = [each for each in problem.levers if each.step != NEVER and each.high > each.low]
+    levers = [each for each in problem.levers if each.may_change]
     smooth = problem.objective.kind == "sum" and all(
         each.kind in ("sum", "peak") for each in problem.measures
     )

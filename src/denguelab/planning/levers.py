@@ -60,6 +60,11 @@ class Lever:
     def fullest(self) -> float:
         return self.high if self.high - self.rest >= self.rest - self.low else self.low
 
+    @property
+    def may_change(self) -> bool:
+        """Whether a plan can give it different levels at different times."""
+        return self.step != NEVER and self.high > self.low
+
     @cached_property
     def edges(self) -> np.ndarray:
         return np.array([self.start, *(self.start + self.step * np.arange(1, self.levels)), self.until])

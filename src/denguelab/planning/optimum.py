@@ -103,7 +103,7 @@ def _affordable_layout(problem: Problem, changing: Collection[str]) -> Layout:
 
 def _by_search(problem: Problem, held: Plan) -> Attempt:
     """First on long steps for all levers, then on shorter ones for those that turn out to be of use."""
-    changing = [each.name for each in problem.levers if each.step != NEVER and each.high > each.low]
+    changing = [each.name for each in problem.levers if each.may_change]
     layout = _affordable_layout(problem, changing)
     starts = [each.numbers for each in step_starts(held, layout)]
     few = bool(problem.setting.draws) or len(layout.low) > 30
@@ -163,7 +163,7 @@ def find_optimum(problem: Problem) -> Optimum:
     simplest = best.verdict
     # Levers that change with time are worth more, so using all of them always gets a try.
     for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].levers == problem.levers)]:
-        if any(each.step != NEVER and each.high > each.low for each in choice.levers):
+        if any(each.may_change for each in choice.levers):
             found = _best_changing(choice, start.verdict)
             if is_better(found.verdict, best.verdict):
                 chosen, best = choice, found
