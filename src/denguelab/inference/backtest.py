@@ -142,9 +142,10 @@ def _trials(
     known, ahead = problem.known_on(date), targets(problem, date)
     posterior = posterior_alone(known, effort, seed, threads)
     quantiles = count_quantiles(predicted_counts(posterior, list(ahead.values()), seed), LEVELS)
+    history = _history(known.rows)
     for (horizon, rows), column in zip(ahead.items(), quantiles.T, strict=True):
         seen = replace(rows[0], end=rows[-1].end, cases=sum(row.cases for row in rows))
-        baseline = persistence(_history(known.rows), horizon, seed)
+        baseline = persistence(history, horizon, seed)
         yield Trial(known.rows[-1].end, horizon, seen, column, baseline, posterior.chains.enough(effort))
 
 
