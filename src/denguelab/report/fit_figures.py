@@ -26,7 +26,7 @@ from denguelab.report.style import (
     time_values,
     wrapped,
 )
-from denguelab.report.uncertainty_figures import MOST_PANELS, grid_height, panel_grid
+from denguelab.report.uncertainty_figures import MOST_PANELS, grid_height, panel_grid, plot_bands
 from denguelab.report.words import outcome_words
 from denguelab.surveillance import CaseRow
 
@@ -40,10 +40,7 @@ def _edges(rows: Sequence[CaseRow]) -> np.ndarray:
 
 
 def _bands(axes: Any, times: np.ndarray, quantiles: np.ndarray, colour: str, name: str = "") -> None:
-    low, lower, median, upper, high = quantiles
-    axes.fill_between(times, low, high, color=colour, alpha=0.16, linewidth=0)
-    axes.fill_between(times, lower, upper, color=colour, alpha=0.28, linewidth=0)
-    axes.plot(times, median, color=colour, label=name, linewidth=1.3)
+    plot_bands(axes, times, quantiles, colour, label=name, linewidth=1.3)
 
 
 def _stepped(axes: Any, rows: Sequence[CaseRow], quantiles: np.ndarray, colour: str, name: str) -> None:

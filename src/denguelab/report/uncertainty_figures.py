@@ -28,6 +28,14 @@ def grid_height(count: int, row: float, columns: int = 3) -> float:
     return 0.7 + row * -(-count // columns)
 
 
+def plot_bands(axes: Any, times: np.ndarray, quantiles: np.ndarray, colour: str, **line: Any) -> None:
+    """The 95% and 50% bands, and the median as a line with those options."""
+    low, lower, median, upper, high = quantiles
+    axes.fill_between(times, low, high, color=colour, alpha=0.16, linewidth=0)
+    axes.fill_between(times, lower, upper, color=colour, alpha=0.28, linewidth=0)
+    axes.plot(times, median, color=colour, **line)
+
+
 def bands_figure(model: Model, bands: Mapping[str, Band], title: str) -> Figure:
     """A panel for each scenario. Where the baseline dwarfs a scenario, that one has its own scale."""
     shown = dict(list(bands.items())[:MOST_PANELS])
@@ -38,13 +46,10 @@ def bands_figure(model: Model, bands: Mapping[str, Band], title: str) -> Figure:
         panels = panel_grid(figure, len(shown))
         for place, (axes, (name, band)) in enumerate(zip(panels, shown.items(), strict=True)):
             times, colour = time_values(model, band.times), line_style(place)["color"]
-            low, lower, median, upper, high = band.quantiles
-            axes.fill_between(times, low, high, color=colour, alpha=0.16, linewidth=0)
-            axes.fill_between(times, lower, upper, color=colour, alpha=0.28, linewidth=0)
-            axes.plot(times, median, color=colour)
+            plot_bands(axes, times, band.quantiles, colour)
             axes.set_title(label(name, 30) + "\n(on a smaller scale)" * own_scale[place], fontsize=9)
             top = tops[place] if own_scale[place] else max(tops)
-            axes.set_ylim(min(0.0, np.nanmin(low)), 1.05 * top if top > 0 else None)
+            axes.set_ylim(min(0.0, np.nanmin(band.quantiles[0])), 1.05 * top if top > 0 else None)
             axes.locator_params(nbins=4)
             time_axis(axes, model, band.times[-1])
             if model.start and len(shown) > 1:
@@ -56,13 +61,11 @@ def bands_figure(model: Model, bands: Mapping[str, Band], title: str) -> Figure:
     return Figure("uncertainty-bands", caption, draw, (8.0, max(3.0, grid_height(len(shown), 1.9))))
 
 
-def plot_intervals(
-    axes: Any, rows: Sequence[tuple[float, float, float] | None], first_style: int = 0
-) -> None:
+def plot_intervals(axes: Any, rows: Sequence[tuple[float, float, float] | None]) -> None:
     """A dot and a line for each row's middle, low and high, from the top down, in the scenarios' colours."""
     for place, row in enumerate(rows):
         if row:
-            colour = line_style(place + first_style)["color"] if place < MOST_LINES else GREY
+            colour = line_style(place)["color"] if place < MOST_LINES else GREY
             axes.plot(row[1:], [place, place], color=colour, linewidth=2.2, solid_capstyle="butt")
             axes.plot(row[0], place, "o", color=colour, markersize=5, clip_on=False)
     axes.set_ylim(len(rows) - 0.4, -0.6)
