@@ -12,7 +12,7 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.analysis.uncertainty.spread import BAND_SHARES, Band, Spread
 from denguelab.analysis.uncertainty.summary import Summaries, Summary
-from denguelab.engine.ensemble import chunk_size
+from denguelab.engine.chunks import chunk_size
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.solver import Batch, Solver
 from denguelab.errors import ComputationError

@@ -12,7 +12,7 @@ from denguelab.analysis.draws import as_columns, column_of, with_draws
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.analysis.uncertainty.indices import Index, design, partial_rank_correlations, sobol_indices
-from denguelab.engine.ensemble import Runs, chunk_size
+from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.simulation import horizon_of
