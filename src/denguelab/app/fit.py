@@ -30,9 +30,10 @@ from denguelab.model.labels import family_of
 from denguelab.model.model import DAYS_IN
 from denguelab.study.dials import first_priors, other_seeds, population_dials, value_dials
 from denguelab.study.file import PLAN_KEYS
+from denguelab.study.fitting_data import RUN_IN
 
 # The model starts this long before the first count, and runs at least this long after the last.
-_LEAD, _OUTLOOK = datetime.timedelta(days=28), datetime.timedelta(days=84)
+_OUTLOOK = datetime.timedelta(days=84)
 _LONGEST_LEAD = datetime.timedelta(days=366)
 _SURVEY = ("date", "tested", "positive")
 
@@ -129,7 +130,7 @@ def _period(
             return {}
         start = model.start
     else:
-        start = first - _LEAD
+        start = first - RUN_IN
     weeks = math.ceil((last + _OUTLOOK - start).days / 7)
     return {"start": str(start), "until": 7 * weeks / DAYS_IN[model.time_unit]}
 
