@@ -9,8 +9,8 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from denguelab.errors import ComputationError, DenguelabError, InputError
-from denguelab.version import __version__
+from denguelab.core.errors import ComputationError, DenguelabError, InputError
+from denguelab.core.version import __version__
 
 if TYPE_CHECKING:
     from denguelab.analyses import analyse, bifurcation, contour, elasticities, equilibria

@@ -10,8 +10,8 @@ from denguelab.analysis import elasticity_table
 from denguelab.analysis import equilibria as states
 from denguelab.analysis.spans import End
 from denguelab.model import Model
-from denguelab.report import dynamics
-from denguelab.report.analysis import analysis_latex, analysis_page
+from denguelab.pages import dynamics
+from denguelab.pages.analysis import analysis_latex, analysis_page
 from denguelab.report.blocks import Page
 from denguelab.report.reported import OfModel
 from denguelab.study import analysis as whole

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from denguelab.model import Model
+from denguelab.pages.study import study_page
 from denguelab.report.blocks import Page
 from denguelab.report.reported import Reported
-from denguelab.report.study import study_page
 from denguelab.study.compute import Compute
 from denguelab.study.file import Study, open_study
 from denguelab.study.running import StudyResult, run_study

@@ -7,8 +7,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from denguelab.errors import ComputationError, InputError, Location
-from denguelab.files import MEGABYTE, write_file
+from denguelab.core.errors import ComputationError, InputError, Location
+from denguelab.core.files import MEGABYTE, write_file
 from denguelab.loading import load
 from denguelab.model import Model
 from denguelab.model.reader import read_model

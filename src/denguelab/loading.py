@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.library import built_in
 from denguelab.model import Model
 from denguelab.model.document import Node

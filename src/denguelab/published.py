@@ -1,6 +1,6 @@
 """The Python call that checks the five papers."""
 
-from denguelab.report import audit as report
+from denguelab.pages import audit as report
 from denguelab.report.blocks import Page
 from denguelab.report.reported import Reported
 from denguelab.study.audit.papers import Audit, audit

@@ -6,8 +6,8 @@ from typing import ParamSpec, TypeVar
 
 from denguelab.analysis.uncertainty import chance as chances
 from denguelab.analysis.uncertainty import sensitivity as indices
-from denguelab.report import chance as chance_report
-from denguelab.report import sensitivity as sensitivity_report
+from denguelab.pages import chance as chance_report
+from denguelab.pages import sensitivity as sensitivity_report
 from denguelab.report.blocks import Page
 from denguelab.report.reported import OfModel
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import denguelab as dl
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model.checks import check
 
 

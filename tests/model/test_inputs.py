@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import denguelab as dl
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.loading import with_inputs
 
 WEATHER = (

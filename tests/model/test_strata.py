@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import expm
 
 import denguelab as dl
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model.checks import check
 from denguelab.model.expression import Name, names_in
 from denguelab.model.parser import parse

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import denguelab as dl
-from denguelab import progress
+from denguelab.core import progress
 from denguelab.library import built_in
 from denguelab.model.parser import parse
 from denguelab.report import mathml, words

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import read_cases
 
 

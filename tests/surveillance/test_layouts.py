@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 from support.case_files import save
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import read_cases
 
 COUNTS = [3, 8, 5, 12, 30, 22, 41, 17, 9, 4]

@@ -37,6 +37,10 @@ CHECKS = [
     ("srilanka_xlsx_misnamed.csv", [], 645_585, None),
     (PAHO, BRAZIL_2024, 10_267_077, 1),
     (PAHO, [*BRAZIL_2024, "--date", "Year", "--count", "Total of Dengue Cases (b)"], 10_267_077, 1),
+    ("peru_departments_weekly.csv", [], 171_225, 209),
+    ("san_juan_weekly.csv", [], 46_454, 1196),
+    ("brazil_states_weekly.csv", [], 25_420_259, None),
+    ("puerto_rico_onset_report.csv", [], 52_987, None),
 ]
 
 

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import read_series, read_table
 
 

@@ -7,12 +7,12 @@ from dynamics.textbook import textbook
 from symbolic.formulas import same
 
 import denguelab as dl
-from denguelab import progress
 from denguelab.analysis.symbolic import derive, radius, reproduction
 from denguelab.analysis.symbolic.export import to_sympy
 from denguelab.analysis.symbolic.products import UNIT, Effort
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.writing import Writer
+from denguelab.core import progress
 from denguelab.model.expression import Name, add, divide, multiply, subtract
 from denguelab.model.parser import parse
 

@@ -9,8 +9,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import denguelab as dl
+from denguelab.core.progress import listening
 from denguelab.engine import cluster
-from denguelab.progress import listening
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 0, "protocol": "tcp"}
 

@@ -15,7 +15,7 @@ from denguelab.analysis.distributions import (
     read_distribution,
     read_distributions,
 )
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.loading import load
 from denguelab.model.document import Node
 

@@ -7,7 +7,7 @@ import pytest
 
 import denguelab as dl
 from denguelab.analysis.uncertainty.summary import Summaries, Summary
-from denguelab.progress import listening
+from denguelab.core.progress import listening
 
 SIR = """
     format: 1

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from denguelab import progress
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.analysis.spans import End, span
-from denguelab.errors import InputError
+from denguelab.core import progress
+from denguelab.core.errors import InputError
 from denguelab.model import Model
 
 _MOST_POINTS, _REFINEMENTS = 401, 30

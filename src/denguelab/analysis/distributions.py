@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.families import FAMILIES, check_arguments
-from denguelab.errors import Location, suggest
+from denguelab.core.errors import Location, suggest
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate

@@ -8,8 +8,8 @@ from typing import Any
 
 from denguelab.analysis.elasticity_totals import total_derivatives
 from denguelab.analysis.reproduction import r0
+from denguelab.core.errors import ComputationError, InputError
 from denguelab.engine.simulation import horizon_of
-from denguelab.errors import ComputationError, InputError
 from denguelab.model import Model
 from denguelab.model.expression import names_in
 from denguelab.model.labels import family_of

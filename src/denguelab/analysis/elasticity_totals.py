@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab import progress
+from denguelab.core import progress
 from denguelab.engine.solver import Solver
 from denguelab.model import Model, Quantity
 from denguelab.model.expression import ONE, Expr, Name, add, multiply

@@ -9,9 +9,9 @@ import numpy as np
 from denguelab.analysis.disease_free import DiseaseFree, whole_populations
 from denguelab.analysis.linearisation import negated, per_infective, summed
 from denguelab.analysis.matrices import LARGEST_DENSE, SymbolicMatrix, factorised, solve_each
+from denguelab.core.errors import InputError, Location
 from denguelab.engine.system import System
 from denguelab.engine.timeline import levels_at
-from denguelab.errors import InputError, Location
 from denguelab.model import Model
 from denguelab.model.calculus import Gradient
 from denguelab.model.expression import Expr, names_in

@@ -16,9 +16,9 @@ from scipy.sparse.csgraph import connected_components
 from denguelab.analysis.disease_free import disease_free_flows, starting_state
 from denguelab.analysis.matrices import SymbolicMatrix
 from denguelab.analysis.next_generation import NextGeneration
+from denguelab.core.errors import ComputationError
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver
 from denguelab.engine.timeline import build_timeline
-from denguelab.errors import ComputationError
 from denguelab.model import Quantity
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, Number, names_in, substitute

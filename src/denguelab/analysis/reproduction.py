@@ -12,10 +12,10 @@ import numpy as np
 from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration, Point
 from denguelab.analysis.snapshot import changes_with_time, snapshot
+from denguelab.core.errors import ComputationError
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import Simulation
 from denguelab.engine.timeline import levels_at
-from denguelab.errors import ComputationError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import Evaluator, evaluate

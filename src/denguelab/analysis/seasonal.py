@@ -10,9 +10,9 @@ import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
+from denguelab.core.errors import ComputationError, InputError
 from denguelab.engine.diagnosis import when
 from denguelab.engine.solver import checked_times
-from denguelab.errors import ComputationError, InputError
 from denguelab.model import Model
 from denguelab.model.calculus import derivative
 from denguelab.model.evaluation import evaluate

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.threshold import threshold
-from denguelab.errors import ComputationError, InputError
+from denguelab.core.errors import ComputationError, InputError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.validation import bounds, check_value

@@ -14,7 +14,7 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
 from denguelab.analysis.seasonal import is_seasonal, seasonal_r0
 from denguelab.analysis.snapshot import changes_with_time, snapshot
-from denguelab.errors import DenguelabError
+from denguelab.core.errors import DenguelabError
 from denguelab.model import Model
 from denguelab.model.validation import bounds
 

@@ -7,7 +7,7 @@ import os
 import socket
 import webbrowser
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8347
 

@@ -12,7 +12,7 @@ from denguelab.app.state import FIRST_MODEL, State
 from denguelab.app.widgets import alert, caution, choice, control, form, hint, row, submit
 from denguelab.app.worker import html_of
 from denguelab.app.workspace import STUDY, Draft, Workspace
-from denguelab.errors import DenguelabError
+from denguelab.core.errors import DenguelabError
 from denguelab.model.checks import check
 from denguelab.model.yaml_reader import read_text
 from denguelab.report.diagram import flow_diagram

@@ -11,8 +11,8 @@ from denguelab.app.state import State
 from denguelab.app.tasks import Quick
 from denguelab.app.widgets import alert, button, choice, dial_options, field, form, hint, row, submit
 from denguelab.app.worker import part_html
-from denguelab.errors import InputError
-from denguelab.report import scenarios as report
+from denguelab.core.errors import InputError
+from denguelab.pages import scenarios as report
 from denguelab.report.blocks import Caution, Text
 from denguelab.report.model_pages import changes_text
 from denguelab.study.compute import Compute

@@ -15,9 +15,9 @@ from denguelab.app.tasks import Quick
 from denguelab.app.widgets import alert, caution, choice, field, form, hint, row, submit
 from denguelab.app.worker import html_of
 from denguelab.app.workspace import LARGEST_UPLOAD, Workspace
-from denguelab.errors import InputError
-from denguelab.files import confined_to, read_bytes
-from denguelab.report.counts import counts_figure
+from denguelab.core.errors import InputError
+from denguelab.core.files import confined_to, read_bytes
+from denguelab.pages.counts import counts_figure
 from denguelab.study.inventory import models
 from denguelab.surveillance import CaseSeries, read_cases
 

@@ -23,11 +23,11 @@ from denguelab.app.widgets import (
     row,
     submit,
 )
-from denguelab.errors import InputError
-from denguelab.report import curves
-from denguelab.report.answer import care_blocks
-from denguelab.report.scenarios import r0_cell
-from denguelab.report.sketch import sketch
+from denguelab.core.errors import InputError
+from denguelab.pages import curves
+from denguelab.pages.answer import care_blocks
+from denguelab.pages.scenarios import r0_cell
+from denguelab.pages.sketch import sketch
 from denguelab.report.words import moment, outcome_words, percent, rounded, sentence
 from denguelab.study.comparison import Scenario, run_scenario, watched_compartments
 from denguelab.study.dials import Dial, control_dials, value_dials

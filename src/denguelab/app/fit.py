@@ -24,7 +24,7 @@ from denguelab.app.widgets import (
     tick,
 )
 from denguelab.app.workspace import Draft
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model import Model
 from denguelab.model.labels import family_of
 from denguelab.model.model import DAYS_IN

@@ -7,7 +7,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from denguelab.app.workspace import LARGEST_UPLOAD
-from denguelab.files import MEGABYTE
+from denguelab.core.files import MEGABYTE
 
 # Shiny's own scripts need the two unsafe sources. Nothing loads from elsewhere, and no page may frame this
 # one.

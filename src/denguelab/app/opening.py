@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from denguelab.app.workspace import STUDY, Draft, Workspace
-from denguelab.errors import InputError
-from denguelab.files import confined_to
+from denguelab.core.errors import InputError
+from denguelab.core.files import confined_to
 from denguelab.library import built_in
 from denguelab.loading import load
 from denguelab.model.model import DAYS_IN

@@ -20,7 +20,7 @@ from denguelab.app.widgets import (
     submit,
 )
 from denguelab.app.workspace import Draft
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.labels import family_of

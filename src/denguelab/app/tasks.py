@@ -11,7 +11,7 @@ from shiny import reactive
 
 from denguelab.app.worker import Finished, work
 from denguelab.app.workspace import Draft, Workspace
-from denguelab.errors import DenguelabError
+from denguelab.core.errors import DenguelabError
 
 Result = TypeVar("Result")
 

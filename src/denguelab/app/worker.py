@@ -11,9 +11,9 @@ from typing import Any
 
 from denguelab import api
 from denguelab.app.workspace import STUDY
-from denguelab.errors import DenguelabError
-from denguelab.files import confined_to
-from denguelab.progress import listening
+from denguelab.core.errors import DenguelabError
+from denguelab.core.files import confined_to
+from denguelab.core.progress import listening
 from denguelab.report.blocks import Block, Caution, Figure, Heading, Part
 from denguelab.report.html import blocks_html
 from denguelab.report.output import page_alone, report_files
@@ -60,7 +60,7 @@ def _finished(folder: Path) -> Finished:
     files = report_files(page, results.to_dict())
     parts, fitted = {"report": Part(page.lead)}, {}
     if results.fit:
-        from denguelab.report import fit
+        from denguelab.pages import fit
 
         parts["fit"] = fit.part(results)
         model, estimated = results.fit.model, results.study.blocks["fit"].entries().get("estimate")
@@ -68,7 +68,7 @@ def _finished(folder: Path) -> Finished:
             name: model.values[model.members(name)[0]] for name in (estimated.entries() if estimated else ())
         }
     if results.plan:
-        from denguelab.report import plan
+        from denguelab.pages import plan
 
         # A plan is no better than the fit that it rests on.
         own, doubts = plan.part(results), parts.get("fit", Part()).lead

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from denguelab.errors import DenguelabError, InputError, describe
-from denguelab.files import MEGABYTE, confined_to, read_bytes
+from denguelab.core.errors import DenguelabError, InputError, describe
+from denguelab.core.files import MEGABYTE, confined_to, read_bytes
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import LARGEST_FILE
 from denguelab.study.file import STUDY_KEYS, Study, open_study

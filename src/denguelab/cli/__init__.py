@@ -19,8 +19,8 @@ from denguelab.cli import (
     uncertainty,
 )
 from denguelab.cli.waiting import showing_progress
-from denguelab.errors import ComputationError, InputError
-from denguelab.version import __version__
+from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.version import __version__
 
 app = typer.Typer(
     help="Dengue transmission and control: from a model file to analysis, a fit and a plan.",

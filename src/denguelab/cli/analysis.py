@@ -42,7 +42,7 @@ def analyse(
 ) -> None:
     """Derive R0, equilibria, stability and sensitivity, and write them as a report and as LaTeX."""
     from denguelab import analyses
-    from denguelab.files import check_writable
+    from denguelab.core.files import check_writable
     from denguelab.model.labels import split_names
 
     opened = open_model(model, settings, infected)

@@ -20,7 +20,7 @@ def reproduce(
 ) -> None:
     """Recompute the papers' claims and redraw their figures, by default in the folder reproduce-results."""
     from denguelab import published
-    from denguelab.report.audit import tally, value_text
+    from denguelab.pages.audit import tally, value_text
 
     result = published.reproduce(model)
     if as_json:

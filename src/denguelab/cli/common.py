@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from denguelab.errors import InputError
-from denguelab.serial import json_text
+from denguelab.core.errors import InputError
+from denguelab.core.serial import json_text
 
 if TYPE_CHECKING:
     from denguelab.model import Model

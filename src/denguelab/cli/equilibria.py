@@ -48,7 +48,7 @@ def equilibria(
 ) -> None:
     """The non-negative equilibria, their stability and invasion numbers."""
     from denguelab import analyses
-    from denguelab.report import dynamics
+    from denguelab.pages import dynamics
 
     result = analyses.equilibria(open_model(model, settings, infected))
     saved = [f"The report is {result.write(out)}"] if out else []
@@ -73,7 +73,7 @@ def bifurcation(
 ) -> None:
     """Follow the equilibria as one setting varies: thresholds, folds and Hopf points."""
     from denguelab import analyses
-    from denguelab.report import dynamics
+    from denguelab.pages import dynamics
 
     result = analyses.bifurcation(open_model(model, settings, infected), name, low, high)
     saved = f"The report is {result.write(out)}" if out else "Give --out DIR to have the diagram drawn."

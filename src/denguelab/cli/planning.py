@@ -65,7 +65,7 @@ def optimise(
 ) -> None:
     """Find the best plan for a model. A study file can say more, such as what is uncertain."""
     from denguelab import api
-    from denguelab.files import check_writable
+    from denguelab.core.files import check_writable
 
     if out:
         check_writable(out)

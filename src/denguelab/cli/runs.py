@@ -39,7 +39,7 @@ def run(
 ) -> None:
     """Run a study and write its report, by default in the folder NAME-results."""
     from denguelab import api
-    from denguelab.files import check_writable
+    from denguelab.core.files import check_writable
     from denguelab.report.output import write_report
     from denguelab.study.file import open_study
 

@@ -53,7 +53,7 @@ def sensitivity(
 ) -> None:
     """Which values matter most: Sobol indices and PRCC, with intervals."""
     from denguelab import uncertainties
-    from denguelab.report import sensitivity as report
+    from denguelab.pages import sensitivity as report
 
     result = uncertainties.sensitivity(
         open_model(model, settings, infected),

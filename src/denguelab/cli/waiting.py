@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from denguelab.progress import listening
+from denguelab.core.progress import listening
 
 _QUIET_SECONDS = 1.0
 _BAR = 24

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-from denguelab.errors import ComputationError, InputError
-from denguelab.progress import check_cancelled
-from denguelab.version import __version__
+from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.progress import check_cancelled
+from denguelab.core.version import __version__
 
 _CONNECT_SECONDS = 3
 # How long a cluster may be without workers: at the start, and after its last one is lost.

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.errors import ComputationError
 from denguelab.engine.explicit import NEGATIVE, STIFF
 from denguelab.engine.system import System
-from denguelab.errors import ComputationError
 from denguelab.model import Model
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Call, walk

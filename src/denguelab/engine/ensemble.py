@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from denguelab.core.errors import InputError
+from denguelab.core.progress import advance
 from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import map_chunks
 from denguelab.engine.solver import BATCH_TOLERANCE
-from denguelab.errors import InputError
 from denguelab.model import Model
-from denguelab.progress import advance
 
 
 def ensemble(

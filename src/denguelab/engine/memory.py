@@ -2,7 +2,7 @@
 
 import os
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 
 _ASSUMED = 16e9
 

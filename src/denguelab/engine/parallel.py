@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
-from denguelab.errors import InputError
-from denguelab.progress import listening
+from denguelab.core.errors import InputError
+from denguelab.core.progress import listening
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from denguelab.core.errors import InputError
 from denguelab.engine.memory import check_fits
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver, checked_times
-from denguelab.errors import InputError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate

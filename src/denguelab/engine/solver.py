@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.errors import ComputationError, DenguelabError, InputError, suggest
 from denguelab.engine import explicit
 from denguelab.engine.diagnosis import diagnose
 from denguelab.engine.explicit import DONE, NEGATIVE, NOT_FINITE, REBOUND, STIFF, Answer, Job
 from denguelab.engine.lanes import aligned_rows
 from denguelab.engine.program import Program, compile_program
 from denguelab.engine.system import System, one_draw
-from denguelab.errors import ComputationError, DenguelabError, InputError, suggest
 from denguelab.model import Model
 from denguelab.model.validation import bounds, check_value
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.errors import InputError, Location
 from denguelab.engine.landmarks import Landmarks
-from denguelab.errors import InputError, Location
 from denguelab.model import Event, Input, Model, Window
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import TIME, Expr, Name, Number, add, multiply

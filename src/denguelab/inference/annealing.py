@@ -9,10 +9,10 @@ import numpy as np
 from scipy import special
 
 from denguelab.analysis.distributions import quasi_random
-from denguelab.errors import ComputationError
+from denguelab.core.errors import ComputationError
+from denguelab.core.progress import advance
 from denguelab.inference.likelihood import Likelihood, log_prior
 from denguelab.inference.proposals import proposals
-from denguelab.progress import advance
 
 _PRIOR_POINTS, _POINTS = 2048, 512
 _MOST_STAGES, _MOST_MOVES = 80, 16

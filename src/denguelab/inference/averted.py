@@ -7,11 +7,11 @@ import numpy as np
 
 from denguelab.analysis.draws import as_columns
 from denguelab.analysis.uncertainty.summary import Interval
+from denguelab.core.errors import DenguelabError
+from denguelab.core.progress import advance
 from denguelab.engine.solver import BATCH_TOLERANCE, Solver
-from denguelab.errors import DenguelabError
 from denguelab.inference.posterior import Posterior, interval_of
 from denguelab.model import Model
-from denguelab.progress import advance
 
 
 @dataclass(frozen=True)

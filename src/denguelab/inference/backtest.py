@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.progress import advance
 from denguelab.inference.estimation import posterior_alone
 from denguelab.inference.prediction import count_quantiles, predicted_counts
 from denguelab.inference.problem import Problem
 from denguelab.inference.projection import LEVELS, Cadence
 from denguelab.inference.sampling import Effort
-from denguelab.progress import advance
 from denguelab.surveillance import CaseRow
 
 HORIZONS = range(1, 5)

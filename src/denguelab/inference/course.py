@@ -10,13 +10,13 @@ from denguelab.analysis.reproduction import r0
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.analysis.uncertainty.spread import BAND_SHARES, Band
 from denguelab.analysis.uncertainty.summary import Interval
+from denguelab.core.errors import ComputationError
+from denguelab.core.progress import advance
 from denguelab.engine.solver import Solver
-from denguelab.errors import ComputationError
 from denguelab.inference.hosts import Hosts, hosts_of, with_outcomes
 from denguelab.inference.posterior import Posterior, interval_of
 from denguelab.inference.problem import Problem, Values
 from denguelab.model import Model
-from denguelab.progress import advance
 
 _TIMES = 120
 # No file can spell this name.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from denguelab.core.errors import DenguelabError
 from denguelab.engine.parallel import map_chunks
 from denguelab.engine.solver import Batch, Solver
-from denguelab.errors import DenguelabError
 from denguelab.inference.problem import Problem, Values
 from denguelab.surveillance import CaseRow
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from denguelab.core.progress import advance
 from denguelab.inference.likelihood import Likelihood
-from denguelab.progress import advance
 
 # A score this large lies within a billionth of a prior's end.
 _FARTHEST = 6.0

@@ -9,7 +9,7 @@ from scipy import special
 
 from denguelab.analysis.uncertainty.spread import BAND_SHARES
 from denguelab.analysis.uncertainty.summary import Interval
-from denguelab.errors import ComputationError
+from denguelab.core.errors import ComputationError
 from denguelab.inference.likelihood import Likelihood, count_cdf, random_counts
 from denguelab.inference.posterior import Posterior, interval_of
 from denguelab.inference.problem import DAY, Survey

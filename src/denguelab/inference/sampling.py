@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from denguelab.core.progress import advance
 from denguelab.engine.solver import LANES
 from denguelab.inference.annealing import Cloud, moved
 from denguelab.inference.diagnostics import diagnostics
 from denguelab.inference.likelihood import Likelihood, log_prior
 from denguelab.inference.proposals import proposals
-from denguelab.progress import advance
 
 # The limit of Vehtari and others (2021).
 RHAT_LIMIT = 1.01

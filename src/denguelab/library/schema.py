@@ -2,7 +2,7 @@
 
 import json
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.library import FOLDER
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.model.document import locate, resolved
 from denguelab.model.expression import Call, Expr, Name, Number, add
 from denguelab.model.labels import family_of, labels_of, member_name

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model.document import Node
 from denguelab.model.expression import Call, Expr, Name, Number, substitute
 from denguelab.model.model import Model

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from denguelab.errors import describe
+from denguelab.core.errors import describe
 from denguelab.model.evaluation import Evaluator, evaluate
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.labels import family_of

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import Expr, Number, names_in, substitute
 from denguelab.model.parser import ExpressionError, parse, plain

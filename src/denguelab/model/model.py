@@ -7,7 +7,7 @@ from functools import cached_property
 from html import escape
 from typing import Any
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.model.calculus import gradients
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import (

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.model.expression import COMPARISONS, ELEMENTARY, Call, Expr, Name, Number
 from denguelab.model.labels import tidy_name
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
-from denguelab.errors import Location
+from denguelab.core.errors import Location
 from denguelab.model.expression import ZERO, Expr
 
 Value = TypeVar("Value")

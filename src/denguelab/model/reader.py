@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from denguelab.errors import suggest
+from denguelab.core.errors import suggest
 from denguelab.model.document import Node, check_format
 from denguelab.model.expansion import Entry, Expansion, Rule, grouped
 from denguelab.model.expression import Name, add

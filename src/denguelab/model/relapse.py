@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from denguelab.errors import describe
+from denguelab.core.errors import describe
 from denguelab.model.expression import names_in
 from denguelab.model.model import Model
 from denguelab.model.parts import Flow

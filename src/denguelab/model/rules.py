@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
-from denguelab.errors import suggest
+from denguelab.core.errors import suggest
 from denguelab.model.document import Node
 from denguelab.model.expansion import Entry, Expansion, Rule
 from denguelab.model.labels import member_name, tidy_name

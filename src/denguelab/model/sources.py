@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from denguelab.errors import InputError, Location
+from denguelab.core.errors import InputError, Location
 from denguelab.model.document import Node
 
 TABLE_OPTIONS = ("sheet", "decimal", "encoding")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from denguelab.errors import suggest
+from denguelab.core.errors import suggest
 from denguelab.model.document import Node
 from denguelab.model.labels import label_of
 from denguelab.model.parser import NAME

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.inputs import INPUT_FORMS, read_input

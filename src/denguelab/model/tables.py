@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.model.document import Node
 from denguelab.model.labels import label_of
 from denguelab.model.parser import NAME, plain

@@ -8,7 +8,7 @@ quote. A function of the file's own is written out where it is called.
 import re
 from collections.abc import Collection
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.model.document import Node, resolved
 from denguelab.model.expression import ONE, Call, Expr, Name, fold, names_in, substitute
 from denguelab.model.labels import label_of

@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from denguelab.errors import InputError, Location
+from denguelab.core.errors import InputError, Location
 from denguelab.model.calculus import gradients
 from denguelab.model.document import locate
 from denguelab.model.evaluation import evaluate

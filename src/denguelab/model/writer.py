@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model.expression import Expr, Name, inline, substitute
 from denguelab.model.labels import labels_of
 from denguelab.model.model import Model

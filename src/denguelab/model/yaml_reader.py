@@ -11,8 +11,8 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from denguelab.errors import InputError, Location
-from denguelab.files import MEGABYTE, read_bytes
+from denguelab.core.errors import InputError, Location
+from denguelab.core.files import MEGABYTE, read_bytes
 from denguelab.model.document import Node, Passage
 
 LARGEST_FILE = 5 * MEGABYTE

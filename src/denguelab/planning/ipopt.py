@@ -7,8 +7,8 @@ import casadi
 import numpy as np
 from scipy import sparse
 
+from denguelab.core.progress import advance
 from denguelab.planning.element import Element
-from denguelab.progress import advance
 
 _OPTIONS = {
     "print_time": False,

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from denguelab.errors import ComputationError
+from denguelab.core.errors import ComputationError
 from denguelab.model.expression import add
 from denguelab.planning.levers import CONTINUOUSLY, NEVER, Layout, Lever, Plan
 from denguelab.planning.prices import use_of

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from denguelab.analysis.draws import DrawSource, as_columns, with_draws
-from denguelab.errors import Location
+from denguelab.core.errors import Location
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
 from denguelab.model.expression import ZERO, Expr, Name, add, multiply, substitute

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
+from denguelab.core.errors import ComputationError, DenguelabError
+from denguelab.core.progress import advance
 from denguelab.engine.parallel import map_chunks
 from denguelab.engine.solver import SINGLE_TOLERANCE, Batch, Solver
 from denguelab.engine.timeline import build_timeline, levels_at
-from denguelab.errors import ComputationError, DenguelabError
 from denguelab.model import Model, Quantity
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, substitute
 from denguelab.planning.levers import Changes, Plan
 from denguelab.planning.problem import Measure, Problem, Setting
-from denguelab.progress import advance
 
 DRAWS_TOLERANCE = 1e-7
 # A limit counts as kept if it is broken by less than this share, which is rounding.

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from denguelab.core.errors import ComputationError
 from denguelab.engine.simulation import simulate
 from denguelab.engine.system import System
-from denguelab.errors import ComputationError
 from denguelab.model.model import DAYS_IN
 from denguelab.planning.levers import CONTINUOUSLY, Layout, Plan
 from denguelab.planning.problem import Problem

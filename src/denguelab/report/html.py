@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from denguelab.core.version import __version__
 from denguelab.report import mathml
 from denguelab.report.blocks import (
     Block,
@@ -28,7 +29,6 @@ from denguelab.report.blocks import (
     Text,
 )
 from denguelab.report.words import number
-from denguelab.version import __version__
 
 STYLE = Path(__file__).with_name("page.css")
 # The page loads nothing and runs nothing, whatever text it holds.

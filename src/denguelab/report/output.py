@@ -11,12 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from denguelab.files import write_file, write_files
-from denguelab.progress import advance
+from denguelab.core.files import write_file, write_files
+from denguelab.core.progress import advance
+from denguelab.core.serial import json_text
 from denguelab.report.blocks import Block, Figure, File, Page, Shown, Table
 from denguelab.report.html import page_html
 from denguelab.report.style import render
-from denguelab.serial import json_text
 
 RESULTS_FORMAT = 1
 _NUMERAL = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?%?")

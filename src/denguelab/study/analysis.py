@@ -15,8 +15,8 @@ from denguelab.analysis.seasonal import SeasonalR0, is_seasonal, seasonal_r0
 from denguelab.analysis.spans import End
 from denguelab.analysis.symbolic import ClosedForms, Conditions, derive
 from denguelab.analysis.threshold import Threshold, threshold
+from denguelab.core.errors import ComputationError, InputError
 from denguelab.engine.simulation import horizon_of
-from denguelab.errors import ComputationError, InputError
 from denguelab.model import Model
 from denguelab.model.expression import names_in
 from denguelab.model.labels import family_of

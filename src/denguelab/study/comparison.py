@@ -11,9 +11,10 @@ from denguelab.analysis.events import after_events, uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import effective_r, r0
 from denguelab.analysis.snapshot import changes_with_time
+from denguelab.core.errors import ComputationError, DenguelabError
+from denguelab.core.progress import advance
 from denguelab.engine.simulation import Peak, Simulation, output_times, simulate
 from denguelab.engine.timeline import build_timeline
-from denguelab.errors import ComputationError, DenguelabError
 from denguelab.model import Model, Window
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -21,7 +22,6 @@ from denguelab.model.expression import Number, names_in
 from denguelab.model.labels import family_of
 from denguelab.model.parts import Moment
 from denguelab.model.reader import read_infected
-from denguelab.progress import advance
 from denguelab.study.file import BASELINE, HARMS, Study
 
 # A smaller share of a total is within the solver's error.

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from denguelab.analysis.reproduction import r0
-from denguelab.errors import DenguelabError
+from denguelab.core.errors import DenguelabError
 from denguelab.model import Model, Quantity
 from denguelab.model.expression import names_in
 from denguelab.model.labels import family_of

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.errors import DenguelabError
+from denguelab.core.errors import DenguelabError
+from denguelab.core.progress import advance
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.planning import economics
 from denguelab.planning.economics import Standing
 from denguelab.planning.problem import Measure, Setting
 from denguelab.planning.scoring import measured
-from denguelab.progress import advance
 from denguelab.study.costs import named
 from denguelab.study.file import Changes, Study
 from denguelab.study.planning_request import read_amount

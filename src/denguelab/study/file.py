@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from denguelab.analysis.draws import with_draws
+from denguelab.core.errors import InputError, suggest
 from denguelab.engine.simulation import horizon_of
-from denguelab.errors import InputError, suggest
 from denguelab.loading import find, load, with_inputs
 from denguelab.model import Model, Quantity
 from denguelab.model.document import Node, check_format

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.inference.problem import Survey
 from denguelab.model import Model
 from denguelab.model.document import Node

@@ -12,7 +12,7 @@ from denguelab.analysis.distributions import (
     read_distribution,
     read_distributions,
 )
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.inference.backtest import FEWEST_COUNTS, targets
 from denguelab.inference.likelihood import Likelihood
 from denguelab.inference.problem import Problem

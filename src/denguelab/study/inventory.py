@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from denguelab.errors import InputError, Location
-from denguelab.files import write_files
+from denguelab.core.errors import InputError, Location
+from denguelab.core.files import write_files
 from denguelab.library import FOLDER, built_in
 from denguelab.loading import find, load
 from denguelab.model import checks

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from denguelab.errors import suggest
+from denguelab.core.errors import suggest
 from denguelab.model import Window
 from denguelab.model.document import Node
 from denguelab.model.expression import Number

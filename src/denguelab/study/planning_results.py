@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.uncertainty.summary import ENDS
+from denguelab.core.serial import plain_data
 from denguelab.model.model import DAYS_IN
 from denguelab.planning.conditions import Conditions
 from denguelab.planning.levers import Changes, Plan, Spell
 from denguelab.planning.problem import Limit, Problem
 from denguelab.planning.scoring import KEPT
 from denguelab.planning.steps import Attempt
-from denguelab.serial import plain_data
 
 
 def interval(values: np.ndarray) -> tuple[float, float]:

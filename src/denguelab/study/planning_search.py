@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from denguelab.core.progress import advance
 from denguelab.planning.conditions import conditions_of
 from denguelab.planning.costates import residual_of
 from denguelab.planning.levers import Changes
@@ -12,7 +13,6 @@ from denguelab.planning.optimum import Optimum, find_optimum, why_infeasible
 from denguelab.planning.problem import Measure, Problem, Setting
 from denguelab.planning.scoring import Verdict, judge, measured
 from denguelab.planning.steps import Attempt
-from denguelab.progress import advance
 from denguelab.study.file import BASELINE, Study
 from denguelab.study.planning_request import Request
 from denguelab.study.planning_results import BudgetPoint, Recommendation, Score, kept_by

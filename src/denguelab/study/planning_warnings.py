@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from denguelab.errors import DenguelabError
+from denguelab.core.errors import DenguelabError
 from denguelab.planning.levers import Plan
 from denguelab.planning.problem import Measure
 from denguelab.planning.scoring import measured

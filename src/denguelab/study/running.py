@@ -8,13 +8,13 @@ from typing import Any
 
 from denguelab.analysis.draws import combined
 from denguelab.analysis.seasonal import SeasonalR0, is_seasonal, seasonal_r0
+from denguelab.core.files import MEGABYTE, read_bytes
+from denguelab.core.version import __version__
 from denguelab.engine.cluster import connected
-from denguelab.files import MEGABYTE, read_bytes
 from denguelab.model.checks import check
 from denguelab.study.comparison import Comparison, Scenario, compare, watched_compartments
 from denguelab.study.compute import Compute
 from denguelab.study.file import FIT_KEYS, PLAN_KEYS, UNCERTAINTY_KEYS, Study
-from denguelab.version import __version__
 
 # The periodic R0 of a larger model takes longer than the rest of the study; `r0` gives it on request.
 _LARGEST_SEASONAL = 400

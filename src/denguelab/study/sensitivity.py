@@ -11,7 +11,7 @@ from denguelab.analysis.uncertainty.sensitivity import (
     chosen_outputs,
     examine,
 )
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model.document import Node
 from denguelab.study.compute import Compute
 from denguelab.study.file import BASELINE, Study

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import running, summing
 from denguelab.surveillance.account import Account, counted, day, listed, on_lines
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.surveillance.account import listed, quoted
 from denguelab.surveillance.words import folded, words
 

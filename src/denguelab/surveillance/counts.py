@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet

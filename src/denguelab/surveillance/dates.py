@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, day, option, quoted
 from denguelab.surveillance.columns import Column, Integers, Sheet
 from denguelab.surveillance.numbers import number

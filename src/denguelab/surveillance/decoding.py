@@ -5,7 +5,7 @@ import csv
 import re
 from collections import Counter
 
-from denguelab.errors import InputError, Location
+from denguelab.core.errors import InputError, Location
 from denguelab.surveillance.account import Account, option
 from denguelab.surveillance.words import CASES, TIME
 

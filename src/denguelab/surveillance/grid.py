@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.errors import InputError, Location, suggest
-from denguelab.files import MEGABYTE, read_bytes
+from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.files import MEGABYTE, read_bytes
 from denguelab.surveillance.account import Account
 from denguelab.surveillance.columns import Column, Integers, Sheet, StoredNumber
 from denguelab.surveillance.decoding import decode, separator_of

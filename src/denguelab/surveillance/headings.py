@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, on_lines
 from denguelab.surveillance.columns import Column, Sheet

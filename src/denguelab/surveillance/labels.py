@@ -2,7 +2,7 @@
 
 import re
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, listed, quoted
 from denguelab.surveillance.columns import Column, Sheet, first_rows, groups
 from denguelab.surveillance.numbers import is_numeric

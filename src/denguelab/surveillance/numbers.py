@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Sheet, StoredNumber
 from denguelab.surveillance.words import DASHES, is_blank

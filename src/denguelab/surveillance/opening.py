@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
-from denguelab.errors import InputError, Location
+from denguelab.core.errors import InputError, Location
 from denguelab.surveillance.account import Account, listed, option, quoted
 from denguelab.surveillance.grid import Grid, read_grids
 from denguelab.surveillance.options import Options

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from datetime import date, datetime
 from typing import Any
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 
 
 @dataclass(frozen=True)

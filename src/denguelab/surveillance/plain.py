@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from denguelab.errors import Location
+from denguelab.core.errors import Location
 from denguelab.surveillance.account import Account, counted
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, day, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
 from denguelab.surveillance.labels import varying

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.numbers import is_numeric, number

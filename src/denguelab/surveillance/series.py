@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, day, listed, on_lines, quoted
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.grid import Grid

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, day, option
 from denguelab.surveillance.columns import Integers, Sheet
 from denguelab.surveillance.options import Options

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, listed, on_lines, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet, first_rows, groups
 from denguelab.surveillance.words import is_blank, is_total

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, day, on_lines, option, quoted
 from denguelab.surveillance.columns import Floats, Integers, Sheet, first_rows, groups
 from denguelab.surveillance.labels import varying

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import pairwise
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, listed, option, quoted
 from denguelab.surveillance.columns import Column, Sheet, groups

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, day, listed, on_lines, option, quoted
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
 from denguelab.surveillance.dates import days_of

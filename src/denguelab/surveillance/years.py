@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
 from denguelab.surveillance.numbers import is_numeric

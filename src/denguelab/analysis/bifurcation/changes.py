@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from denguelab import progress
 from denguelab.analysis.bifurcation.curve import Curve, Step
 from denguelab.analysis.equilibria.stability import Spectrum, spectrum
+from denguelab.core import progress
 
 _HALVINGS = 34
 # A tangent that moves the setting less than this does not say which way it goes.

@@ -19,7 +19,7 @@ from denguelab.analysis.equilibria.strains import Strains
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.spans import End, span
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model import Model
 
 # Each of some hundreds of steps needs every eigenvalue of a dense matrix.

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from denguelab import progress
 from denguelab.analysis.bifurcation.changes import STILL, Change, changes, decided
 from denguelab.analysis.bifurcation.curve import EDGE, FADED, Curve, Step
 from denguelab.analysis.equilibria.balance import Balance
 from denguelab.analysis.equilibria.face import Face
 from denguelab.analysis.equilibria.search import Search
 from denguelab.analysis.equilibria.stability import Spectrum
+from denguelab.core import progress
 
 # The logits at which equilibria are sought afresh: the middle first, and the very ends last.
 _SEARCHED = (0.07, -1.1, 1.1, -2.3, 2.3, -4.6, -EDGE, EDGE)

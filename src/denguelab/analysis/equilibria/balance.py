@@ -7,8 +7,8 @@ import numpy as np
 
 from denguelab.analysis.disease_free import starting_state
 from denguelab.analysis.equilibria.signs import gains_and_losses
+from denguelab.core.errors import InputError
 from denguelab.engine.program import CompiledFunction
-from denguelab.errors import InputError
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
 from denguelab.model.evaluation import Evaluator

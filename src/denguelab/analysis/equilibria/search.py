@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab import progress
 from denguelab.analysis.equilibria.balance import NOTHING, Balance
 from denguelab.analysis.equilibria.conservation import Laws, conservation_laws
 from denguelab.analysis.equilibria.face import Face
+from denguelab.core import progress
 
 _MOST_ROUNDS = 4
 

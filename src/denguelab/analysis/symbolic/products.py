@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from denguelab import progress
+from denguelab.core import progress
 
 _HIGHEST_POWER, _MOST_BITS = 200, 4000
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.uncertainty.summary import ENDS, Interval, Summary
+from denguelab.core.errors import InputError, Location, suggest
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import horizon_of
 from denguelab.engine.stochastic.replicates import replicate_numbers, run_replicates
-from denguelab.errors import InputError, Location, suggest
 from denguelab.model import Model, Quantity
 from denguelab.model.document import Node
 from denguelab.model.expression import Name, Number, add

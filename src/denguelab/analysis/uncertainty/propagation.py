@@ -12,13 +12,13 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.analysis.uncertainty.spread import BAND_SHARES, Band, Spread
 from denguelab.analysis.uncertainty.summary import Summaries, Summary
+from denguelab.core.errors import ComputationError
+from denguelab.core.progress import advance
 from denguelab.engine.chunks import chunk_size
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.solver import Batch, Solver
-from denguelab.errors import ComputationError
 from denguelab.model import Flow, Model, Quantity
 from denguelab.model.expression import Name, add
-from denguelab.progress import advance
 
 # The draws that are made at once. Each later block has a seed of its own.
 _BLOCK = 1 << 16

@@ -12,18 +12,18 @@ from denguelab.analysis.draws import as_columns, column_of, with_draws
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.analysis.uncertainty.indices import Index, design, partial_rank_correlations, sobol_indices
+from denguelab.core.errors import ComputationError, InputError, suggest
+from denguelab.core.progress import advance
 from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.simulation import horizon_of
 from denguelab.engine.solver import BATCH_TOLERANCE
-from denguelab.errors import ComputationError, InputError, suggest
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.expression import names_in
 from denguelab.model.labels import family_of
 from denguelab.model.validation import bounds
-from denguelab.progress import advance
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from denguelab.core.errors import ComputationError, InputError, suggest
+from denguelab.core.progress import advance, check_cancelled
 from denguelab.engine.diagnosis import when
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import Portable, map_chunks
@@ -17,11 +19,9 @@ from denguelab.engine.solver import checked_outputs
 from denguelab.engine.stochastic import jumps
 from denguelab.engine.stochastic.network import compile_network
 from denguelab.engine.system import System, one_draw
-from denguelab.errors import ComputationError, InputError, suggest
 from denguelab.model import Model
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.validation import check_value
-from denguelab.progress import advance, check_cancelled
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from denguelab.errors import describe
+from denguelab.core.errors import describe
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import Monomial, Polynomial, divides, negative, positive, times
 from denguelab.model.equations.terms import gathered

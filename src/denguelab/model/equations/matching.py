@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab.errors import InputError
+from denguelab.core.errors import InputError
 from denguelab.model.equations.polynomials import (
     Algebra,
     Monomial,

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.errors import ComputationError, InputError, describe
+from denguelab.core.errors import ComputationError, InputError, describe
 from denguelab.model.equations.infection import with_inferred_infected
 from denguelab.model.equations.loose_ends import LooseEnds, quoted
 from denguelab.model.equations.matching import Matching, Movement

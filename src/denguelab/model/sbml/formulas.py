@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from denguelab.errors import suggest
+from denguelab.core.errors import suggest
 from denguelab.model.expression import (
     ELEMENTARY,
     ONE,

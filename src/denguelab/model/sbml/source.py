@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
 
-from denguelab.errors import InputError, Location
+from denguelab.core.errors import InputError, Location
 
 # What SBML has no place for, such as which parameters are controls, goes in annotations of this namespace.
 NAMESPACE = "urn:denguelab:sbml:1"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from denguelab.errors import InputError, suggest
+from denguelab.core.errors import InputError, suggest
 from denguelab.library import built_in
 from denguelab.loading import load
 from denguelab.model import Model, Quantity

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from denguelab.core.progress import advance
 from denguelab.library import built_in
-from denguelab.progress import advance
 from denguelab.study.audit.claims import Claim, judge
 from denguelab.study.audit.figures import Redrawn, redraw
 from denguelab.study.audit.paper import Paper

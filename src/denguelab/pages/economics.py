@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from denguelab.pages.economics_figures import acceptability_figure, frontier_figure
+from denguelab.pages.economics_words import in_currency, money, per_averted
+from denguelab.pages.plan_figures import budget_figure
 from denguelab.planning.prices import Prices
 from denguelab.report.blocks import Block, Caution, Part, Section, Shown, Table, Text
-from denguelab.report.economics_figures import acceptability_figure, frontier_figure
-from denguelab.report.economics_words import in_currency, money, per_averted
-from denguelab.report.plan_figures import budget_figure
 from denguelab.report.words import listed, number, outcome_words, percent, rounded, sentence
 from denguelab.study.economics import Appraisal, Choice
 from denguelab.study.planning import Planning

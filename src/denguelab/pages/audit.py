@@ -8,10 +8,10 @@ from typing import Any
 from denguelab.analysis.bifurcation import Bifurcation
 from denguelab.analysis.contour import Contour
 from denguelab.model import Model
+from denguelab.pages.dynamics_figures import bifurcation_figure, contour_figure, tornado
+from denguelab.pages.uncertainty_figures import panel_grid
 from denguelab.report.blocks import Block, Figure, Heading, Items, Page, Section, Shown, Table, Text
-from denguelab.report.dynamics_figures import bifurcation_figure, contour_figure, tornado
 from denguelab.report.style import legend, line_style, time_axis, wrapped
-from denguelab.report.uncertainty_figures import panel_grid
 from denguelab.report.words import listed, number
 from denguelab.study.audit.claims import DIFFERS, NOT_CHECKABLE, REPRODUCED, Claim, Value
 from denguelab.study.audit.figures import Curves, Redrawn

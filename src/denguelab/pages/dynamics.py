@@ -7,8 +7,8 @@ from denguelab.analysis.bifurcation import Bifurcation
 from denguelab.analysis.contour import Contour
 from denguelab.analysis.elasticity_table import Elasticities, Sensitivity
 from denguelab.analysis.equilibria import Equilibria, Equilibrium
+from denguelab.pages.dynamics_figures import bifurcation_figure, contour_figure, tornado
 from denguelab.report.blocks import Block, Items, Shown, Table, Text
-from denguelab.report.dynamics_figures import bifurcation_figure, contour_figure, tornado
 from denguelab.report.words import duration, listed, number, outcome_words
 
 MOST_COLUMNS = 6

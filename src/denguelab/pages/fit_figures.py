@@ -13,6 +13,7 @@ from denguelab.inference.problem import DAY
 from denguelab.inference.projection import LEVELS
 from denguelab.inference.result import Fit
 from denguelab.model import Model
+from denguelab.pages.uncertainty_figures import MOST_PANELS, grid_height, panel_grid, plot_bands
 from denguelab.report.blocks import Figure
 from denguelab.report.style import (
     BLUE,
@@ -26,7 +27,6 @@ from denguelab.report.style import (
     time_values,
     wrapped,
 )
-from denguelab.report.uncertainty_figures import MOST_PANELS, grid_height, panel_grid, plot_bands
 from denguelab.report.words import outcome_words
 from denguelab.surveillance import CaseRow
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from denguelab.model.labels import family_of
+from denguelab.pages.curves import watched_words
 from denguelab.report.blocks import Block, Caution, Text
-from denguelab.report.curves import watched_words
 from denguelab.report.model_pages import changes_text
 from denguelab.report.words import duration, listed, moment, number, outcome_words, percent, rounded
 from denguelab.study.comparison import Scenario

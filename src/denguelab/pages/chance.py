@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.uncertainty.chance import Chance, Ending, Share
+from denguelab.pages.curves import MOST_LINES
 from denguelab.report.blocks import Block, Caution, Figure, Page, Section, Shown, Table, Text
-from denguelab.report.curves import MOST_LINES
 from denguelab.report.style import GREY, label, legend, line_style, time_axis, time_values
 from denguelab.report.words import duration, listed, moment, number, outcome_words, rounded
 

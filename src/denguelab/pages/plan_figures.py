@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from denguelab.engine.timeline import levels_at
+from denguelab.pages.economics_words import in_currency
+from denguelab.pages.plan_answer import control_words
 from denguelab.report.blocks import Figure
-from denguelab.report.economics_words import in_currency
-from denguelab.report.plan_answer import control_words
 from denguelab.report.style import BLUE, GREY, RED, label, legend, time_axis, time_values, wrapped
 from denguelab.report.words import listed
 from denguelab.study.planning_results import BudgetPoint, Recommendation, interval

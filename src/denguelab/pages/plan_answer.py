@@ -6,9 +6,9 @@ import numpy as np
 
 from denguelab.model import Model
 from denguelab.model.model import DAYS_IN
+from denguelab.pages.economics_words import money
 from denguelab.planning.levers import Lever, Spell
 from denguelab.report.blocks import Block, Caution, Items, Text
-from denguelab.report.economics_words import money
 from denguelab.report.words import (
     counted,
     duration,

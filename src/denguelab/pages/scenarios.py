@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from denguelab.model.labels import family_of, labels_of
-from denguelab.report import curves
-from denguelab.report.answer import answer_blocks, r0_text
+from denguelab.pages import curves
+from denguelab.pages.answer import answer_blocks, r0_text
 from denguelab.report.blocks import Block, Heading, Items, Part, Section, Shown, Table, Text
 from denguelab.report.model_pages import changes_text
 from denguelab.report.words import duration, moment, number, outcome_words, percent, sentence

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import dates, ticker
 
 from denguelab.model import Model
-from denguelab.report.curves import Curve
+from denguelab.pages.curves import Curve
 from denguelab.report.style import GREY, label, line_style, tick_text, time_values
 from denguelab.study.comparison import Scenario
 

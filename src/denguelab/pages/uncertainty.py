@@ -7,11 +7,11 @@ from denguelab.analysis.uncertainty.spread import Spread
 from denguelab.analysis.uncertainty.summary import ENDS, Interval
 from denguelab.model import Model
 from denguelab.model.labels import family_of, labels_of
-from denguelab.report import sensitivity
-from denguelab.report.answer import r0_text
+from denguelab.pages import sensitivity
+from denguelab.pages.answer import r0_text
+from denguelab.pages.curves import watched_words
+from denguelab.pages.uncertainty_figures import bands_figure, intervals_figure
 from denguelab.report.blocks import Block, Caution, Figure, Part, Section, Shown, Table, Text
-from denguelab.report.curves import watched_words
-from denguelab.report.uncertainty_figures import bands_figure, intervals_figure
 from denguelab.report.words import listed, moment, number, outcome_words, percent, rounded, sentence
 from denguelab.study.file import BASELINE
 from denguelab.study.running import StudyResult

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from denguelab.errors import InputError, Location, suggest
+from denguelab.core.errors import InputError, Location, suggest
 
 MEGABYTE = 1_000_000
 
@@ -28,7 +28,7 @@ def _check_confinement(path: Path) -> None:
     folder = _confinement.get()
     if folder is None:
         return
-    allowed = (folder, Path(__file__).resolve().parent / "library")
+    allowed = (folder, Path(__file__).resolve().parents[1] / "library")
     # The name is judged first: on Windows, merely resolving a network path contacts its host.
     for resolve in (os.path.abspath, os.path.realpath):
         if not any(Path(resolve(path)).is_relative_to(root) for root in allowed):

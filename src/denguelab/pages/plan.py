@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from denguelab.model import Model
-from denguelab.report import economics
+from denguelab.pages import economics
+from denguelab.pages.economics_words import in_currency
+from denguelab.pages.plan_answer import answer_blocks
+from denguelab.pages.plan_conditions import condition_blocks
+from denguelab.pages.plan_figures import plan_figure
 from denguelab.report.blocks import Block, Code, File, Heading, Items, Part, Section, Shown, Table
-from denguelab.report.economics_words import in_currency
-from denguelab.report.plan_answer import answer_blocks
-from denguelab.report.plan_conditions import condition_blocks
-from denguelab.report.plan_figures import plan_figure
 from denguelab.report.words import counted, date_text, listed, number, outcome_words, percent, sentence
 from denguelab.study.planning_results import Recommendation, Score, interval
 from denguelab.study.running import StudyResult

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.pages.economics_words import in_currency, per_averted
 from denguelab.planning.prices import Prices
 from denguelab.report.blocks import Figure
-from denguelab.report.economics_words import in_currency, per_averted
 from denguelab.report.style import BLUE, GREY, INK, RED, label, legend, line_style
 from denguelab.report.words import outcome_words
 from denguelab.study.economics import Appraisal, Curves

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from denguelab.analysis.snapshot import changes_with_time
-from denguelab.report import dynamics, seasonal
-from denguelab.report.analysis_formulas import (
+from denguelab.pages import dynamics, seasonal
+from denguelab.pages.analysis_formulas import (
     Abbreviations,
     condition_blocks,
     endemic_blocks,

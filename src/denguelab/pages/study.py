@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from denguelab.core.version import __version__
 from denguelab.library import FOLDER
-from denguelab.report import scenarios
+from denguelab.pages import scenarios
 from denguelab.report.blocks import Block, Caution, Code, Heading, Page, Part, Section, Table, Text
 from denguelab.report.model_pages import model_sections
 from denguelab.report.words import counted, date_text, duration
 from denguelab.study.running import StudyResult
-from denguelab.version import __version__
 
 _MOST_WARNINGS = 5
 _SINGLE_RUNS = (
@@ -41,18 +41,18 @@ def _parts(result: StudyResult) -> Iterator[Part]:
     only_fit = result.fit and fit_leads and not result.study.has(("grids", "sensitivity"))
     aside = _quiet if planned or valued or only_fit else lambda part: part
     if result.plan:
-        from denguelab.report import plan
+        from denguelab.pages import plan
 
         yield plan.part(result)
     fitted = None
     if result.fit:
-        from denguelab.report import fit
+        from denguelab.pages import fit
 
         fitted = fit.part(result) if fit_leads else _quiet(fit.part(result), [fit.summary(result.fit)])
     if fitted and fit_leads:
         yield fitted
     if result.uncertainty and (chances := result.uncertainty.chance):
-        from denguelab.report import chance
+        from denguelab.pages import chance
 
         yield Part(list(chance.answer(chances)), [chance.section(chances, result.uncertainty.source)])
     compared = scenarios.part(result)
@@ -60,13 +60,13 @@ def _parts(result: StudyResult) -> Iterator[Part]:
         compared = replace(compared, lead=[Text(_SINGLE_RUNS), *compared.lead])
     yield aside(compared)
     if result.uncertainty:
-        from denguelab.report import uncertainty
+        from denguelab.pages import uncertainty
 
         yield aside(uncertainty.part(result))
     if fitted and not fit_leads:
         yield fitted
     if result.seasonal:
-        from denguelab.report import seasonal
+        from denguelab.pages import seasonal
 
         yield Part((), [seasonal.section(result.seasonal)])
 

@@ -8,8 +8,8 @@ import numpy as np
 from denguelab.analysis.uncertainty.spread import Band
 from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.model import Model
+from denguelab.pages.curves import MOST_LINES
 from denguelab.report.blocks import Figure
-from denguelab.report.curves import MOST_LINES
 from denguelab.report.style import GREY, label, line_style, time_axis, time_values, wrapped
 
 MOST_PANELS = 12

@@ -10,10 +10,10 @@ from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.inference.problem import DAY
 from denguelab.inference.result import Fit
 from denguelab.model.expression import Expr, names_in
-from denguelab.report import fit_figures, fit_tables
-from denguelab.report.answer import r0_text
+from denguelab.pages import fit_figures, fit_tables
+from denguelab.pages.answer import r0_text
+from denguelab.pages.fit_tables import span, value_text
 from denguelab.report.blocks import Block, Caution, File, Heading, Items, Part, Section, Text
-from denguelab.report.fit_tables import span, value_text
 from denguelab.report.words import counted, date_text, listed, number, outcome_words, percent, rounded
 from denguelab.study.file import BASELINE
 from denguelab.study.running import StudyResult

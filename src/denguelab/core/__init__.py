@@ -1,0 +1,1 @@
+"""What every layer needs: errors, cautions, messages, files and progress."""

@@ -1,0 +1,1 @@
+"""The pages of studies and analyses, made with the kit in `report`."""
