@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The demo needs only the package. The tests need its extras and the development tools too.
+PLAIN := .venv/.plain
 INSTALLED := .venv/.installed
+INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --constraint constraints.txt --editable
 
 .PHONY: demo test lint
 
-demo: $(INSTALLED)
-	$(BIN)/denguelab run cape-verde-2009 --out demo-results
+demo: $(PLAIN)
+	$(BIN)/denguelab outlook peru --where departamento=Ucayali --population 600000 --out demo-results
 
 # Each test process gets one core, so the linear algebra must not start threads of its own.
 test: $(INSTALLED)
@@ -17,7 +20,12 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+$(PLAIN): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) .
+	touch $@
+
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --prefer-binary --constraint constraints.txt --editable ".[dev]"
-	touch $@
+	$(INSTALL) ".[dev]"
+	touch $@ $(PLAIN)

@@ -5,8 +5,10 @@ Names load on first use, so that `import denguelab` and `denguelab --help` stay 
 
 import functools
 import os
+import sys
 from collections.abc import Callable
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from denguelab.core.errors import ComputationError, DenguelabError, InputError
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from denguelab.model import Model
     from denguelab.published import reproduce
     from denguelab.study.inventory import check, models, new
+    from denguelab.study.outlook import backtest, outlook
     from denguelab.surveillance import read_cases
     from denguelab.uncertainties import chance, sensitivity
 
@@ -38,6 +41,7 @@ __all__ = [
     "Model",
     "__version__",
     "analyse",
+    "backtest",
     "bifurcation",
     "chance",
     "check",
@@ -50,6 +54,7 @@ __all__ = [
     "models",
     "new",
     "optimise",
+    "outlook",
     "r0",
     "read_cases",
     "reproduce",
@@ -86,6 +91,8 @@ _HOMES = {
     "new": "study.inventory",
     "read_cases": "surveillance",
     "serve": "app",
+    "outlook": "study.outlook",
+    "backtest": "study.outlook",
     "run": "api",
     "optimise": "api",
     "schema": "library.schema",
@@ -112,6 +119,16 @@ def __getattr__(name: str) -> Any:
     if found.__annotations__.get("model") is import_module("denguelab.model").Model:
         found = _taking_names(found)
     return globals().setdefault(name, found)
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Importing the package `outlook` must not hide the call of the same name."""
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
 
 
 def __dir__() -> list[str]:

@@ -130,3 +130,20 @@ def test_counts_of_one_stratum_give_its_share_infected_and_a_caution_about_r0(tm
     assert fit.course.infection.counted.median == pytest.approx(0.053, rel=0.05)
     assert "whole model" in doubts(fit, "r0")[0].text
     assert list(fit.estimates) == ["beta[north]", "reporting", "fit.reporting"]
+
+
+@pytest.mark.parametrize(
+    ("counts", "prior", "words"),
+    [
+        ([70] * 12, "uniform(0, 2)", "upper bound"),
+        ([10] * 10 + [60] * 10, "uniform(0, 20)", "long stretches"),
+        ([70] * 12, "normal(2, 0.01)", "expects 17"),
+    ],
+)
+def test_a_fit_that_misses_its_data_does_not_open_with_cases_averted(tmp_path, counts, prior, words):
+    study = arrivals(tmp_path, counts, estimate={"a": prior}, study={"scenarios": {"half": {"cut": 0.5}}})
+    page = dl.run(study).page()
+    opening = " ".join(each.text for each in page.lead)
+    assert opening.startswith("The model does not fit") and words in opening and "What to try" in opening
+    assert "“half”" not in opening
+    assert any("“half” averts" in getattr(each, "text", "") for each in page.sections[0].blocks)

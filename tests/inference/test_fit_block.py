@@ -4,6 +4,7 @@ import pytest
 from support.outbreaks import START, arrivals, case_file, day, problem_of
 
 import denguelab as dl
+from denguelab.filtering.options import KEYS as FILTER_KEYS
 from denguelab.library import FOLDER
 from denguelab.report.output import page_alone
 from denguelab.study import fitting
@@ -104,5 +105,5 @@ def test_a_report_with_no_r0_no_estimated_setting_and_a_back_test(tmp_path):
 def test_the_schema_has_every_key():
     schema = json.loads((FOLDER / "schemas/parts/fit.json").read_text())["properties"]
     assert tuple(schema) == FIT_KEYS
-    assert tuple(schema["fit"]["properties"]) == FIT_OPTIONS
+    assert set(schema["fit"]["properties"]) == {*FIT_OPTIONS, *FILTER_KEYS}
     assert tuple(schema["fit"]["properties"]["serosurveys"]["items"]["properties"]) == SURVEY_KEYS

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 from support.outbreaks import arrivals, day, doubts, fitted, problem_of
 
-from denguelab.inference.backtest import interval_score, persistence, targets
-from denguelab.inference.projection import LEVELS, Cadence
+from denguelab.inference.backtest import targets
+from denguelab.inference.projection import Cadence
+from denguelab.inference.scoring import LEVELS, interval_score, persistence
 from denguelab.surveillance import CaseRow
 
 
@@ -23,8 +24,8 @@ def test_the_weighted_interval_score_follows_its_definition(seen):
 
 def test_persistence_walks_from_the_last_count_and_not_across_a_gap():
     history = np.array([500, np.nan, 10, 13, 10, 13.0])
-    assert persistence(history, 1, 1)[[0, 11, 22]].tolist() == [10, 13, 16]
-    assert persistence(history, 2, 1)[[0, 11, 22]].tolist() == [7, 13, 19]
+    assert persistence(history, 2, 1)[0, [0, 11, 22]].tolist() == [10, 13, 16]
+    assert persistence(history, 2, 1)[1, [0, 11, 22]].tolist() == [7, 13, 19]
     assert persistence(np.array([9.0, 1]), 1, 1).min() == 0
 
 
@@ -59,3 +60,13 @@ def test_a_refit_knows_nothing_of_later_counts(tmp_path):
     assert (score.projections, score.coverage_95, score.baseline_wis) == (4, 0, pytest.approx(86))
     assert score.wis == pytest.approx(interval_score(expected, 100), rel=0.01)
     assert "only 0%" in doubts(fit, "backtest")[0].text
+
+
+def test_a_refit_knows_nothing_of_later_weather(tmp_path):
+    found = []
+    for later in (1, 50):
+        points = {str(day(at)): 1 if at < 42 else later for at in range(100)}
+        study = arrivals(tmp_path, [14] * 10, backtest=[day(41)])
+        study["inputs"] = {"b": {"points": points}}
+        found.append([trial.model for trial in fitted(study).backtest.trials])
+    np.testing.assert_array_equal(*found)

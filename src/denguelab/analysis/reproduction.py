@@ -102,7 +102,7 @@ def r0(model: Model, at: float | str | datetime.date = 0.0) -> R0:
     result = R0(radius)
     result.model = held
     result.disease_free = {name: None if math.isnan(value) else value for name, value in state.items()}
-    result.per_cycle = radius**2 if _alternates(generation, point) else None
+    result.per_cycle = radius**2 if alternates(generation, point) else None
     result.notes = tuple(_notes(model, time, generation, point, radius))
     return result
 
@@ -136,7 +136,7 @@ def _failure(generation: NextGeneration, point: Point, state: Mapping[str, float
     )
 
 
-def _alternates(generation: NextGeneration, point: Point) -> bool:
+def alternates(generation: NextGeneration, point: Point) -> bool:
     """Whether every chain of infection goes back and forth between two sides, as host and vector do."""
     links: list[list[tuple[int, bool]]] = [[] for _ in generation.infected]
     matrices = (generation.new, generation.moves)

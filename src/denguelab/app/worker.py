@@ -18,6 +18,7 @@ from denguelab.report.blocks import Block, Caution, Figure, Heading, Part
 from denguelab.report.html import blocks_html
 from denguelab.report.output import page_alone, report_files
 from denguelab.report.style import render
+from denguelab.study.file import is_filtered
 
 _SECONDS_BETWEEN_NEWS = 0.2
 
@@ -59,7 +60,11 @@ def _finished(folder: Path) -> Finished:
     page = results.page()
     files = report_files(page, results.to_dict())
     parts, fitted = {"report": Part(page.lead)}, {}
-    if results.fit:
+    if results.fit and is_filtered(results.study.blocks):
+        from denguelab.filtering import section
+
+        parts["fit"] = section.part(results.fit)
+    elif results.fit:
         from denguelab.pages import fit
 
         parts["fit"] = fit.part(results)

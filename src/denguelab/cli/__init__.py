@@ -1,5 +1,7 @@
 """The `denguelab` command. Heavy libraries are imported inside the commands that need them."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -13,6 +15,7 @@ from denguelab.cli import (
     convert,
     equilibria,
     models,
+    outlook,
     planning,
     runs,
     serve,
@@ -23,13 +26,25 @@ from denguelab.core.errors import ComputationError, InputError
 from denguelab.core.version import __version__
 
 app = typer.Typer(
-    help="Dengue transmission and control: from a model file to analysis, a fit and a plan.",
+    help="Dengue transmission and control: from a case file to an outlook, and from a model to a plan.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _group in (models, runs, equilibria, analysis, audit, uncertainty, cases, planning, convert, serve):
+for _group in (
+    outlook,
+    models,
+    runs,
+    equilibria,
+    analysis,
+    audit,
+    uncertainty,
+    cases,
+    planning,
+    convert,
+    serve,
+):
     app.add_typer(_group.commands)
 
 
@@ -54,6 +69,10 @@ def main(arguments: list[str] | None = None) -> None:
         # A name such as β must not crash a console with a legacy code page.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # The libraries make millions of lasting objects, and searching those for garbage takes a tenth of the time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         with showing_progress():
             app(arguments, prog_name="denguelab")

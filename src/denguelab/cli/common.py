@@ -1,7 +1,9 @@
 """What every command shares: options, and how answers and notes are printed."""
 
+import functools
+import inspect
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -38,6 +40,28 @@ ThreadsOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run draws on this Dask scheduler.")
 ]
+
+
+def sharing(name: str, group: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the options that are the parameters of `group`.
+
+    Its argument `name` gets the group's result.
+    """
+    shared = inspect.signature(group).parameters
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            command(**{name: group(**{key: given.pop(key) for key in shared})}, **given)
+
+        own = inspect.signature(command).parameters.values()
+        every = [part for each in own for part in (shared.values() if each.name == name else [each])]
+        named = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in every]
+        run.__signature__ = inspect.Signature(named)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in named}
+        return run
+
+    return decorate
 
 
 def pairs(items: Iterable[str] | None, option: str) -> list[tuple[str, str]]:

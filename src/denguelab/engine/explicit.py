@@ -60,11 +60,12 @@ class Job(NamedTuple):
     initial: np.ndarray  # [compartment, draw]
     floors: np.ndarray  # [draw]; below its floor a value's error is held in absolute terms
     counted: np.ndarray  # [compartment or outcome]; true if it cannot be negative
-    breaks: np.ndarray  # [draw, segment + 1], from 0 to the horizon
+    breaks: np.ndarray  # [draw, segment + 1], from the start to the horizon
     levels: np.ndarray  # [draw, segment, scheduled input]
     times: np.ndarray  # output times, with infinity after the last
     output_rows: np.ndarray
     tolerance: float
+    first_step: float
     deep: bool  # hold errors in relative terms however far a compartment falls
     check_breaks: bool  # the rates name the time, so may have a pole at a break
 
@@ -229,8 +230,8 @@ def _load_draw(job: Any, answer: Any, own: Any, book: Any, size: int, lane: int,
     column = min(draw, job.initial.shape[1] - 1)
     for row in range(size):
         state[row, lane] = job.initial[row, column] if row < job.initial.shape[0] else 0.0
-    own[_TIME, lane] = own[_STEPS, lane] = own[_CHECKED, lane] = 0.0
-    own[_STEP, lane] = 1e-3 * job.breaks[0, -1]
+    own[_TIME, lane] = own[_CHECKED, lane] = job.breaks[0, 0]
+    own[_STEPS, lane], own[_STEP, lane] = 0.0, job.first_step
     own[_FLOOR, lane] = job.floors[column]
     if job.times[0] == 0.0:
         for output, row in enumerate(job.output_rows):

@@ -151,6 +151,7 @@ class Solver:
             times=np.append(self.times, math.inf),
             output_rows=self._output_rows,
             tolerance=self.tolerance,
+            first_step=1e-3 * self.times[-1],
             deep=False,
             check_breaks=bool(system.landmarks),
         )

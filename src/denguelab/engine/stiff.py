@@ -61,7 +61,8 @@ class _Run:
         self.breaks, self.levels = (each[min(draw, len(each) - 1)] for each in (job.breaks, job.levels))
         column = min(draw, len(job.floors) - 1)
         self.count, self.floor = len(system.states), job.floors[column]
-        self.time, self.state = 0.0, np.append(job.initial[:, column], np.zeros(len(system.outcomes)))
+        self.time = self.breaks[0]
+        self.state = np.append(job.initial[:, column], np.zeros(len(system.outcomes)))
         self.risen, self.fallen = np.zeros((2, len(self.state)), dtype=bool)
         # LSODA's errors add up faster than the explicit pair's, so it is held to a tighter tolerance.
         self.tolerance = max(job.tolerance / 100, 1e-12)

@@ -8,36 +8,20 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.progress import advance
+from denguelab.inference.climatology import with_weather_known
 from denguelab.inference.estimation import posterior_alone
 from denguelab.inference.prediction import count_quantiles, predicted_counts
 from denguelab.inference.problem import Problem
-from denguelab.inference.projection import LEVELS, Cadence
+from denguelab.inference.projection import Cadence
 from denguelab.inference.sampling import Effort
+from denguelab.inference.scoring import LEVELS, Score, persistence, score
 from denguelab.surveillance import CaseRow
 
 HORIZONS = range(1, 5)
 FEWEST_COUNTS = 4
 # Scores need less precision than estimates do, and there are many refits.
 _EFFORT = Effort(effective_size=400, steps=4000)
-_HISTORY, _WALKS = 260, 5000
-
-
-def interval_score(quantiles: np.ndarray, observed: float, levels: Sequence[float] = LEVELS) -> float:
-    """The weighted interval score of Bracher and others (2021), as twice the mean quantile loss."""
-    return float(2 * np.mean(((observed <= quantiles) - np.array(levels)) * (quantiles - observed)))
-
-
-def persistence(history: np.ndarray, horizon: int, seed: int) -> np.ndarray:
-    """Quantiles of a random walk from the last count, whose steps are the past changes with either sign.
-
-    This is the baseline of the forecasting hubs. `history` has NaN for a gap.
-    """
-    changes = np.diff(history)
-    changes = changes[np.isfinite(changes)]
-    steps = np.concatenate([changes, -changes]) if len(changes) else np.zeros(1)
-    walks = np.random.default_rng(seed).choice(steps, (_WALKS, horizon)).sum(axis=1)
-    known = history[np.isfinite(history)]
-    return np.maximum(known[-1] + np.quantile(np.concatenate([walks, -walks]), LEVELS), 0)
+_HISTORY = 260
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,40 +36,10 @@ class Trial:
     converged: bool
 
 
-@dataclass(frozen=True)
-class Score:
-    """Mean weighted interval scores, and the shares of the counts within the 50% and 95% intervals."""
-
-    projections: int
-    wis: float
-    baseline_wis: float
-    coverage_50: float
-    coverage_95: float
-    baseline_coverage_50: float
-    baseline_coverage_95: float
-
-    @property
-    def relative_wis(self) -> float:
-        """Below 1 is better than persistence."""
-        return self.wis / self.baseline_wis if self.baseline_wis else float("nan")
-
-    def to_dict(self) -> dict[str, float]:
-        return {**vars(self), "relative_wis": self.relative_wis}
-
-
-def score(trials: Sequence[Trial]) -> Score:
-    seen = np.array([each.seen.cases for each in trials])
-    model, baseline = np.array([each.model for each in trials]), np.array([each.baseline for each in trials])
-
-    def wis(quantiles: np.ndarray) -> float:
-        return float(np.mean(list(map(interval_score, quantiles, seen))))
-
-    def covered(quantiles: np.ndarray, lower: float) -> float:
-        place = LEVELS.index(lower)
-        return float(np.mean((quantiles[:, place] <= seen) & (seen <= quantiles[:, -1 - place])))
-
-    shares = (covered(each, lower) for each in (model, baseline) for lower in (0.25, 0.025))
-    return Score(len(trials), wis(model), wis(baseline), *shares)
+def _score(trials: Sequence[Trial]) -> Score:
+    parts = [(each.model, each.baseline, each.seen.cases) for each in trials]
+    forecasts, baselines, seen = map(np.array, zip(*parts, strict=True))
+    return score(forecasts, baselines, seen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,12 +57,12 @@ class Backtest:
 
     @property
     def overall(self) -> Score:
-        return score(self.trials)
+        return _score(self.trials)
 
     @property
     def by_horizon(self) -> dict[int, Score]:
         groups = {horizon: [each for each in self.trials if each.horizon == horizon] for horizon in HORIZONS}
-        return {horizon: score(group) for horizon, group in groups.items() if group}
+        return {horizon: _score(group) for horizon, group in groups.items() if group}
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -140,19 +94,23 @@ def _trials(
     problem: Problem, date: datetime.date, effort: Effort, seed: int, threads: int | None
 ) -> Iterator[Trial]:
     known, ahead = problem.known_on(date), targets(problem, date)
+    known = replace(known, model=with_weather_known(known.model, date, problem.rows[-1].end))
     posterior = posterior_alone(known, effort, seed, threads)
     quantiles = count_quantiles(predicted_counts(posterior, list(ahead.values()), seed), LEVELS)
-    history = _history(known.rows)
+    baselines = persistence(_history(known.rows), max(ahead), seed)
     for (horizon, rows), column in zip(ahead.items(), quantiles.T, strict=True):
         seen = replace(rows[0], end=rows[-1].end, cases=sum(row.cases for row in rows))
-        baseline = persistence(history, horizon, seed)
+        baseline = baselines[horizon - 1]
         yield Trial(known.rows[-1].end, horizon, seen, column, baseline, posterior.chains.enough(effort))
 
 
 def backtest(
     problem: Problem, dates: Sequence[datetime.date], effort: Effort, seed: int, threads: int | None = 1
 ) -> Backtest:
-    """Each date must have `targets`. A refit sees the same priors, weather and schedules as the whole fit."""
+    """Each date must have `targets`.
+
+    A refit sees the priors and schedules of the whole fit, but no later weather.
+    """
     lesser = Effort(min(effort.effective_size, _EFFORT.effective_size), min(effort.steps, _EFFORT.steps))
     trials: list[Trial] = []
     for done, date in enumerate(dates):

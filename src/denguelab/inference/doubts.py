@@ -24,6 +24,10 @@ _FEWEST_EFFECTIVE = 400
 _NEARLY_EVERYONE = 0.7
 # A result with a smaller chance than this under the fit is in conflict with it.
 _SURPRISING = 0.005
+# Two totals are far apart if one exceeds the other by this share.
+_FAR = 0.5
+# The kinds of doubt which say that the fit misses its data.
+MISSES = ("misfit", "bound", "serosurvey")
 
 
 @dataclass(frozen=True)
@@ -145,6 +149,13 @@ def misfit(problem: Problem, agreement: Agreement) -> Iterator[Doubt]:
             f"The count of {row.cases:,.0f} from {row.start} is far from the "
             f"{agreement.expected[worst]:,.1f} "
             "that the fit expects, and may have bent it. Check that count.",
+        )
+    seen, expected = problem.counts.sum(), agreement.expected.sum()
+    if abs(seen - expected) > max(_FAR * min(seen, expected), 4 * math.sqrt(expected)):
+        yield Doubt(
+            "misfit",
+            f"The fit expects {expected:,.0f} cases in all, but {seen:,.0f} were counted. Its totals, and "
+            "the cases that it says a scenario averts, may be as far out.",
         )
     if agreement.autocorrelation > max(0.3, 2.5 / math.sqrt(count)):
         yield Doubt(

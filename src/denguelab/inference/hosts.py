@@ -27,7 +27,7 @@ def _used_by(model: Model, outcome: str) -> list[str]:
     return names_in([model.outcomes[outcome].expression], {**model.totals, **model.meanings})
 
 
-def _infecting(model: Model, outcome: str) -> list[Flow]:
+def infection_flows(model: Model, outcome: str) -> list[Flow]:
     """The flows that `infections` counts, or else the new infections of the population that is counted."""
     named = _used_by(model, "infections") if "infections" in model.outcomes else []
     flows = [model.flows[name] for name in named if name in model.flows]
@@ -50,7 +50,7 @@ def _in_stratum(names: Sequence[str], outcome: str) -> list[str]:
 def hosts_of(model: Model, outcome: str, until: float) -> Hosts | None:
     """None if the model does not show who is infected."""
     leaving: dict[str, list[Expr]] = {}
-    for flow in _infecting(model, outcome):
+    for flow in infection_flows(model, outcome):
         leaving.setdefault(flow.source or "", []).append(flow.rate)
     if not leaving:
         return None

@@ -11,10 +11,9 @@ import numpy as np
 from denguelab.inference.posterior import Posterior
 from denguelab.inference.prediction import count_quantiles, predicted_counts
 from denguelab.inference.problem import DAY
+from denguelab.inference.scoring import LEVELS
 from denguelab.surveillance import CaseRow
 
-# The 23 quantiles that forecasting hubs collect.
-LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
 HUB_COLUMNS = (
     *("reference_date", "target", "horizon", "location", "target_end_date"),
     *("output_type", "output_type_id", "value"),
@@ -45,6 +44,9 @@ class Cadence:
         if self._months:
             return {1: "month", 3: "quarter", 12: "year"}.get(self._months, f"{self._months}-month period")
         return "week" if self.days in (1, 7) else f"{self.days}-day period"
+
+    def hub_target(self, outcome: str) -> str:
+        return f"{'wk' if self.unit == 'week' else self.unit} inc {outcome}"
 
     def edge(self, steps: int) -> datetime.date:
         """The first day after so many steps, which may be negative."""
@@ -119,5 +121,5 @@ _SUMMARY = {"median": 0.5, "low": 0.025, "high": 0.975}
 def project(posterior: Posterior, steps: int, location: str, target: str, seed: int) -> Projection:
     cadence = Cadence.of(posterior.problem.rows)
     counts = predicted_counts(posterior, [cadence.intervals(step) for step in range(1, steps + 1)], seed)
-    target = target or f"{'wk' if cadence.unit == 'week' else cadence.unit} inc {posterior.problem.outcome}"
+    target = target or cadence.hub_target(posterior.problem.outcome)
     return Projection(cadence, count_quantiles(counts, LEVELS), location, target)

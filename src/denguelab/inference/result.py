@@ -14,7 +14,7 @@ from denguelab.analysis.uncertainty.summary import LEVEL, Interval
 from denguelab.inference.averted import Toll
 from denguelab.inference.backtest import Backtest
 from denguelab.inference.course import Course
-from denguelab.inference.doubts import Doubt, is_converged
+from denguelab.inference.doubts import MISSES, Doubt, is_converged
 from denguelab.inference.estimation import Estimate
 from denguelab.inference.posterior import Posterior, interval_of
 from denguelab.inference.prediction import Agreement
@@ -78,6 +78,11 @@ class Fit:
     @property
     def converged(self) -> bool:
         return is_converged(self.posterior.chains)
+
+    @property
+    def misses(self) -> list[Doubt]:
+        """The ways in which the fit misses its data, if it does."""
+        return [each for each in self.doubts if each.kind in MISSES]
 
     @property
     def estimates(self) -> dict[str, Interval]:
@@ -148,6 +153,7 @@ class Fit:
             "share_infected": _plain(course.infection.counted if course.infection else None),
             "parameters": self._parameters(),
             "converged": self.converged,
+            "misses_data": bool(self.misses),
             "rhat": float(chains.rhat.max()),
             "ess": float(chains.effective.min()),
             "warnings": [{**asdict(each), "names": list(each.names)} for each in self.doubts],

@@ -12,9 +12,9 @@ from denguelab.inference.result import Fit
 from denguelab.model.expression import Expr, names_in
 from denguelab.pages import fit_figures, fit_tables
 from denguelab.pages.answer import r0_text
-from denguelab.pages.fit_tables import span, value_text
+from denguelab.pages.fit_tables import value_text
 from denguelab.report.blocks import Block, Caution, File, Heading, Items, Part, Section, Text
-from denguelab.report.words import counted, date_text, listed, number, outcome_words, percent, rounded
+from denguelab.report.words import counted, date_text, listed, number, outcome_words, percent, rounded, span
 from denguelab.study.file import BASELINE
 from denguelab.study.running import StudyResult
 
@@ -188,17 +188,30 @@ def _ahead(fit: Fit) -> Iterator[Block]:
     if fit.backtest:
         yield Heading("Back-test")
         yield Text(
-            "Each refit sees only the counts and serosurveys up to its date. It does see the later "
-            "weather and "
-            "controls, and counts as they now stand, which a forecast made at the time would not."
+            "Each refit sees only the counts, serosurveys and weather up to its date; after that it takes "
+            "the usual weather. It does see the later controls, and the counts as they now stand, which a "
+            "forecast made at the time would not."
         )
         yield fit_figures.backtest_figure(fit, fit.backtest)
         yield from fit_tables.backtest_tables(fit.backtest)
 
 
+def misfit_opening(fit: Fit) -> list[Block]:
+    """The opening of a report whose fit misses its data."""
+    return [
+        Text(f"The model does not fit the {_counts(fit)}, so its results cannot be relied on.", strong=True),
+        *(Caution(each.text) for each in fit.misses),
+        Text(
+            "What to try: let transmission drift, with `method: filter` under `fit` or with `denguelab "
+            "outlook`; fit a single season, with `from` and `until`; give the model its weather, or the "
+            "measures that were taken; or widen a prior. The numbers further down are there to help find "
+            "the fault."
+        ),
+    ]
+
+
 def _verdict(fit: Fit) -> str:
-    misfits = any(each.kind in ("misfit", "serosurvey") for each in fit.doubts)
-    return _headline(fit) + " But the model does not follow the data well." * misfits
+    return _headline(fit) + " But the model does not follow the data well." * bool(fit.misses)
 
 
 def summary(fit: Fit) -> Text:

@@ -10,8 +10,8 @@ from denguelab.analysis.distributions import Distribution
 from denguelab.analysis.uncertainty.spread import BAND_SHARES, Band
 from denguelab.inference.backtest import Backtest
 from denguelab.inference.problem import DAY
-from denguelab.inference.projection import LEVELS
 from denguelab.inference.result import Fit
+from denguelab.inference.scoring import LEVELS
 from denguelab.model import Model
 from denguelab.pages.uncertainty_figures import MOST_PANELS, grid_height, panel_grid, plot_bands
 from denguelab.report.blocks import Figure

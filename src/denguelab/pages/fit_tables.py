@@ -4,21 +4,16 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from denguelab.analysis.distributions import Distribution
-from denguelab.analysis.uncertainty.summary import Interval
-from denguelab.inference.backtest import Backtest, Score, interval_score
+from denguelab.inference.backtest import Backtest
 from denguelab.inference.problem import DAY
-from denguelab.inference.projection import HUB_COLUMNS, LEVELS, Projection
+from denguelab.inference.projection import HUB_COLUMNS, Projection
 from denguelab.inference.result import Fit
+from denguelab.inference.scoring import LEVELS, Score, interval_score
 from denguelab.report.blocks import Shown, Table
-from denguelab.report.words import listed, moment, number, outcome_words, percent, rounded, sentence
+from denguelab.report.words import listed, moment, number, outcome_words, percent, sentence, span
 from denguelab.study.file import BASELINE
 
 _SAVED_DRAWS = 2000
-
-
-def span(interval: Interval, text: Callable[[float], str] = rounded) -> str:
-    low, high = text(interval.low), text(interval.high)
-    return low if low == high else f"{text(interval.median)} ({low} to {high})"
 
 
 def value_text(fit: Fit, name: str) -> Callable[[float], str]:
@@ -134,7 +129,7 @@ def backtest_tables(backtest: Backtest) -> Iterator[Table]:
         (
             *(each.made, each.horizon, each.seen.end, each.seen.cases),
             *(each.model[LEVELS.index(level)].item() for level in (0.5, 0.025, 0.975)),
-            *(interval_score(quantiles, each.seen.cases) for quantiles in (each.model, each.baseline)),
+            *(float(interval_score(quantiles, each.seen.cases)) for quantiles in (each.model, each.baseline)),
         )
         for each in backtest.trials
     ]

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from denguelab.core.cautions import Severity
 from denguelab.core.version import __version__
 from denguelab.library import FOLDER
 from denguelab.pages import scenarios
 from denguelab.report.blocks import Block, Caution, Code, Heading, Page, Part, Section, Table, Text
 from denguelab.report.model_pages import model_sections
 from denguelab.report.words import counted, date_text, duration
+from denguelab.study.file import is_filtered
 from denguelab.study.running import StudyResult
 
 _MOST_WARNINGS = 5
@@ -31,6 +33,42 @@ def _quiet(part: Part, summary: Sequence[Block] = ()) -> Part:
 
 
 def _parts(result: StudyResult) -> Iterator[Part]:
+    """A fit that misses its data opens the report, and every answer that rests on it moves down."""
+    opening: Sequence[Block] = ()
+    if is_filtered(result.study.blocks):
+        from denguelab.filtering import section as filter_section
+        from denguelab.outlook import section as outlook_section
+
+        own = outlook_section.part(result.outlook) if result.outlook else filter_section.part(result.fit)
+        parts = list(_answers(replace(result, fit=None)))
+        compares = len(result.scenarios) > 1 or result.study.has(("grids", "sensitivity", "chance"))
+        if compares and not any(each.severity is Severity.SERIOUS for each in result.fit.cautions):
+            yield from (*parts, _quiet(own, [Text(filter_section.r_sentence(result.fit))]))
+            return
+        yield own
+    else:
+        parts = list(_answers(result))
+        if not (result.fit and result.fit.misses):
+            yield from parts
+            return
+        from denguelab.pages import fit
+
+        opening = fit.misfit_opening(result.fit)
+        yield Part([*opening, *(Caution(each.text) for each in result.fit.doubts)])
+    for part in parts:
+        lead = [
+            Text(each.text) if isinstance(each, Text) else each for each in part.lead if each not in opening
+        ]
+        yield Part(
+            (),
+            [
+                replace(each, blocks=[*lead * (at == 0), *each.blocks])
+                for at, each in enumerate(part.sections)
+            ],
+        )
+
+
+def _answers(result: StudyResult) -> Iterator[Part]:
     """In the order of their answers: what to do, what each measure does, how sure that is, and why."""
     # A plan or a best value is the answer. What the scenarios say would repeat it, in slightly different
     # numbers.

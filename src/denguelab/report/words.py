@@ -3,7 +3,8 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Protocol
 
 from denguelab.model import Model
 from denguelab.model.labels import family_of, labels_of
@@ -28,6 +29,20 @@ def rounded(value: float, digits: int = 3) -> str:
         if size <= abs(near) < 1000 * size:
             return f"{near / size:g} {word}"
     return number(near, digits)
+
+
+class _Interval(Protocol):
+    @property
+    def median(self) -> float: ...
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
+
+
+def span(interval: _Interval, text: Callable[[float], str] = rounded) -> str:
+    low, high = text(interval.low), text(interval.high)
+    return low if low == high else f"{text(interval.median)} ({low} to {high})"
 
 
 def percent(share: float | None) -> str:

@@ -22,7 +22,7 @@ from denguelab.model.expression import Number, names_in
 from denguelab.model.labels import family_of
 from denguelab.model.parts import Moment
 from denguelab.model.reader import read_infected
-from denguelab.study.file import BASELINE, HARMS, Study
+from denguelab.study.file import BASELINE, HARMS, Study, is_filtered
 
 # A smaller share of a total is within the solver's error.
 _NOISE = 1e-7
@@ -254,7 +254,8 @@ def run_scenario(
         run = simulate(model, times=output_times(model, study.horizon, study.every))
     except DenguelabError as error:
         raise type(error)(f"{error.message}, in the scenario '{name}'", error.location, error.hint) from None
-    reproduction = _reproduction(run)
+    # The filter finds R(t), but not how much of it is R0 and how much immunity.
+    reproduction = Reproduction() if is_filtered(study.blocks) else _reproduction(run)
     before = (baseline or run).totals
     averted = {
         each: 0.0 if math.isclose(total, run.totals[each], rel_tol=_NOISE) else total - run.totals[each]

@@ -25,7 +25,7 @@ BASELINE = "baseline"
 HARMS = ("infections", "cases", "severe", "deaths")
 
 # Keys that study.fitting, study.planning and study.uncertainty read for themselves.
-FIT_KEYS = ("fit",)
+FIT_KEYS = ("outlook", "fit")
 PLAN_KEYS = ("optimise", "costs", "economics")
 UNCERTAINTY_KEYS = ("uncertain", "draws", "sensitivity", "chance")
 STUDY_KEYS = (
@@ -156,6 +156,12 @@ def _study(document: Node, text: str, file: str, model: Model | None = None) -> 
     return study
 
 
+def is_filtered(blocks: Mapping[str, Node]) -> bool:
+    """Whether the study's fit uses the filter, and not one curve through all the counts."""
+    method = blocks["fit"].entries().get("method") if "fit" in blocks else None
+    return method is not None and method.choice(("curve", "filter"), "method") == "filter"
+
+
 def _named_model(node: Node, folder: Path) -> Model:
     path = find(node.text(), "models", folder, node.location)
     try:
@@ -168,13 +174,26 @@ def _named_model(node: Node, folder: Path) -> Model:
 
 def _placed(model: Model, fields: Mapping[str, Node], folder: Path) -> Model:
     """The model with everything that the study says of the place."""
-    if "start" in fields:
+    if is_filtered(fields):
+        from denguelab.filtering.options import placed
+
+        if "start" in fields:
+            raise fields["start"].key_error(
+                "a study that uses the filter starts on the day after the last count",
+                "Remove `start`. To leave counts out, give `from` or `as_of` under `fit`.",
+            )
+        # New strata mean reading the model's file again, which must come before it is given its population.
+        model = with_inputs(model, fields["inputs"], folder) if "inputs" in fields else model
+        model = placed(model, fields["fit"], folder)
+    elif "outlook" in fields:
+        raise fields["outlook"].key_error("an outlook needs a `fit` with `method: filter`")
+    elif "start" in fields:
         model = replace(model, start=fields["start"].date())
     elif "fit" in fields and model.start is None:
         from denguelab.study.fitting_data import default_start
 
         model = replace(model, start=default_start(fields["fit"], folder))
-    if "inputs" in fields:
+    if "inputs" in fields and not is_filtered(fields):
         model = with_inputs(model, fields["inputs"], folder)
     if "infected" in fields:
         model = replace(model, infected=read_infected(model, fields["infected"].items()))

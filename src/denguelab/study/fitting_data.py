@@ -3,19 +3,19 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import suggest
 from denguelab.inference.problem import Survey
+from denguelab.inference.reading import read_series
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
 from denguelab.model.schedule import read_moment
-from denguelab.surveillance import CASE_OPTIONS, CaseRow, CaseSeries, read_cases
+from denguelab.surveillance import CaseRow, CaseSeries
 
 FIT_OPTIONS = (
-    *("cases", "from", "until", "outcome", "estimate", "reporting", "dispersion", "serosurveys"),
+    *("method", "cases", "from", "until", "outcome", "estimate", "reporting", "dispersion", "serosurveys"),
     *("project", "backtest", "sampler"),
 )
 SURVEY_KEYS = ("date", "tested", "positive", "compartments", "among", "sensitivity", "specificity")
@@ -29,7 +29,7 @@ def fit_fields(block: Node) -> dict[str, Node]:
 
 def read_counts(fields: Mapping[str, Node], folder: Path) -> tuple[CaseSeries, tuple[CaseRow, ...]]:
     """The whole series, and the rows of it that are fitted."""
-    series = _series(fields["cases"], folder)
+    series = read_series(fields["cases"], folder)
     first = fields["from"].date() if "from" in fields else datetime.date.min
     last = fields["until"].date() if "until" in fields else datetime.date.max
     rows = tuple(row for row in series.rows if first <= row.start and row.end < last)
@@ -53,41 +53,6 @@ def read_counts(fields: Mapping[str, Node], folder: Path) -> tuple[CaseSeries, t
 def default_start(block: Node, folder: Path) -> datetime.date:
     """The date of time 0, for a study that gives none."""
     return read_counts(fit_fields(block), folder)[1][0].start - RUN_IN
-
-
-def _series(node: Node, folder: Path) -> CaseSeries:
-    many = isinstance(node.value, dict)
-    options = dict(node.fields(("file", *CASE_OPTIONS), required=["file"])) if many else {"file": node}
-    file = options.pop("file")
-    path = folder / Path(file.text().replace("\\", "/")).expanduser()
-    if not path.is_file():
-        raise file.error(f"there is no case file '{path}'", "A path starts from the study's own folder.")
-    status = path.stat()
-    try:
-        return _read(_Reading(path, Node(options), status.st_mtime_ns, status.st_size))
-    except InputError as error:
-        if error.location:
-            raise
-        raise node.key_error(error.message, error.hint) from None
-
-
-class _Reading:
-    """A file as it is now, with options. A study asks for it several times, and it may be large."""
-
-    def __init__(self, path: Path, options: Node, *stamp: int) -> None:
-        self.path, self.options = path, options.to_python()
-        self._key = repr((path, path.resolve(), self.options, stamp))
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Reading) and self._key == other._key
-
-
-@lru_cache(maxsize=1)
-def _read(reading: _Reading) -> CaseSeries:
-    return read_cases(reading.path, **reading.options)
 
 
 def read_survey(node: Node, model: Model) -> Survey:

@@ -1,24 +1,19 @@
 """Reading the key `fit` of a study."""
 
 import datetime
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from denguelab.analysis.distributions import (
-    Distribution,
-    check_within,
-    is_distribution,
-    read_distribution,
     read_distributions,
 )
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import InputError
 from denguelab.inference.backtest import FEWEST_COUNTS, targets
 from denguelab.inference.likelihood import Likelihood
 from denguelab.inference.problem import Problem
 from denguelab.inference.projection import Cadence
+from denguelab.inference.reading import read_dispersion, read_outcome, read_positive
 from denguelab.inference.sampling import Effort
-from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.study.file import Study
 from denguelab.study.fitting_data import RUN_IN, fit_fields, read_counts, read_survey
@@ -60,11 +55,11 @@ def read(study: Study) -> Options:
     problem = Problem(
         model=model,
         start=start,
-        outcome=_outcome(model, fields.get("outcome"), study.blocks["fit"]),
+        outcome=read_outcome(model, fields.get("outcome"), study.blocks["fit"]),
         rows=rows,
         estimate=read_distributions(fields.get("estimate", Node(None)), model),
-        reporting=_reporting(fields.get("reporting"), model),
-        dispersion=_dispersion(fields.get("dispersion", _DISPERSION), model),
+        reporting=read_positive(fields.get("reporting", Node("1")), model, 1),
+        dispersion=read_dispersion(fields.get("dispersion", _DISPERSION), model),
         surveys=tuple(read_survey(each, model) for each in fields.get("serosurveys", Node(None)).items()),
     )
     if not problem.priors:
@@ -98,44 +93,6 @@ def _notes(study: Study, fields: Mapping[str, Node], problem: Problem, series: C
         yield f"{left:,} of the file's {len(series.rows):,} counts are not wholly within the dates to fit."
     if study.until is not None and study.until < problem.end - 1e-9:
         yield "The scenarios end before the counts do. The fit uses the later counts too."
-
-
-def _outcome(model: Model, node: Node | None, block: Node) -> str:
-    if not model.outcomes:
-        raise block.key_error(
-            "the model has no outcome to compare with the counts",
-            "Add one to the model or the study, as in `outcomes: {cases: FLOW}`.",
-        )
-    if node is None:
-        if "cases" not in model.outcomes and len(model.outcomes) > 1:
-            raise block.key_error("say which `outcome` the counts are of", suggest("", model.outcomes))
-        return "cases" if "cases" in model.outcomes else next(iter(model.outcomes))
-    found = model.matching(node.name(), model.outcomes)
-    if len(found) != 1:
-        raise node.error(f"unknown outcome '{node.name()}'", suggest(node.name(), model.outcomes))
-    return found[0]
-
-
-def _positive(node: Node, model: Model, most: float) -> Distribution | float:
-    if is_distribution(node):
-        prior = read_distribution(node, model)
-        check_within(prior, 0, most, node)
-        return prior
-    if not 0 < node.number() <= most:
-        share = " and at most 1" * (most == 1)
-        raise node.error(f"{node.label} must be above 0{share}, not {node.text()}")
-    return node.number()
-
-
-def _reporting(node: Node | None, model: Model) -> Distribution | float:
-    return 1.0 if node is None else _positive(node, model, 1)
-
-
-def _dispersion(node: Node, model: Model) -> Distribution | float:
-    poisson = node.text().lower() in ("poisson", "none", "inf", ".inf")
-    if not poisson and node.text()[:1].isalpha() and "(" not in node.text():
-        raise node.error(f"{node.label} must be a prior, a number or poisson, not '{node.text()}'")
-    return math.inf if poisson else _positive(node, model, math.inf)
 
 
 def _effort(node: Node) -> Effort:

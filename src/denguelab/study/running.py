@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from denguelab.analysis.draws import combined
+from denguelab.analysis.draws import DrawSource, combined
 from denguelab.analysis.seasonal import SeasonalR0, is_seasonal, seasonal_r0
 from denguelab.core.files import MEGABYTE, read_bytes
 from denguelab.core.version import __version__
@@ -14,7 +14,7 @@ from denguelab.engine.cluster import connected
 from denguelab.model.checks import check
 from denguelab.study.comparison import Comparison, Scenario, compare, watched_compartments
 from denguelab.study.compute import Compute
-from denguelab.study.file import FIT_KEYS, PLAN_KEYS, UNCERTAINTY_KEYS, Study
+from denguelab.study.file import FIT_KEYS, PLAN_KEYS, UNCERTAINTY_KEYS, Study, is_filtered
 
 # The periodic R0 of a larger model takes longer than the rest of the study; `r0` gives it on request.
 _LARGEST_SEASONAL = 400
@@ -34,6 +34,7 @@ class StudyResult:
     warnings: tuple[str, ...]
     # The SHA-256 of each file that was read, by its path.
     inputs: Mapping[str, str] = field(repr=False)
+    outlook: Any = field(default=None, repr=False)
 
     @property
     def scenarios(self) -> Mapping[str, Scenario]:
@@ -59,6 +60,7 @@ class StudyResult:
             "grids": {name: [each.to_dict() for each in grid] for name, grid in comparison.grids.items()},
             **({"seasonal": self.seasonal.to_dict()} if self.seasonal else {}),
             **({"fit": self.fit.to_dict()} if self.fit else {}),
+            **(self.outlook.to_dict() if self.outlook else {}),
             **(self.plan.to_dict() if self.plan else {}),
             **(self.uncertainty.to_dict() if self.uncertainty else {}),
         }
@@ -67,7 +69,11 @@ class StudyResult:
 def check_study(study: Study) -> list[str]:
     """Refuse whatever is wrong in a study, without running it, and give the warnings about its model."""
     watched_compartments(study)
-    if study.has(FIT_KEYS):
+    if is_filtered(study.blocks):
+        from denguelab.study import filtering
+
+        filtering.read(study)
+    elif study.has(FIT_KEYS):
         from denguelab.study import fitting
 
         fitting.read(study)
@@ -96,13 +102,23 @@ def run_study(study: Study, compute: Compute) -> StudyResult:
 
 def _run(study: Study, compute: Compute, warnings: list[str]) -> StudyResult:
     files = [study.file, study.model.file, *study.model.data_files]
-    fit = plan = bands = source = None
-    if study.has(FIT_KEYS):
+    fit: Any = None
+    source: DrawSource | None = None
+    plan = bands = outlook = None
+    counted_until = 0.0
+    if is_filtered(study.blocks):
+        from denguelab.study import filtering
+
+        fit, outlook = filtering.run(study)
+        study, source = filtering.continued(study, fit)
+        files += fit.options.files
+    elif study.has(FIT_KEYS):
         from denguelab.study import fitting
 
         fit = fitting.run(study, compute)
         study, source = replace(study, model=fit.model, until=study.until or fit.until), fit.source
         files += fit.files
+        counted_until = fit.problem.end
     if study.has(UNCERTAINTY_KEYS):
         from denguelab.study import uncertainty
 
@@ -110,7 +126,7 @@ def _run(study: Study, compute: Compute, warnings: list[str]) -> StudyResult:
     if study.has(PLAN_KEYS):
         from denguelab.study import planning
 
-        plan = planning.run(study, source, compute, fit.problem.end if fit else 0.0)
+        plan = planning.run(study, source, compute, counted_until)
         study = replace(study, scenarios={**study.scenarios, **plan.scenarios})
     comparison = compare(study)
     if source or study.has(UNCERTAINTY_KEYS):
@@ -118,11 +134,12 @@ def _run(study: Study, compute: Compute, warnings: list[str]) -> StudyResult:
 
         bands = uncertainty.run(study, source, compute)
     model = study.model
-    has_seasons = model.infected and len(model.compartments) <= _LARGEST_SEASONAL and is_seasonal(model)
+    small = len(model.compartments) <= _LARGEST_SEASONAL
+    has_seasons = model.infected and small and not is_filtered(study.blocks) and is_seasonal(model)
     seasonal = seasonal_r0(model, until=study.horizon) if has_seasons else None
     digests = {
         path: hashlib.sha256(read_bytes(Path(path), 200 * MEGABYTE)).hexdigest()
         for path in files
         if Path(path).is_file()
     }
-    return StudyResult(study, comparison, seasonal, fit, plan, bands, tuple(warnings), digests)
+    return StudyResult(study, comparison, seasonal, fit, plan, bands, tuple(warnings), digests, outlook)

@@ -3,22 +3,36 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from enum import StrEnum
+from typing import SupportsInt
+
+from denguelab.core.cautions import Caution
+
+
+class Code(StrEnum):
+    CASE_FILE = "case_file"
+    DATED_BY_ONSET = "dated_by_onset"
+    ZEROS_LEFT_OUT = "zeros_left_out"
 
 
 @dataclass
 class Account:
-    """Notes say what was done. Warnings say what the user should check."""
+    """Notes say what was done. Cautions say what the user should check."""
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each.text for each in self.cautions]
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def warn(self, sentence: str) -> None:
+    def warn(self, sentence: str, code: Code = Code.CASE_FILE) -> None:
         if sentence not in self.warnings:
-            self.warnings.append(sentence)
+            self.cautions.append(Caution.of(code, sentence))
 
 
 def option(name: str, value: str) -> str:
@@ -47,5 +61,5 @@ def on_lines(lines: Iterable[int]) -> str:
     return f"line{'s' * (len(distinct) > 1)} {listed(distinct, 4)}"
 
 
-def day(ordinal: int) -> date:
+def day(ordinal: SupportsInt) -> date:
     return date.fromordinal(int(ordinal))

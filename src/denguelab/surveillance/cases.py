@@ -10,6 +10,7 @@ from denguelab.surveillance import running, summing
 from denguelab.surveillance.account import Account, counted, day, listed, on_lines
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
 from denguelab.surveillance.counts import count_columns, counts_of
+from denguelab.surveillance.delays import reports_of
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed
 from denguelab.surveillance.labels import label_columns, refuse_mixtures
@@ -52,7 +53,17 @@ def read_cases(
     return read_one(path, options, lambda grid, sheets, account: _read(grid, sheets, options, account))
 
 
-def _read(grid: Grid, sheets: tuple[str, ...], options: Options, account: Account) -> CaseSeries:
+def read_with_reports(path: FilePath, report_date: str | None, **reading: Any) -> CaseSeries:
+    """As `read_cases`, with the dates of report in the column `report_date`, in ANY_COLUMN, or in None."""
+    options = checked(reading)
+    return read_one(
+        path, options, lambda grid, sheets, account: _read(grid, sheets, options, account, report_date)
+    )
+
+
+def _read(
+    grid: Grid, sheets: tuple[str, ...], options: Options, account: Account, report_date: str | None = None
+) -> CaseSeries:
     table = filled_down(headed(grid, account), account)
     sheet, wide = lengthened(table, options, account)
     counts = [sheet.columns[-1]] if wide else count_columns(sheet, options, account)
@@ -73,6 +84,9 @@ def _read(grid: Grid, sheets: tuple[str, ...], options: Options, account: Accoun
         sheet, entries, timing, [] if listing else counts, to_date, options, account
     )
     summing.describe_gaps(starts, ends, values, listing or bool(options.gaps), account)
+    # Running totals and editions of a table are not sums of their rows, so their rows are not reports.
+    summed = report_date is not None and np.isclose(np.nansum(entries.values), values.sum())
+    reports = reports_of(sheet, timing, entries, report_date or "", options, account) if summed else None
     rows = zip(starts.tolist(), ends.tolist(), values.tolist(), strict=True)
     return CaseSeries(
         file=sheet.file,
@@ -91,6 +105,8 @@ def _read(grid: Grid, sheets: tuple[str, ...], options: Options, account: Accoun
             each.name: tuple(each.distinct()) for each in labels if 1 < len(each.used()) <= _MOST_CHOICES
         },
         calendar=timing.calendar,
+        cautions=tuple(account.cautions),
+        reports=reports,
     )
 
 

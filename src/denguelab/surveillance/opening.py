@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from denguelab.core.errors import InputError, Location
+from denguelab.library import built_in
 from denguelab.surveillance.account import Account, listed, option, quoted
 from denguelab.surveillance.grid import Grid, read_grids
 from denguelab.surveillance.options import Options
@@ -14,17 +15,25 @@ FilePath = str | PathLike[str]
 Result = TypeVar("Result")
 
 
+def case_file(name: FilePath, folder: Path = Path()) -> Path:
+    """A path from `folder`; or, if there is no such file, the built-in counts of that name."""
+    path = folder / Path(name).expanduser()
+    return path if path.is_file() else built_in("places", "csv").get(str(name), path)
+
+
 def read_one(
     path: FilePath, options: Options, read: Callable[[Grid, tuple[str, ...], Account], Result]
 ) -> Result:
     """Apply `read` to the only sheet that it can read. It is also given the names of all the sheets."""
-    opening = Account()
-    grids, names = read_grids(Path(path), options, opening)
+    opening, path = Account(), case_file(path)
+    if path in built_in("places", "csv").values():
+        opening.note(" ".join(path.with_suffix(".txt").read_text(encoding="utf-8").split()))
+    grids, names = read_grids(path, options, opening)
     largest = max(grids, key=lambda grid: len(grid.sheet))
     results: dict[str, Result] = {}
     failure = None
     for grid in sorted(grids, key=lambda grid: grid is not largest):
-        account = Account(list(opening.notes), list(opening.warnings))
+        account = Account(list(opening.notes), list(opening.cautions))
         name = grid.sheet.name or ""
         if len(names) > 1:
             account.note(f"Sheet {quoted(name)} was read, of {listed(names)}.")

@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from denguelab.core.cautions import Caution
 from denguelab.surveillance.account import counted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from denguelab.surveillance.delays import Reports
 
 _SHOWN = 12
 
@@ -49,6 +52,10 @@ class CaseSeries:
     count_columns: tuple[str, ...] = ()
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     calendar: str | None = None
+    # The warnings, with their codes.
+    cautions: tuple[Caution, ...] = ()
+    # Only from `read_with_reports`, and only if the file has dates of report.
+    reports: "Reports | None" = field(default=None, compare=False)
 
     @property
     def total(self) -> float:
@@ -81,6 +88,7 @@ class CaseSeries:
             "calendar": self.calendar,
             "notes": list(self.notes),
             "warnings": list(self.warnings),
+            "cautions": [each.to_dict() for each in self.cautions],
             "rows": [{"start": str(row.start), "end": str(row.end), "cases": row.cases} for row in self.rows],
         }
 

@@ -40,10 +40,10 @@ def read_series(
     options = checked(
         {"sheet": sheet, "where": where, "date": date, "missing": missing, **further}, SERIES_OPTIONS
     )
-    return read_one(path, options, lambda grid, _, account: _read(grid, str(column), options, account))
+    return read_one(path, options, lambda grid, _, account: series_in(grid, str(column), options, account))
 
 
-def _read(grid: Grid, name: str, options: Options, account: Account) -> Series:
+def series_in(grid: Grid, name: str, options: Options, account: Account) -> Series:
     sheet = filled_down(headed(grid, account), account)
     column = sheet.column(name)
     chosen = selected(sheet, options, account)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from denguelab.core.errors import InputError
-from denguelab.surveillance.account import Account, counted, day, on_lines, option, quoted
+from denguelab.surveillance.account import Account, Code, counted, day, on_lines, option, quoted
 from denguelab.surveillance.columns import Floats, Integers, Sheet, first_rows, groups
 from denguelab.surveillance.labels import varying
 from denguelab.surveillance.options import Options
@@ -114,5 +114,7 @@ def describe_gaps(starts: Integers, ends: Integers, values: Floats, settled: boo
             account.warn(f"The row for {day(starts[at])} stands far from all others. Check its year.")
     if 0 < values.min() <= 2 and np.median(missed[gaps]) < 100:
         account.warn(
-            f"No interval counts 0. If the file leaves out those with no case, give {option('gaps', 'zero')}."
+            "No interval counts 0. If the file leaves out those with no case, give "
+            f"{option('gaps', 'zero')}.",
+            Code.ZEROS_LEFT_OUT,
         )

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
-from denguelab.surveillance.account import Account, listed, option, quoted
+from denguelab.surveillance.account import Account, Code, listed, option, quoted
 from denguelab.surveillance.columns import Column, Sheet, groups
 from denguelab.surveillance.dates import serial_day
 from denguelab.surveillance.stamps import halves, season, stamp
@@ -215,7 +215,8 @@ def _best(
         others = listed(each.name for each in columns if each is not onsets[0])
         account.warn(
             f"Cases are dated by onset, {quoted(onsets[0].name)}, rather than by {others}. "
-            f"To change that, give {option('date', 'COLUMN')}."
+            f"To change that, give {option('date', 'COLUMN')}.",
+            Code.DATED_BY_ONSET,
         )
         return onsets[0]
     raise InputError(

@@ -1,0 +1,107 @@
+"""The commands that go from a case file to an answer."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from denguelab.cli.cases import CasesArgument, reads_cases, text_option
+from denguelab.cli.common import (
+    JsonOption,
+    OutOption,
+    SeedOption,
+    pairs,
+    print_json,
+    print_lead,
+    print_table,
+    sharing,
+    warn,
+)
+
+commands = typer.Typer()
+
+
+def _of_filter(
+    population: Annotated[str, text_option("N", "The number of people whom the counts cover.")],
+    weather: Annotated[
+        str | None, text_option("FILE", "Temperature or rain by date; 'none' ignores the case file's own.")
+    ] = None,
+    temperature: Annotated[
+        str | None, text_option("COLUMN", "The column of temperature, if it is not found.")
+    ] = None,
+    rain: Annotated[str | None, text_option("COLUMN", "The column of rain, if it is not found.")] = None,
+    report_date: Annotated[
+        str | None, text_option("COLUMN", "When each case was reported, if it is not found; or 'none'.")
+    ] = None,
+    incomplete: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="So many of the latest periods are not yet complete."),
+    ] = None,
+    as_of: Annotated[str | None, text_option("DATE", "Use nothing that is dated after this day.")] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model", metavar="MODEL", help="A built-in name or a model file, in place of the default."
+        ),
+    ] = None,
+    name: Annotated[str | None, typer.Option("--name", metavar="TEXT", help="The name of the place.")] = None,
+    seed: SeedOption = 1,
+) -> dict[str, Any]:
+    return dict(locals())
+
+
+@commands.command()
+@reads_cases
+@sharing("filtering", _of_filter)
+def outlook(
+    cases: CasesArgument,
+    filtering: dict[str, Any],
+    reading: dict[str, Any],
+    out: OutOption = None,
+    measure: Annotated[
+        list[str] | None, text_option("CONTROL=LEVEL", "Try these controls of the model, at these levels.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Where the epidemic stands, what comes next, and what acting would do."""
+    from denguelab.core.files import check_writable
+    from denguelab.study import outlook as calls
+
+    folder = out or Path(f"{cases.stem}-outlook")
+    check_writable(folder)
+    results = calls.outlook(cases, measures=dict(pairs(measure, "--measure")) or None, **filtering, **reading)
+    report = results.write(folder)
+    if as_json:
+        print_json(results.to_dict())
+    else:
+        print_lead(results.page())
+        print(f"The page is {report}")
+
+
+@commands.command()
+@reads_cases
+@sharing("filtering", _of_filter)
+def backtest(
+    cases: CasesArgument,
+    filtering: dict[str, Any],
+    reading: dict[str, Any],
+    out: OutOption = None,
+    origins: Annotated[
+        str | None, text_option("DATE,DATE,...", "The starts of the last periods seen.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """The outlook's forecasts from earlier dates, as quantiles, with their scores."""
+    from denguelab.study import outlook as calls
+
+    folder = out or Path(f"{cases.stem}-backtest")
+    answer = calls.backtest(cases, out=folder, origins=origins, **filtering, **reading).to_dict()
+    warn(each["text"] for each in answer["cautions"] if each["severity"] != "note")
+    if as_json:
+        print_json(answer)
+        return
+    scores = {
+        key: each and round(each, 3) for key, each in answer["track_record"].items() if each is not None
+    }
+    print_table(("track record", "value"), scores.items())
+    print(f"The forecasts are in {folder / 'forecasts.csv'}")

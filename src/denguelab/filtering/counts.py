@@ -1,0 +1,139 @@
+"""From the files that a `fit` names to a history that can be filtered, or to the reason why not."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from denguelab.core.cautions import Caution, Severity
+from denguelab.core.errors import InputError
+from denguelab.filtering.cautions import Code
+from denguelab.filtering.history import History, in_periods
+from denguelab.inference.reading import read_series
+from denguelab.model.document import Node
+from denguelab.report.words import date_text
+from denguelab.surveillance import CaseRow, CaseSeries, account
+from denguelab.surveillance.account import day, option
+from denguelab.surveillance.delays import ANY_COLUMN
+
+FEWEST_PERIODS = 4
+_LONGEST_PERIOD = 31
+_MONDAY, _SUNDAY = 0, 6
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    series: CaseSeries
+    history: History
+    cautions: tuple[Caution, ...]
+
+
+def is_off(node: Node | None) -> bool:
+    return node is not None and isinstance(node.value, str) and node.text().lower() in ("none", "false", "no")
+
+
+def read_counts(fields: Mapping[str, Node], folder: Path, origin: datetime.date | None = None) -> Counts:
+    """Zeros at the end are not left out if a forecast is wanted from an `origin` among them."""
+    cases, reported = fields["cases"], fields.get("report_date")
+    series = read_series(
+        cases, folder, None if is_off(reported) else reported.text() if reported else ANY_COLUMN
+    )
+    first = fields["from"].date() if "from" in fields else datetime.date.min
+    today = _today(series, fields.get("as_of"))
+    rows = [row for row in series.rows if first <= row.start and row.end <= today]
+    if series.reports and rows:
+        rows = _with_empty_days(rows, min(today, series.rows[-1].end + datetime.timedelta(6)))
+    stated = cases.entries().get("weeks") if isinstance(cases.value, dict) else None
+    iso = (stated.text().lower() if stated else series.calendar) == "iso"
+    history = in_periods(rows, _MONDAY if iso else _SUNDAY) if rows else None
+    if history is None:
+        raise cases.key_error(
+            "the counts fill no whole week within the dates to use", f"The file holds {series.summary}."
+        )
+    # With dates of report, cases must be dated by onset, and a period with no row has no case so far.
+    settled = (account.Code.DATED_BY_ONSET, account.Code.ZEROS_LEFT_OUT) if series.reports else ()
+    cautions = [each for each in series.cautions if each.code not in settled]
+    cautions += _left_out(history, rows)
+    history = history.first(len(history), today.toordinal())
+    if series.reports:
+        history = history.with_reports(series.reports)
+    if "incomplete" in fields:
+        history = replace(history, incomplete=fields["incomplete"].integer())
+    elif (unreported := _unreported(history)) and (origin or first) < day(history.starts[-unreported]):
+        history = history.first(len(history) - unreported)
+        template = (
+            "The file ends with {periods} counts of 0 after {last}. They look like periods that are not yet "
+            "reported, so they were left out. If they are true zeros, give {mend}."
+        )
+        arguments = {
+            "periods": unreported,
+            "last": date_text(day(history.ends[-1])),
+            "mend": option("incomplete", "0"),
+        }
+        cautions.append(Caution(Code.NOT_YET_REPORTED, template, arguments))
+    _check(history, cases, series)
+    return Counts(series, history, tuple(cautions))
+
+
+def _today(series: CaseSeries, as_of: Node | None) -> datetime.date:
+    """The last day of which anything may be used."""
+    first, last = series.rows[0], series.rows[-1]
+    latest = max(day(series.reports.days.max()), last.start) if series.reports else last.end
+    if as_of is None:
+        return latest
+    if not first.start <= as_of.date() <= latest + datetime.timedelta(max(last.days, 7)):
+        raise as_of.error(
+            f"the date {as_of.date()} is outside the file, which runs from {first.start} to {latest}",
+            "Choose a date within it, or leave the date out to use the whole file.",
+        )
+    return min(as_of.date(), latest)
+
+
+def _with_empty_days(rows: list[CaseRow], today: datetime.date) -> list[CaseRow]:
+    """A list of cases has no row for the latest days, whose cases are still to be reported."""
+    days = (rows[-1].end + datetime.timedelta(ahead) for ahead in range(1, (today - rows[-1].end).days + 1))
+    return rows + [CaseRow(each, each, 0) for each in days if rows[-1].days == 1]
+
+
+def _unreported(history: History) -> int:
+    """The zeros to leave out at the end. One abrupt zero stays, as an incomplete period."""
+    if history.unreported > 1:
+        return history.unreported
+    # Low counts may stop at any time, but no count is known of a period that has yet to begin.
+    last_case = np.flatnonzero(history.counts > 0).max(initial=len(history) - 1)
+    future = history.starts > datetime.date.today().toordinal()
+    return 0 if future[last_case] else int(future.sum())
+
+
+def _left_out(history: History, rows: list[CaseRow]) -> Iterator[Caution]:
+    if (lost := sum(row.cases for row in rows) - np.nansum(history.counts)) > 0.5:
+        template = (
+            "{cases:,.0f} of the cases are in rows that do not make up a whole {unit}, such as a {unit} that "
+            "has not ended. They were left out."
+        )
+        severity = Severity.WARNING if lost > 0.05 * np.nansum(history.counts) else Severity.NOTE
+        yield Caution(
+            Code.PERIODS_LEFT_OUT, template, {"cases": lost, "unit": history.cadence.unit}, severity
+        )
+
+
+def _check(history: History, cases: Node, series: CaseSeries) -> None:
+    unit = history.cadence.unit
+    if history.days > _LONGEST_PERIOD:
+        raise InputError(
+            f"the latest counts are for a {unit} each, but the filter needs counts by day, week or month",
+            cases.key_location,
+            "Use a file with shorter periods, or choose its rows with `where`.",
+        )
+    if (known := np.isfinite(history.corrected).sum()) < FEWEST_PERIODS:
+        raise cases.key_error(
+            f"too few {unit}s: {known} can be used, and at least {FEWEST_PERIODS} complete ones are needed",
+            f"The file holds {series.summary}.",
+        )
+    if not np.nansum(history.counts):
+        raise cases.key_error(
+            "every count is 0, so there is no transmission to follow",
+            "If the place has had cases, check `where`, `count` and the dates to use.",
+        )

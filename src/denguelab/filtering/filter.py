@@ -1,0 +1,145 @@
+"""The filter through a whole history.
+
+Its answer depends on that history alone, whatever it was given before.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from denguelab.core.errors import ComputationError
+from denguelab.core.progress import check_cancelled
+from denguelab.engine.memory import check_fits
+from denguelab.filtering.covariates import EFFECTS, covariates
+from denguelab.filtering.drift import DriftingModel
+from denguelab.filtering.history import History
+from denguelab.filtering.kalman import Bank, Belief
+from denguelab.filtering.members import Priors, draw_members
+from denguelab.filtering.state_space import COUNT, Period, StateSpace
+from denguelab.inference.climatology import measured_inputs, with_weather_known
+from denguelab.model import Model
+from denguelab.surveillance.account import day
+
+# A member's work grows with the square of its compartments, so a large model gets fewer.
+MEMBERS, _FEWEST_MEMBERS, _SMALL_MODEL = 256, 32, 16
+# A quiet period has the lower quartile of the counts of this many days before it.
+_QUIET_DAYS = 3 * 365
+# A model's measured inputs may change within this many days of the end, once later rows are known.
+_UNSETTLED_DAYS = 62
+# Enough to give the weather and the controls of the time after the counts.
+_DAYS_AHEAD = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """What the filter believes at the end of one `period` of a history."""
+
+    bank: Bank
+    history: History
+    # The place's model, with its weather as it was known then.
+    model: Model
+    period: Period
+    belief: Belief
+    # For each period, as [3, member]: the mean and variance of the logarithm of its count, and the fit,
+    # before it.
+    predicted: tuple[np.ndarray, ...]
+    seed: int
+
+    def periods_ahead(self, edges: np.ndarray) -> list[Period]:
+        return _periods(self.history, edges)[len(self.history) :]
+
+
+def _periods(history: History, ahead: np.ndarray) -> list[Period]:
+    """Those of the history, then those between the edges `ahead`."""
+    edges = np.append(history.edges, ahead[1:])
+    earlier = pd.Series(history.corrected).rolling(history.periods_in(_QUIET_DAYS), min_periods=1)
+    quiet = earlier.quantile(0.25).ffill().fillna(0).to_numpy() / history.days + 1 / 7
+    quiet = quiet[np.arange(-1, len(edges) - 2).clip(0, len(quiet) - 1)]
+    return list(
+        map(Period, edges[:-1].tolist(), edges[1:].tolist(), covariates(history, edges), quiet.tolist())
+    )
+
+
+class Filter:
+    """Give `through` any history of one place. It goes on from the latest belief that still holds for it."""
+
+    def __init__(self, place: DriftingModel, priors: Priors, seed: int) -> None:
+        space = StateSpace(place, tuple(priors.estimate))
+        count = int(np.clip(MEMBERS * (_SMALL_MODEL / space.size) ** 2, _FEWEST_MEMBERS, MEMBERS))
+        check_fits(60 * count * (space.size + 10) ** 2, "the filter of this model", "Use fewer compartments.")
+        self.bank, self.seed = Bank(space, draw_members(priors, count, seed)), seed
+        self._inputs = np.empty((0, 0))
+        # The belief after so many periods.
+        self._beliefs: dict[int, Belief] = {}
+        self._predicted: list[np.ndarray] = []
+
+    def through(self, history: History) -> Filtered:
+        return list(self.beliefs(history, 1))[-1]
+
+    def beliefs(self, history: History, latest: int) -> Iterator[Filtered]:
+        """At the end of each of the `latest` periods. All have the whole history."""
+        bank, place = self.bank, self.bank.space.place
+        last_day = int(history.ends[-1])
+        model = with_weather_known(place.model, day(history.today), day(last_day + _DAYS_AHEAD))
+        stepper = bank.space.stepper(model, bank.runs, last_day + 1)
+        periods, known = _periods(history, np.empty(0, dtype=int)), history.completeness
+        seen = np.where(known.unknown | (known.share <= 0), np.nan, history.evened)
+        shares = known.share * (history.ends - history.starts + 1) / np.diff(history.edges)
+        first_count = (
+            np.nanmean(history.corrected[:2]) if np.isfinite(history.corrected[:2]).any() else seen[0]
+        ) + 0.5
+        table = [(each.end, each.quiet, first_count) for each in periods]
+        inputs = np.column_stack([seen, shares, known.variance, table, [each.terms for each in periods]])
+        settled = len(history) - (history.periods_in(_UNSETTLED_DAYS) if measured_inputs(place.model) else 0)
+        done = self._resume(inputs, min(settled, len(history) - latest))
+        effects = [EFFECTS[kind] for kind in history.weather]
+        entry = bank.space.size + COUNT
+        with np.errstate(all="ignore"):
+            belief = (
+                self._beliefs[done]
+                if done
+                else bank.first_belief(stepper, periods[0], np.nan_to_num(first_count, nan=0.5), effects)
+            )
+        for index in range(done, len(history)):
+            check_cancelled()
+            with np.errstate(all="ignore"):
+                belief = bank.predict(belief, stepper, periods[index])
+                _check_alive(belief, periods[index])
+                before = belief.means[:, entry], belief.covariances[:, entry, entry], belief.fit
+                self._predicted.append(np.array(before, dtype=np.float32))
+                if not np.isnan(seen[index]):
+                    belief = bank.update(belief, seen[index], shares[index], known.variance[index])
+            if index < settled:
+                self._keep(index + 1, belief)
+            if index >= len(history) - latest:
+                yield Filtered(
+                    bank, history, model, periods[index], belief, tuple(self._predicted), self.seed
+                )
+
+    def _resume(self, inputs: np.ndarray, most: int) -> int:
+        """Forget what does not hold for these inputs, and say how many periods are already filtered."""
+        both = max(min(len(inputs), len(self._inputs), most), 0)
+        old, new = self._inputs[:both], inputs[:both]
+        same = (
+            ((old == new) | (np.isnan(old) & np.isnan(new))).all(axis=1) if both else np.empty(0, dtype=bool)
+        )
+        shared = int(np.append(same, False).argmin())
+        self._beliefs = {count: each for count, each in self._beliefs.items() if count <= shared}
+        done = max(self._beliefs, default=0)
+        self._inputs, self._predicted = inputs, self._predicted[:done]
+        return done
+
+    def _keep(self, count: int, belief: Belief) -> None:
+        """Older beliefs are kept ever further apart, so that a long history takes little memory."""
+        self._beliefs = {at: each for at, each in self._beliefs.items() if count - at <= 4 * (at & -at)}
+        self._beliefs[count] = belief
+
+
+def _check_alive(belief: Belief, period: Period) -> None:
+    if not np.isfinite(belief.fit).any():
+        raise ComputationError(
+            f"the filter cannot run the model through the period from {day(period.start)}",
+            hint="Check that `denguelab simulate` runs it for as long, and that its infection can spread.",
+        )

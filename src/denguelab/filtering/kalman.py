@@ -1,0 +1,201 @@
+"""One period of a bank of extended Kalman filters, which are weighted by how well they have predicted.
+
+Each member linearises the model by running it once more for each compartment. A count updates it by Laplace's
+approximation to a negative binomial likelihood, mixed with a much wider one for an outlying count.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from denguelab.engine.stepping import Stepper
+from denguelab.filtering.drift import IMPORTS, TRANSMISSION
+from denguelab.filtering.members import Members
+from denguelab.filtering.state_space import COEFFICIENTS, COUNT, DRIFT, REPORTING, Period, StateSpace
+from denguelab.inference.likelihood import count_log_likelihood
+
+# The chance of an outlying count, and its dispersion. Assumed.
+OUTLIERS, OUTLYING_DISPERSION = 0.02, 1.0
+# Rates are nearly linear in one compartment, so a large nudge loses little and stands clear of the solver's
+# error.
+_NUDGE = 0.03
+_RUN_IN_PERIODS = 12
+# The model is never the true one, so the likelihood is tempered until so many members count. Otherwise one
+# member would speak for reporting, immunity and imports.
+_FEWEST_EFFECTIVE = 16
+# The share of a member's past fit that is remembered after a week, since places change.
+_MEMORY = 0.99
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """Each member's normal distribution for the state, at the end of a period."""
+
+    means: np.ndarray  # [member, entry]
+    covariances: np.ndarray  # [member, entry, entry]
+    totals: np.ndarray  # [population, member]
+    # The level of transmission that held R at 1 when the counts began.
+    neutral: np.ndarray
+    # Of the counts so far; minus infinity for a member that the model could not be run for.
+    log_likelihood: np.ndarray
+    # The same, with the distant past counting less.
+    fit: np.ndarray
+
+
+def weights_of(fit: np.ndarray) -> np.ndarray:
+    """The members' weights, which sum to 1."""
+    fewest = min(_FEWEST_EFFECTIVE, np.isfinite(fit).sum() / 4)
+    for power in 0.8 ** np.arange(60):
+        weights = np.exp(power * (fit - fit.max()))
+        weights /= weights.sum()
+        if fewest * weights @ weights <= 1:
+            break
+    return np.asarray(weights)
+
+
+class Bank:
+    def __init__(self, space: StateSpace, members: Members) -> None:
+        self.space, self.members = space, members
+        # The runs of a period: as it is, with each compartment nudged, and with transmission nudged.
+        self.runs = members.take(np.tile(np.arange(len(members)), space.size + 2))
+
+    def first_belief(self, stepper: Stepper, period: Period, count: float, effects: list[float]) -> Belief:
+        """With so many infected that `count` is expected in `period`.
+
+        `effects` are priors of the weather's.
+        """
+        space, members, size = self.space, self.members, self.space.size
+        amounts, number = space.initial(members), len(members)
+        totals, infected = space.populations @ amounts, space.infected
+        if not amounts[infected].any():
+            amounts[infected] = 1e-6 * space.place.people
+        # Running the first period again and again lets mosquitoes settle, and gives the infected their
+        # shares.
+        for _ in range(_RUN_IN_PERIODS):
+            amounts[infected] *= 1e-7 * space.place.people / amounts[infected].sum(axis=0)
+            amounts = space.balanced(amounts, totals)
+            usual = space.reproduction(amounts, members.settings, np.ones(number), period.start)
+            neutral = 1 / np.maximum(usual, 0.02)
+            driven = {
+                TRANSMISSION: np.tile(neutral * members.first_r, size + 2),
+                IMPORTS: np.zeros(len(self.runs)),
+            }
+            times = space.time(period.start), space.time(period.end)
+            moved = stepper.advance(np.tile(amounts, size + 2), *times, driven, events=False)[:, :number]
+            before, amounts, totals = amounts, moved[:size].copy(), space.populations @ moved[:size]
+        amounts[infected] = before[infected] * count / (moved[size] * members.reporting * space.place.scale)
+        means = np.zeros((number, size + COEFFICIENTS + len(period.terms)))
+        means[:, :size] = space.entries(space.balanced(amounts, totals))
+        means[:, size + DRIFT] = np.log(members.first_r)
+        variances = np.zeros_like(means)
+        variances[:, :size] = 0.1 * self._present(means)
+        variances[:, size + DRIFT] = members.drift**2 + 0.1
+        variances[:, size + REPORTING] = members.reporting_drift**2
+        waves = (share * members.season for share in (1, 1, 0.5, 0.5))
+        variances[:, size + COEFFICIENTS :] = (
+            np.column_stack(np.broadcast_arrays(members.level, *waves, *effects)) ** 2
+        )
+        covariances = variances[:, :, None] * np.eye(means.shape[1])
+        covariances[:, :size, :size] += self._present(means)[:, :, None] * self._present(means)[:, None, :]
+        return Belief(means, covariances, totals, neutral, np.zeros(number), np.zeros(number))
+
+    def _present(self, means: np.ndarray) -> np.ndarray:
+        """[member, compartment]: 1 for the infected compartments, unless they are empty."""
+        return self.space.infected * np.tanh(means[:, : self.space.size])
+
+    def predict(self, belief: Belief, stepper: Stepper, period: Period) -> Belief:
+        """The belief at the end of the period, before its count is seen."""
+        space, members, size = self.space, self.members, self.space.size
+        number, count, drift, reporting = len(members), size + COUNT, size + DRIFT, size + REPORTING
+        means, covariances = belief.means.copy(), belief.covariances.copy()
+        for entry, kept, added in zip((drift, reporting), *space.memories(members, period), strict=True):
+            means[:, entry] *= kept
+            covariances[:, entry] *= kept[:, None]
+            covariances[:, :, entry] *= kept[:, None]
+            covariances[:, entry, entry] += added
+
+        amounts = space.amounts(means)
+        nudged = np.repeat(amounts[:, None], size + 2, axis=1)
+        nudged[np.arange(size), 1 + np.arange(size)] += _NUDGE * np.hypot(amounts, space.units)
+        transmission = np.tile(belief.neutral * np.exp(space.log_transmission(means, period)), size + 2)
+        transmission[-number:] *= 1 + _NUDGE
+        moved = stepper.advance(
+            space.balanced(nudged.reshape(size, -1), np.tile(belief.totals, size + 2)),
+            space.time(period.start),
+            space.time(period.end),
+            {TRANSMISSION: transmission, IMPORTS: space.imports(self.runs, period)},
+        ).reshape(size + 1, size + 2, number)
+
+        central = moved[:, 0]
+        log_count = space.log_count(members, central[size], period)
+        scales = np.vstack(
+            [
+                np.hypot(central[:size], space.units),
+                np.exp(log_count) / (members.reporting * space.place.scale),
+            ]
+        )
+        slopes = ((moved[:, 1:] - central[:, None]) / (_NUDGE * scales[:, None])).transpose(2, 0, 1)
+        jacobian = np.zeros((number, size + 1, means.shape[1]))
+        jacobian[:, :, :size], jacobian[:, :, drift] = slopes[:, :, :size], slopes[:, :, size]
+        jacobian[:, :, size + COEFFICIENTS :] = slopes[:, :, size, None] * period.terms
+        jacobian[:, count, reporting] = 1
+        means[:, :size], means[:, count] = space.entries(central[:size]), log_count + means[:, reporting]
+
+        half = jacobian @ covariances
+        jumping = np.column_stack([self._present(means), np.ones(number)])
+        jumps = space.jump_variance(members, log_count, period)[:, None] * jumping
+        covariances[:, : size + 1], covariances[:, :, : size + 1] = half, half.transpose(0, 2, 1)
+        block = half @ np.ascontiguousarray(jacobian.transpose(0, 2, 1)) + np.einsum("mi,mj->mij", jumps, jumping)
+        covariances[:, : size + 1, : size + 1] = (block + block.transpose(0, 2, 1)) / 2
+
+        failed = ~np.isfinite(block.sum(axis=(1, 2)) + means.sum(axis=1))
+        lost = np.where(failed, -np.inf, 0.0)
+        means[failed], covariances[failed] = 0.0, np.eye(means.shape[1])
+        totals = np.nan_to_num(space.populations @ central[:size], nan=1.0)
+        return Belief(
+            means,
+            covariances,
+            totals,
+            belief.neutral,
+            belief.log_likelihood + lost,
+            belief.fit * _MEMORY**period.weeks + lost,
+        )
+
+    def update(self, belief: Belief, seen: float, share: float, variance: float) -> Belief:
+        """After a count that holds `share` of the period's cases, give or take that relative `variance`."""
+        entry = self.space.size + COUNT
+        centre, spread = belief.means[:, entry] + np.log(share), belief.covariances[:, entry, entry]
+        sizes = 1 / (
+            1 / np.array(np.broadcast_arrays(self.members.dispersion, OUTLYING_DISPERSION)) + variance
+        )
+        modes, spreads, fits = _laplace(seen, centre, spread, sizes)
+        fits += np.log([[1 - OUTLIERS], [OUTLIERS]])
+        fit = np.logaddexp(*fits)
+        chances = np.exp(fits - fit)
+        mode = (chances * modes).sum(axis=0)
+        left = (chances * (spreads + (modes - mode) ** 2)).sum(axis=0)
+        gain = belief.covariances[:, entry] / spread[:, None]
+        return Belief(
+            belief.means + gain * (mode - centre)[:, None],
+            belief.covariances - np.einsum("mi,mj->mij", gain * (spread - left)[:, None], gain),
+            belief.totals,
+            belief.neutral,
+            belief.log_likelihood + fit,
+            belief.fit + fit,
+        )
+
+
+def _laplace(
+    seen: float, centre: np.ndarray, spread: np.ndarray, size: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The mode, variance and log evidence of a normal log mean, after a negative binomial count."""
+    mode = centre + np.zeros_like(size)
+    for _ in range(40):
+        share = 1 / (1 + size * np.exp(-mode))
+        curvature = 1 / spread + (seen + size) * share * (1 - share)
+        move = (seen - (seen + size) * share - (mode - centre) / spread) / curvature
+        mode += move.clip(-0.7, 0.7)
+        if np.abs(move).max() < 0.02:
+            break
+    fit = count_log_likelihood(np.array(seen), np.exp(mode), size)
+    return mode, 1 / curvature, fit - (mode - centre) ** 2 / (2 * spread) - np.log(spread * curvature) / 2

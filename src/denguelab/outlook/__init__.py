@@ -1,0 +1,1 @@
+"""The outlook: where an epidemic stands, what comes next, and what acting would do."""

@@ -1,0 +1,48 @@
+"""The key `outlook` of a study."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from denguelab.core.errors import suggest
+from denguelab.filtering.options import model_defaults
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.model.labels import family_of
+
+KEYS = ("measures", "location")
+# A control of which the library knows nothing is tried this far along its range. Assumed.
+_SHARE_OF_RANGE = 0.1
+
+
+@dataclass(frozen=True)
+class Options:
+    # The place, as the page and the forecasting hubs name it.
+    location: str
+    # The level at which each control is tried.
+    measures: Mapping[str, float]
+
+
+def _usual_levels(model: Model) -> dict[str, float]:
+    if given := model_defaults(model, "measures").entries():
+        return {name: each.number() for name, each in given.items()}
+    levels: dict[str, float] = {}
+    for name, control in model.controls.items():
+        now = model.values[name]
+        far = max(control.range or (now, now), key=lambda end: abs(end - model.idle.get(name, now)))
+        if math.isfinite(far) and far != now:
+            levels.setdefault(family_of(name), float(f"{now + _SHARE_OF_RANGE * (far - now):.6g}"))
+    return levels
+
+
+def read(fields: Mapping[str, Node], model: Model, name: str) -> Options:
+    """Refuse whatever is wrong under `outlook`, which has these `fields`. `name` is the study's."""
+    location = fields["location"].text() if "location" in fields else name
+    if "measures" not in fields:
+        return Options(location, _usual_levels(model))
+    for control, node in fields["measures"].entries().items():
+        if not model.matching(control, model.controls):
+            known = dict.fromkeys(map(family_of, model.controls))
+            raise node.key_error(f"the model has no control '{control}'", suggest(control, known))
+        model.set({control: node})
+    return Options(location, {name: each.number() for name, each in fields["measures"].entries().items()})

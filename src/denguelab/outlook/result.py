@@ -1,0 +1,188 @@
+"""A finished outlook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from denguelab.analysis.uncertainty.summary import Interval
+from denguelab.core.cautions import Caution, Severity
+from denguelab.filtering.estimates import FEWEST_CASES
+from denguelab.filtering.history import History
+from denguelab.filtering.result import FilteredFit, ends_of
+from denguelab.inference.posterior import interval_of
+from denguelab.inference.projection import Projection
+from denguelab.outlook.cautions import Code
+from denguelab.outlook.channel import ADVISED_YEARS, Channel, channel_of
+from denguelab.outlook.forecast import Forecast, forecast, projection_of, regression_weight
+from denguelab.outlook.measures import Measure, measures
+from denguelab.outlook.options import Options
+from denguelab.outlook.status import Exceedance, Status, exceedance, status_of
+from denguelab.outlook.track_record import TrackRecord
+from denguelab.report.words import percent
+from denguelab.surveillance.account import day
+
+# A score of this share of a rival's, or more, is no better than the rival.
+NO_BETTER = 0.95
+_LOW_COVERAGE = 0.85
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outlook:
+    options: Options
+    fit: FilteredFit
+    status: Status
+    # Of the last year's periods, and of those of the forecast.
+    channel: Channel
+    channel_ahead: Channel
+    forecast: Forecast
+    chances: Exceedance
+    track_record: TrackRecord
+    measures: tuple[Measure, ...]
+
+    @property
+    def history(self) -> History:
+        return self.fit.history
+
+    @property
+    def total(self) -> Interval:
+        """Of the cases reported in all the periods of the forecast."""
+        return interval_of(self.forecast.counts.sum(axis=0))
+
+    @property
+    def projection(self) -> Projection:
+        return projection_of(self.history, self.forecast.quantiles, self.options.location)
+
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        """The gravest first."""
+        every = (
+            *self.fit.cautions,
+            *_of_status(self),
+            *_of_track_record(self.track_record),
+            *_of_measures(self),
+        )
+        return tuple(sorted(every, key=lambda each: -each.severity))
+
+    def to_dict(self) -> dict[str, Any]:
+        fit, status, history = self.fit, self.status, self.history
+        ahead = zip(
+            self.projection.to_dict()["steps"], self.channel_ahead.threshold, self.chances.above, strict=True
+        )
+        first = len(history) - len(self.channel.median)
+        bands = {name: getattr(self.channel, name) for name in ("lower", "median", "upper", "threshold")}
+        return {
+            "location": self.options.location,
+            "as_of": str(day(history.today)),
+            "unit": history.cadence.unit,
+            "status": {
+                "level": str(status.level),
+                "rule": status.rule,
+                "r": ends_of(status.r.interval if status.r else None),
+                "chance_of_growth": status.r and status.r.above_one,
+                **fit.dates_of(status.index),
+                "cases": status.cases,
+                "threshold": status.threshold,
+            },
+            "channel": [
+                {
+                    **fit.dates_of(index),
+                    "cases": history.counts[index],
+                    **{key: each[index - first] for key, each in bands.items()},
+                }
+                for index in range(first, len(history))
+            ],
+            "nowcast": [
+                {**fit.dates_of(index), "reported": history.counts[index], **(ends_of(each) or {})}
+                for index, each in fit.nowcast.items()
+            ],
+            "forecast": [
+                {**step, "threshold": limit, "chance_above": chance} for step, limit, chance in ahead
+            ],
+            "forecast_total": ends_of(self.total),
+            "chance_of_crossing": self.chances.crossed[-1],
+            "chance_of_epidemic": self.chances.epidemic[-1],
+            "regression_weight": regression_weight(history),
+            "track_record": self.track_record.to_dict(),
+            "measures": [each.to_dict() for each in self.measures],
+            "cautions": [each.to_dict() for each in self.cautions],
+        }
+
+    def __repr__(self) -> str:
+        return f"<Outlook for {self.options.location}: {self.status.level}>"
+
+
+def _of_status(outlook: Outlook) -> Iterator[Caution]:
+    years = int(outlook.channel.years[-1])
+    if np.isnan(outlook.status.threshold):
+        template = (
+            "The file does not cover this time of year in three earlier years, so there is no epidemic "
+            "threshold."
+        )
+        yield Caution(Code.NO_CHANNEL, template, severity=Severity.NOTE)
+    elif years < ADVISED_YEARS:
+        template = (
+            "The epidemic threshold rests on only {years} earlier years, so one unusual year moves it a lot. "
+            "Five to seven are better."
+        )
+        yield Caution(Code.FEW_YEARS, template, {"years": years})
+    if outlook.status.r is None:
+        template = "R(t) is unknown, since the last four weeks have fewer than {cases} cases."
+        yield Caution(Code.R_UNKNOWN, template, {"cases": FEWEST_CASES}, Severity.NOTE)
+
+
+def _of_track_record(record: TrackRecord) -> Iterator[Caution]:
+    flat = record.against(record.flat)
+    if flat is None:
+        yield Caution(Code.NO_TRACK_RECORD, "The series is too short to test the forecast on its own past.")
+        return
+    rivals = (
+        (flat, "On this place's past counts, the forecast was no better than repeating the last count."),
+        (
+            record.against(record.seasonal),
+            "On this place's past counts, the forecast was no better than the seasonal average.",
+        ),
+    )
+    yield from (
+        Caution(Code.NO_BETTER, text)
+        for score, text in rivals
+        if score and not score.relative_wis < NO_BETTER
+    )
+    natural = record.against(record.flat, np.asarray)
+    if natural and flat.relative_wis < NO_BETTER <= natural.relative_wis:
+        template = (
+            "Counted in cases, so that the peaks matter most, past forecasts were no better than repeating "
+            "the last count."
+        )
+        yield Caution(Code.NO_BETTER, template)
+    if flat.coverage_95 < _LOW_COVERAGE:
+        template = (
+            "Only {share} of past counts fell within the forecast's 95% range, so take the ranges as too "
+            "narrow."
+        )
+        yield Caution(Code.LOW_COVERAGE, template, {"share": percent(flat.coverage_95)})
+
+
+def _of_measures(outlook: Outlook) -> Iterator[Caution]:
+    if outlook.measures:
+        template = (
+            "The measures are what-ifs: each level is assumed to be reached at once, everywhere, and kept "
+            "up. In field trials, large falls in mosquitoes have often brought much smaller falls in "
+            "disease."
+        )
+        yield Caution(Code.ASSUMED_EFFECTS, template)
+
+
+def outlook(options: Options, fit: FilteredFit, record: TrackRecord) -> Outlook:
+    history = fit.history
+    shown = slice(-history.periods_in(364), None)
+    channel = channel_of(history, history.starts[shown], history.ends[shown] + 1)
+    made = forecast(fit.filtered, fit.options.population)
+    ahead = channel_of(history, made.edges[:-1], made.edges[1:])
+    tried = tuple(measures(made, options.measures))
+    chances = exceedance(fit, channel, made.counts, ahead)
+    return Outlook(
+        options, fit, status_of(fit, channel, chances), channel, ahead, made, chances, record, tried
+    )

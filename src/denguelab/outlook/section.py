@@ -1,0 +1,306 @@
+"""The outlook's page: three answers in plain words, then the evidence for each."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from denguelab.analysis.uncertainty.summary import Interval
+from denguelab.core.cautions import Severity
+from denguelab.core.messages import say
+from denguelab.filtering.section import method, notices, nowcast_table, r_figure, r_sentence
+from denguelab.inference.projection import HUB_COLUMNS
+from denguelab.outlook import figures
+from denguelab.outlook.forecast import regression_weight
+from denguelab.outlook.measures import DELAYS, Measure
+from denguelab.outlook.result import NO_BETTER, Outlook
+from denguelab.outlook.status import Level
+from denguelab.report.blocks import Block, Heading, Part, Section, Shown, Table, Text
+from denguelab.report.words import date_text, number, outcome_words, percent, rounded, span
+from denguelab.surveillance.account import day
+
+_HEADLINES = {
+    Level.EPIDEMIC: "Epidemic: cases are above the epidemic threshold.",
+    Level.ALERT: "Alert: an epidemic may be starting.",
+    Level.NORMAL: "Normal: cases are not above the epidemic threshold.",
+    Level.UNKNOWN: "No alert level: the file has too few earlier years to say what is normal here.",
+}
+
+
+def _cases(value: float) -> str:
+    """Whole cases, to the two digits that a forecast can know."""
+    return rounded(round(value), 2)
+
+
+def _chance(share: float) -> str:
+    return say("under 1%") if share < 0.01 else say("over 99%") if share > 0.99 else f"{share:.0%}"
+
+
+def _cell(interval: Interval, text: Any = _cases) -> Shown:
+    return Shown(interval.median, span(interval, text))
+
+
+def _headline(outlook: Outlook) -> str:
+    if outlook.status.level is Level.ALERT and np.isnan(outlook.status.threshold):
+        return say("Alert: cases are rising. The file has too few earlier years to say what is normal here.")
+    if outlook.status.level is Level.NORMAL and outlook.chances.epidemic[-1] > 0.5:
+        return say("Normal for now, but an epidemic is more likely than not within three months.")
+    return say(_HEADLINES[outlook.status.level])
+
+
+def _now(outlook: Outlook) -> str:
+    status, history = outlook.status, outlook.history
+    estimate = outlook.fit.nowcast.get(status.index)
+    arguments = {
+        "unit": history.cadence.unit,
+        "date": date_text(day(history.ends[status.index])),
+        "cases": number(round(history.counts[status.index])),
+        "estimate": estimate and span(estimate, _cases),
+        "shared": number(round(status.cases)),
+    }
+    sentences = [
+        say(
+            "The {unit} to {date} has {cases} so far, and is expected to reach {estimate} cases."
+            if estimate
+            else "The count of the {unit} to {date} was {cases}, or {shared} once it is shared with the "
+            "{unit} before."
+            if status.index in history.late_batches
+            else "The count of the {unit} to {date} was {cases}.",
+            **arguments,
+        )
+    ]
+    if np.isfinite(status.threshold):
+        template = (
+            "The usual count for the time of year is {median:,.0f}, and the epidemic threshold is "
+            "{threshold:,.0f}."
+        )
+        sentences.append(say(template, median=status.median, threshold=np.floor(status.threshold)))
+    if status.index < len(history) - 1:
+        sentences.append(say("Too little is reported of the time after that to judge it."))
+    return " ".join([*sentences, r_sentence(outlook.fit)])
+
+
+def _next(outlook: Outlook) -> str:
+    text = say(
+        "In the next {periods} {unit}s, to {date}, expect about {total} reported cases.",
+        periods=len(outlook.forecast.counts),
+        unit=outlook.history.cadence.unit,
+        date=date_text(day(outlook.forecast.edges[-1] - 1)),
+        total=span(outlook.total, _cases),
+    )
+    if np.isnan(outlook.chances.epidemic[-1]):
+        return text
+    if outlook.status.level is Level.EPIDEMIC:
+        template = "The chance that cases are above the threshold at the end of that time is {last}."
+    else:
+        template = (
+            "The chance of crossing the threshold in that time is {crossing}, and that of an epidemic is "
+            "{epidemic}."
+        )
+    chances = {
+        "last": outlook.chances.above[-1],
+        "crossing": outlook.chances.crossed[-1],
+        "epidemic": outlook.chances.epidemic[-1],
+    }
+    return f"{text} {say(template, **{name: _chance(each) for name, each in chances.items()})}"
+
+
+def _level(measure: Measure) -> str:
+    if not measure.unit and measure.about.startswith("share of"):
+        return percent(measure.level) + measure.about.removeprefix("share")
+    return ": ".join(filter(None, [measure.about, f"{number(measure.level)} {measure.unit}".strip()]))
+
+
+def _acting(outlook: Outlook) -> str:
+    if not outlook.measures:
+        return say("No measure was tried, since none was given and the model has no control with a range.")
+    best = max(outlook.measures, key=lambda each: each.averted[0].median)
+    if best.averted[0].median < 1:
+        return say("None of the measures that were tried is likely to avert a reported case in that time.")
+    return say(
+        "If “{name}” began at once ({level}), it would avert about {averted} of those cases. Each week of "
+        "delay would lose about {lost}.",
+        name=outcome_words(best.name),
+        level=_level(best),
+        averted=span(best.averted[0], _cases),
+        lost=span(best.lost_a_week, _cases),
+    )
+
+
+def _where(outlook: Outlook) -> Iterator[Block]:
+    yield figures.channel_figure(outlook)
+    yield Text(outlook.status.rule)
+    yield from nowcast_table(outlook.fit)
+    yield from r_figure(outlook.fit)
+    rows = outlook.to_dict()["channel"]
+    yield Table(
+        "channel", say("the counts and the channel"), list(rows[0]), [list(each.values()) for each in rows], 0
+    )
+
+
+def _forecast_table(outlook: Outlook) -> Table:
+    projection, thresholds = outlook.projection, outlook.channel_ahead.threshold
+    header = ["From", "Median", "Low (2.5%)", "High (97.5%)"]
+    columns: list[Any] = [
+        list(map(day, outlook.forecast.edges[:-1])),
+        *([Shown(value, _cases(value)) for value in projection.at(level)] for level in (0.5, 0.025, 0.975)),
+    ]
+    if np.isfinite(thresholds).any():
+        header += ["Threshold", "Chance above it"]
+        columns.append([Shown(each, number(np.floor(each))) for each in thresholds])
+        columns.append([Shown(each, _chance(each) if each >= 0 else "–") for each in outlook.chances.above])
+    caption = say("Reported cases in each {unit}.", unit=outlook.history.cadence.unit)
+    return Table("forecast", caption, list(map(say, header)), list(zip(*columns, strict=True)))
+
+
+def _comparison(ratio: float, rival: str) -> str:
+    if ratio < NO_BETTER:
+        return say("Its errors were {share:.0%} smaller than those of {rival}.", share=1 - ratio, rival=rival)
+    return say("It was no better than {rival}.", rival=rival)
+
+
+def _trust(outlook: Outlook) -> str:
+    record = outlook.track_record
+    flat, seasonal = record.against(record.flat), record.against(record.seasonal)
+    if flat is None:
+        return say("The series is too short to test the forecast on its own past.")
+    return " ".join(
+        [
+            say(
+                "The same forecast was made from {origins} earlier dates in this file.",
+                origins=len(record.origins),
+            ),
+            _comparison(flat.relative_wis, say("repeating the last count")),
+            *([_comparison(seasonal.relative_wis, say("the seasonal average"))] if seasonal else ()),
+            say("Its 95% ranges held {share} of the counts.", share=percent(flat.coverage_95)),
+        ]
+    )
+
+
+def _scores_table(outlook: Outlook) -> Table:
+    record, rows = outlook.track_record, []
+    ahead = record.forecasts.shape[1]
+    step = max(ahead // 3, 1)
+    groups = {
+        f"{first + 1} to {first + step}" if step > 1 else str(first + 1): slice(first, first + step)
+        for first in range(0, ahead, step)
+    }
+    for name, horizons in {**groups, say("all"): slice(None)}.items():
+        rivals = ((record.flat, np.log1p), (record.flat, np.asarray), (record.seasonal, np.log1p))
+        scores = [record.against(rival, scale, horizons) for rival, scale in rivals]
+        if first := scores[0]:
+            ratios = (
+                Shown(each.relative_wis, f"{each.relative_wis:.2f}") if each else None for each in scores
+            )
+            shares = (Shown(each, percent(each)) for each in (first.coverage_50, first.coverage_95))
+            rows.append((name, *ratios, *shares))
+    header = (
+        say("{unit}s ahead", unit=outlook.history.cadence.unit.capitalize()),
+        *map(
+            say,
+            (
+                "Against the last count",
+                "The same, in cases",
+                "Against the seasonal average",
+                "In the 50% range",
+                "In the 95% range",
+            ),
+        ),
+    )
+    caption = say(
+        "The forecast's weighted interval score divided by its rival's: under 1 is better. It is on the log "
+        "scale, where every {unit} matters alike. In cases, the peaks matter most.",
+        unit=outlook.history.cadence.unit,
+    )
+    return Table("track-record", caption, header, rows)
+
+
+def _what_next(outlook: Outlook) -> Iterator[Block]:
+    yield figures.forecast_figure(outlook)
+    yield _forecast_table(outlook)
+    yield Table(
+        "forecast-hubverse",
+        say("23 quantiles in the hubverse format"),
+        HUB_COLUMNS,
+        outlook.projection.hub_rows(),
+        0,
+    )
+    yield Heading(say("How well has it done here?"))
+    yield Text(_trust(outlook))
+    if outlook.track_record.against(outlook.track_record.flat):
+        yield figures.track_record_figure(outlook)
+        yield _scores_table(outlook)
+
+
+def _what_if(outlook: Outlook) -> Iterator[Block]:
+    if not outlook.measures:
+        return
+    rows = [
+        (
+            outcome_words(each.name),
+            _level(each),
+            _cell(each.averted[0]),
+            _cell(each.shares[0], "{:.0%}".format),
+            _cell(each.lost_a_week),
+        )
+        for each in outlook.measures
+    ]
+    header = ("Measure", "Assumed level", "Cases averted", "Share averted", "Lost by a week of delay")
+    caption = say(
+        "Reported cases in {weeks} weeks, of about {total} with no new measure. The levels are not of equal "
+        "cost or effort, so this table does not rank the measures.",
+        weeks=outlook.measures[0].weeks,
+        total=span(outlook.total, _cases),
+    )
+    yield Table("", caption, tuple(map(say, header)), rows)
+    yield figures.delay_figure(outlook)
+    yield Text(
+        say(
+            "Each path of the forecast is run with and without the measure, on the same chance events. The "
+            "ranges carry what is not known of transmission, reporting, immunity and imported cases. They "
+            "do not carry the doubt whether a level can be reached. People who escape infection stay "
+            "susceptible, so some cases are only put off until after these weeks."
+        )
+    )
+    saved = [
+        (each.name, each.level, delay, *vars(each.averted[delay]).values())
+        for each in outlook.measures
+        for delay in DELAYS
+    ]
+    header_saved = ("measure", "level", "weeks_of_delay", "median", "low", "high", "mean")
+    yield Table("measures", say("the cases averted after each delay"), header_saved, saved, 0)
+
+
+def _how(outlook: Outlook) -> Iterator[Block]:
+    yield from method(outlook.fit, outlook.cautions)
+    yield Text(
+        say(
+            "The forecast averages the model with a seasonal regression on the counts, which has "
+            "{weight:.0%} of the weight."
+            if (weight := regression_weight(outlook.history))
+            else "The forecast is the model's alone, since a seasonal regression needs more than a year of "
+            "counts.",
+            weight=weight,
+        )
+    )
+
+
+def part(outlook: Outlook) -> Part:
+    """A caution that undermines the answer comes first, and then the opening gives no cases averted."""
+    serious = notices(outlook.cautions, Severity.SERIOUS)
+    lead = [
+        *serious,
+        Text(_headline(outlook), strong=True),
+        Text(_now(outlook)),
+        Text(_next(outlook)),
+        *([] if serious else [Text(_acting(outlook))]),
+        Text(say("Numbers in brackets are 95% ranges.")),
+        *notices(outlook.cautions, Severity.WARNING),
+    ]
+    sections = (
+        ("1. Where are we?", _where),
+        ("2. What comes next?", _what_next),
+        ("3. What would acting do?", _what_if),
+        ("How this was worked out", _how),
+    )
+    return Part(lead, [Section(say(title), list(blocks(outlook))) for title, blocks in sections])
