@@ -70,7 +70,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:
-        # The libraries make millions of lasting objects, and searching those for garbage takes a tenth of the time.
+        # The libraries make millions of lasting objects, and searching those for garbage takes a tenth of the
+        # time.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     try:

@@ -145,7 +145,9 @@ class Bank:
         jumping = np.column_stack([self._present(means), np.ones(number)])
         jumps = space.jump_variance(members, log_count, period)[:, None] * jumping
         covariances[:, : size + 1], covariances[:, :, : size + 1] = half, half.transpose(0, 2, 1)
-        block = half @ np.ascontiguousarray(jacobian.transpose(0, 2, 1)) + np.einsum("mi,mj->mij", jumps, jumping)
+        block = half @ np.ascontiguousarray(jacobian.transpose(0, 2, 1)) + np.einsum(
+            "mi,mj->mij", jumps, jumping
+        )
         covariances[:, : size + 1, : size + 1] = (block + block.transpose(0, 2, 1)) / 2
 
         failed = ~np.isfinite(block.sum(axis=(1, 2)) + means.sum(axis=1))
