@@ -16,8 +16,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from denguelab.analysis.next_generation import NextGeneration
-from denguelab.study import fitting
-from denguelab.study.compute import Compute
+from denguelab.capability.protocol import Compute, Run
+from denguelab.fitting import block as fitting
 from denguelab.study.file import open_study
 
 PEOPLE, START, EDGES = 20_000, datetime.date(2020, 1, 6), 28 + 7 * np.arange(27)
@@ -78,7 +78,8 @@ def trial(seed: int, folder: Path) -> list[tuple[str, object]]:
         "set": {"N_h": PEOPLE, "E_h": 0},
         "fit": block,
     }
-    fit = fitting.run(open_study(study), Compute(threads=1))
+    opened = open_study(study)
+    fit = fitting.run(fitting.read(opened), Run(opened, Compute(threads=1)))[0]
     r0 = NextGeneration(fit.model, ["B", "I_h"]).basic(fit.posterior.draw(4000, seed))
     places = {
         "R0": np.mean(r0 < true_r0(bites)),

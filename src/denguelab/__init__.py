@@ -15,24 +15,24 @@ from denguelab.core.errors import ComputationError, DenguelabError, InputError
 from denguelab.core.version import __version__
 
 if TYPE_CHECKING:
-    from denguelab.analyses import analyse, bifurcation, contour, elasticities, equilibria
+    from denguelab.analysis.calls import analyse, bifurcation, contour, elasticities, equilibria
     from denguelab.analysis.reproduction import r0
     from denguelab.analysis.seasonal import seasonal_r0
     from denguelab.analysis.threshold import threshold
-    from denguelab.api import optimise, run
     from denguelab.app import serve
-    from denguelab.conversion import convert
+    from denguelab.audit.calls import reproduce
     from denguelab.engine.ensemble import ensemble
     from denguelab.engine.simulation import simulate
     from denguelab.engine.stochastic.replicates import stochastic
+    from denguelab.formats.conversion import convert
+    from denguelab.formats.loading import load
     from denguelab.library.schema import schema
-    from denguelab.loading import load
     from denguelab.model import Model
-    from denguelab.published import reproduce
+    from denguelab.outlook.calls import backtest, outlook
+    from denguelab.study.calls import optimise, run
     from denguelab.study.inventory import check, models, new
-    from denguelab.study.outlook import backtest, outlook
     from denguelab.surveillance import read_cases
-    from denguelab.uncertainties import chance, sensitivity
+    from denguelab.uncertainty.calls import chance, sensitivity
 
 __all__ = [
     "ComputationError",
@@ -70,31 +70,31 @@ __all__ = [
 
 _HOMES = {
     "Model": "model",
-    "load": "loading",
+    "load": "formats.loading",
     "simulate": "engine.simulation",
     "ensemble": "engine.ensemble",
     "stochastic": "engine.stochastic.replicates",
-    "chance": "uncertainties",
-    "sensitivity": "uncertainties",
+    "chance": "uncertainty.calls",
+    "sensitivity": "uncertainty.calls",
     "r0": "analysis.reproduction",
     "threshold": "analysis.threshold",
     "seasonal_r0": "analysis.seasonal",
-    "analyse": "analyses",
-    "equilibria": "analyses",
-    "bifurcation": "analyses",
-    "elasticities": "analyses",
-    "contour": "analyses",
-    "reproduce": "published",
-    "convert": "conversion",
+    "analyse": "analysis.calls",
+    "equilibria": "analysis.calls",
+    "bifurcation": "analysis.calls",
+    "elasticities": "analysis.calls",
+    "contour": "analysis.calls",
+    "reproduce": "audit.calls",
+    "convert": "formats.conversion",
     "models": "study.inventory",
     "check": "study.inventory",
     "new": "study.inventory",
     "read_cases": "surveillance",
     "serve": "app",
-    "outlook": "study.outlook",
-    "backtest": "study.outlook",
-    "run": "api",
-    "optimise": "api",
+    "outlook": "outlook.calls",
+    "backtest": "outlook.calls",
+    "run": "study.calls",
+    "optimise": "study.calls",
     "schema": "library.schema",
 }
 

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 import denguelab as dl
 from denguelab.analysis.seasonal import is_seasonal, seasonal_r0
-from denguelab.loading import with_inputs
+from denguelab.formats.loading import with_inputs
 
 SIR = """
     format: 1

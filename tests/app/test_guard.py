@@ -10,10 +10,10 @@ import pytest
 import denguelab as dl
 from denguelab.app import opening
 from denguelab.app.workspace import Workspace
+from denguelab.core.yaml_writer import yaml_text
 from denguelab.library import built_in
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import parse_document
-from denguelab.study.writing import yaml_text
 
 SOCKET = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
 SOCKET["Sec-WebSocket-Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="

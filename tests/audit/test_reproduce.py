@@ -7,8 +7,8 @@ import pytest
 from support.digits import shown
 
 import denguelab as dl
-from denguelab.study.audit.claims import judge
-from denguelab.study.audit.paper import Paper
+from denguelab.audit.claims import judge
+from denguelab.audit.paper import Paper
 
 
 @pytest.fixture(scope="module")

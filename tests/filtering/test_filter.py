@@ -121,7 +121,7 @@ def test_scenarios_and_plans_start_from_the_filtered_state(tmp_path):
         ({"start": "2015-01-01"}, "starts on the day after the last count"),
         ({"fit": {"method": "filtre"}}, "Did you mean 'filter'"),
         ({"fit": {"sampler": {}}}, "unknown key 'sampler'"),
-        ({"fit": {"method": "curve"}, "outlook": True}, "needs a `fit` with `method: filter`"),
+        ({"fit": {"method": "curve"}}, "unknown key 'population'"),
         ({"outlook": {"measures": {"biting": 0.1}}}, "no control 'biting'"),
         ({"outlook": {"measures": {"protection": 2}}}, "outside its range"),
     ],
@@ -129,3 +129,8 @@ def test_scenarios_and_plans_start_from_the_filtered_state(tmp_path):
 def test_a_wrong_study_is_refused(tmp_path, keys, words):
     with pytest.raises(dl.InputError, match=words):
         dl.run(study(weekly(tmp_path, GROWING), **keys))
+
+
+def test_an_outlook_needs_the_filter():
+    with pytest.raises(dl.InputError, match="needs a `fit` with `method: filter`"):
+        dl.run({"model": "host-vector", "until": 10, "outlook": True})

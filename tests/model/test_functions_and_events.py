@@ -116,4 +116,4 @@ def test_faulty_events_are_refused(write, event, rate, message):
 
 def test_an_event_before_the_start_is_warned_of(write):
     model = dl.load(write(model_text(RELEASES).replace("2025-01-06", "2024-01-06")))
-    assert "event 'cull' has a time before the start" in check(model)[0]
+    assert "event 'cull' has a time before the start" in check(model)[0].text

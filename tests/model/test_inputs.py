@@ -8,7 +8,7 @@ import pytest
 
 import denguelab as dl
 from denguelab.core.errors import InputError
-from denguelab.loading import with_inputs
+from denguelab.formats.loading import with_inputs
 
 WEATHER = (
     "date,low,high\n2024-01-01,20,30\n2024-01-02,22,32\n2024-01-03,,\n2024-01-04,26,36\n2024-01-05,20,20\n"

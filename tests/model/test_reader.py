@@ -197,7 +197,7 @@ def test_a_forcing_term_of_100_gaussian_peaks(edited):
     ],
 )
 def test_check_warns_of_what_is_legal_but_unlikely(edited, old, new, warning):
-    (found,) = check(edited(old, new))
+    (found,) = (each.text for each in check(edited(old, new)))
     assert warning in found
 
 

@@ -6,7 +6,7 @@ from scipy import stats
 from support.counts import codes, delayed, seasonal, week, weekly
 
 import denguelab as dl
-from denguelab.inference.scoring import LEVELS
+from denguelab.fitting.scoring import LEVELS
 from denguelab.outlook import track_record
 
 

@@ -8,7 +8,7 @@ from support.tex import compiled, needs_pdflatex
 import denguelab as dl
 from denguelab.model.evaluation import evaluate
 from denguelab.planning.costates import residual_of
-from denguelab.planning.levers import Plan
+from denguelab.planning.decisions import Plan
 from denguelab.planning.scoring import judge
 
 

@@ -5,7 +5,7 @@ import pytest
 from support.plans import STEADY, best
 
 import denguelab as dl
-from denguelab.planning.economics import acceptability, perfect_information, standings
+from denguelab.planning.economics.frontier import acceptability, perfect_information, standings
 
 
 def run(write, **study):

@@ -5,8 +5,9 @@ from support.plans import STEADY
 
 import denguelab as dl
 from denguelab.library import FOLDER
-from denguelab.study import economics, planning_request
-from denguelab.study.file import PLAN_KEYS
+from denguelab.planning import request
+from denguelab.planning.economics import options
+from denguelab.study.blocks import PLAN_KEYS
 
 PRICED = "costs: {controls: {a: 1}}\n"
 
@@ -60,8 +61,8 @@ def test_r0_is_no_target_for_a_plan_that_changes():
 def test_the_schema_has_the_keys_that_are_read():
     schema = json.loads((FOLDER / "schemas" / "parts" / "planning.json").read_bytes())["properties"]
     assert tuple(schema) == PLAN_KEYS
-    assert set(schema["optimise"]["properties"]) == set(planning_request.KEYS)
-    assert set(schema["economics"]["properties"]) == set(economics.KEYS)
+    assert set(schema["optimise"]["properties"]) == set(request.KEYS)
+    assert set(schema["economics"]["properties"]) == set(options.KEYS)
 
 
 def test_the_63_combinations_include_the_papers():

@@ -10,12 +10,12 @@ from scipy.integrate import solve_ivp
 
 import denguelab as dl
 from denguelab.app.counts import in_form_words
+from denguelab.app.parameters import adjustable_populations, first_priors
 from denguelab.app.tasks import Quick
-from denguelab.inference.course import evenly_by
-from denguelab.planning.economics import standings
+from denguelab.core.words import percent
+from denguelab.fitting.course import evenly_by
+from denguelab.planning.economics.frontier import standings
 from denguelab.report.blocks import Text
-from denguelab.report.words import percent
-from denguelab.study.dials import first_priors, population_dials
 
 SIR = """format: 1
 parameters: {N: 1000, beta: 0.5, gamma: 0.2}
@@ -75,7 +75,7 @@ def test_small_shares_keep_two_digits():
 
 def test_the_first_infected_follow_the_population_even_if_it_has_no_unit(write):
     model = dl.load(write(SIR))
-    assert [each.name for each in population_dials(model)] == ["N"]
+    assert [each.name for each in adjustable_populations(model)] == ["N"]
     assert first_priors(model)["I"] == "loguniform(0.01, N / 20)"
 
 

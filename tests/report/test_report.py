@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import denguelab as dl
-from denguelab.core import progress
+from denguelab.core import progress, words
 from denguelab.library import built_in
 from denguelab.model.parser import parse
-from denguelab.report import mathml, words
+from denguelab.report import mathml
 from denguelab.report.diagram_layout import lay_out
 
 AWKWARD = ["<b>=1+1</b>", "=1+1", "_$x^{$ & 50%", "../São Paulo 東京"]

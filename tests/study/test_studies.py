@@ -9,8 +9,8 @@ from ruamel.yaml import YAML
 from support.digits import shown
 
 import denguelab as dl
+from denguelab.core.cautions import Caution
 from denguelab.library import built_in
-from denguelab.report.blocks import Caution
 from denguelab.study.file import STUDY_KEYS
 
 CAPE_VERDE = {"model": "cape-verde", "until": 84}

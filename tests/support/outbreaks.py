@@ -5,8 +5,8 @@ import datetime
 import numpy as np
 
 import denguelab as dl
-from denguelab.study import fitting
-from denguelab.study.compute import Compute
+from denguelab.capability.protocol import Compute, Run
+from denguelab.fitting import block as fitting
 from denguelab.study.file import open_study
 
 START = datetime.date(2020, 1, 6)
@@ -49,7 +49,8 @@ def problem_of(study):
 
 
 def fitted(study, threads=1):
-    return fitting.run(open_study(study), Compute(threads))
+    opened = open_study(study)
+    return fitting.run(fitting.read(opened), Run(opened, Compute(threads)))[0]
 
 
 def doubts(fit, kind):

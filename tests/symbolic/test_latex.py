@@ -1,9 +1,12 @@
+from functools import partial
+
 import pytest
 from support.tex import compiled, needs_pdflatex
 
+from denguelab.core.cautions import Caution
 from denguelab.model.expression import ONE, Call, Name, Number, add, divide, multiply
 from denguelab.model.parser import parse
-from denguelab.report.blocks import Caution, Code, Formulas, Heading, Items, Matrix, Section, Table, Text
+from denguelab.report.blocks import Formulas, Heading, Items, Listing, Matrix, Section, Table, Text
 from denguelab.report.latex import document, escape, to_latex
 
 
@@ -34,7 +37,7 @@ def test_any_text_and_any_name_compile(tmp_path):
     texts += ["[a]", "*", "", "\\end{document}", "^^M", "x" * 50_000, "a\n\nb"]
     names = ["_", "a__b", "x_", "登革熱_h", "São_1", "S[50%,a&b,$]", "λ_β", "x" * 9000, "ж", *texts]
     blocks = [
-        *(kind(text) for text in texts for kind in (Text, Caution, Heading, Code)),
+        *(kind(text) for text in texts for kind in (Text, partial(Caution.of, "any"), Heading, Listing)),
         Items(texts),
         Table("t", texts[1], texts[-7:-5], [[text, 1.5] for text in texts], shown=999),
         Formulas([(name, Call("^", [Name(name), Name(name)])) for name in names], rates=True),

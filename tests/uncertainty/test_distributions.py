@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from denguelab.analysis.distributions import (
+from denguelab.core.errors import InputError
+from denguelab.formats.loading import load
+from denguelab.model.document import Node
+from denguelab.uncertainty.distributions import (
     Independent,
     is_distribution,
     read_distribution,
     read_distributions,
 )
-from denguelab.core.errors import InputError
-from denguelab.loading import load
-from denguelab.model.document import Node
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import denguelab as dl
-from denguelab.analysis.uncertainty.summary import Summaries, Summary
 from denguelab.core.progress import listening
+from denguelab.uncertainty.summary import Summaries, Summary
 
 SIR = """
     format: 1

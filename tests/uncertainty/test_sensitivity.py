@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import denguelab as dl
-from denguelab.analysis.uncertainty.indices import partial_rank_correlations
+from denguelab.uncertainty.indices import partial_rank_correlations
 
 ISHIGAMI = """
     format: 1

@@ -13,7 +13,6 @@ import numpy as np
 
 from denguelab.analysis.matrices import LARGEST_DENSE, factorised, jacobian, solve_each
 from denguelab.analysis.relaxation import relaxed
-from denguelab.analysis.snapshot import with_zeros
 from denguelab.engine.solver import Solver
 from denguelab.model import Flow, Model, Quantity
 from denguelab.model.evaluation import Evaluator
@@ -29,6 +28,7 @@ from denguelab.model.expression import (
     multiply,
     names_in,
     substitute,
+    with_zeros,
 )
 
 _ROUNDS = 14

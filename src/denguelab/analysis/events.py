@@ -4,11 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from denguelab.analysis.disease_free import starting_state
-from denguelab.analysis.snapshot import with_zeros
 from denguelab.engine.simulation import simulate
 from denguelab.model import Event, Model, Quantity
 from denguelab.model.evaluation import Evaluator
-from denguelab.model.expression import ZERO, Number, names_in
+from denguelab.model.expression import ZERO, Number, names_in, with_zeros
 
 
 def uninfected_events(model: Model, varied: Collection[str] = ()) -> dict[str, Event]:

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from denguelab.analysis.snapshot import with_zeros
 from denguelab.model.calculus import Gradient, gradients
 from denguelab.model.expression import (
     ONE,
@@ -23,6 +22,7 @@ from denguelab.model.expression import (
     fold,
     multiply,
     negate,
+    with_zeros,
 )
 
 _WITH_A_TRACE = {">": True, "!=": True, "<=": False, "==": False}

@@ -22,8 +22,8 @@ from denguelab.engine.timeline import build_timeline
 from denguelab.model import Quantity
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, Number, names_in, substitute
-from denguelab.model.model import DAYS_IN
 from denguelab.model.parser import initial_name
+from denguelab.model.structure import DAYS_IN
 
 # F and V are held at their midpoint values in steps of at most this share of the period.
 STEPS = 730

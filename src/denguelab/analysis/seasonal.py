@@ -17,7 +17,7 @@ from denguelab.model import Model
 from denguelab.model.calculus import derivative
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import ONE, Call, Expr, fold, names_in, walk
-from denguelab.model.model import DAYS_IN
+from denguelab.model.structure import DAYS_IN
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,6 @@
 """A model with time held still, as R0 and equilibria need it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +9,8 @@ from denguelab.engine.timeline import levels_at
 from denguelab.model import Model, Quantity
 from denguelab.model.expression import (
     ZERO,
-    Call,
-    Expr,
-    Name,
     Number,
-    add,
-    choose,
-    fold,
-    multiply,
     names_in,
-    negate,
     substitute,
 )
 
@@ -61,17 +53,3 @@ def snapshot(model: Model, time: float = 0.0) -> Model:
         events={},
         schedules={},
     )
-
-
-def with_zeros(expressions: Iterable[Expr], names: Collection[str]) -> list[Expr]:
-    """Expressions with some names set to zero, and the terms that then vanish removed."""
-    zeros = set(names)
-
-    def leaf(node: Number | Name) -> Expr:
-        return ZERO if isinstance(node, Name) and node.name in zeros else node
-
-    def combine(node: Call, parts: list[Expr]) -> Expr:
-        simplify = {"+": add, "*": multiply, "neg": negate, "if": choose}.get(node.operator)
-        return simplify(*parts) if simplify else Call(node.operator, parts)  # type: ignore[operator]
-
-    return fold(expressions, leaf, combine)

@@ -112,7 +112,7 @@ def serve(state: State) -> None:
         if refused():
             return None
         model = state.fresh_model()
-        warnings = [caution(state.workspace.plain(each)) for each in check(model)[:_MOST_WARNINGS]]
+        warnings = [caution(state.workspace.plain(each.text)) for each in check(model)[:_MOST_WARNINGS]]
         diagram = tags.div(HTML(html_of([flow_diagram(model)])), class_="report")
         return TagList(tags.h2(model.name), tags.p(model.about), hint(model.source), *warnings, diagram)
 

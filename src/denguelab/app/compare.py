@@ -7,17 +7,18 @@ from typing import Any
 from htmltools import HTML, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
+from denguelab.app.parameters import adjustable_controls, adjustable_values
 from denguelab.app.state import State
 from denguelab.app.tasks import Quick
-from denguelab.app.widgets import alert, button, choice, dial_options, field, form, hint, row, submit
+from denguelab.app.widgets import alert, button, choice, field, form, hint, row, setting_options, submit
 from denguelab.app.worker import part_html
+from denguelab.capability.protocol import Compute
+from denguelab.capability.study import BASELINE, Study
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import InputError
-from denguelab.pages import scenarios as report
-from denguelab.report.blocks import Caution, Text
+from denguelab.report.blocks import Text
 from denguelab.report.model_pages import changes_text
-from denguelab.study.compute import Compute
-from denguelab.study.dials import control_dials, value_dials
-from denguelab.study.file import BASELINE, Study
+from denguelab.scenarios import section as report
 from denguelab.study.running import run_study
 
 _WINDOW = ("from", "until", "every", "for")
@@ -32,14 +33,14 @@ def page() -> TagList:
 
 
 def _compared(study: Study, estimates: Mapping[str, float] | None, has_fit: bool) -> HTML:
-    part = report.part(run_study(replace(study, model=study.model.set(estimates)), Compute()))
+    part = report.part(run_study(replace(study, model=study.model.set(estimates)), Compute()).comparison)
     if estimates is not None:
         note = Text(
             "These runs use the fit's central values. Read its cautions in step 4; the report adds intervals."
         )
         part = replace(part, lead=[*part.lead, note])
     elif has_fit:
-        part = replace(part, lead=[Caution(_UNFITTED), *part.lead])
+        part = replace(part, lead=[Caution("unfitted", _UNFITTED), *part.lead])
     return HTML(part_html(part))
 
 
@@ -61,7 +62,7 @@ def serve(state: State) -> None:
     def measure_form() -> TagChild:
         model = state.fresh_model()
         unit = f"{model.time_unit}s"
-        options = dial_options(control_dials(model, each_member=True) or value_dials(model))
+        options = setting_options(adjustable_controls(model, each_member=True) or adjustable_values(model))
         return form(
             "add_measure",
             row(

@@ -10,14 +10,14 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
+from denguelab.app.counts_figure import counts_figure
 from denguelab.app.state import State
 from denguelab.app.tasks import Quick
 from denguelab.app.widgets import alert, caution, choice, field, form, hint, row, submit
 from denguelab.app.worker import html_of
-from denguelab.app.workspace import LARGEST_UPLOAD, Workspace
+from denguelab.app.workspace import Workspace
 from denguelab.core.errors import InputError
-from denguelab.core.files import confined_to, read_bytes
-from denguelab.pages.counts import counts_figure
+from denguelab.core.files import LARGEST_DATA_FILE, confined_to, read_bytes
 from denguelab.study.inventory import models
 from denguelab.surveillance import CaseSeries, read_cases
 
@@ -162,7 +162,7 @@ def serve(state: State) -> Quick[Reading]:
 
     @state.on("case_file", problem)
     def upload(files: Any) -> None:
-        workspace, content = state.workspace, read_bytes(Path(files[0]["datapath"]), LARGEST_UPLOAD)
+        workspace, content = state.workspace, read_bytes(Path(files[0]["datapath"]), LARGEST_DATA_FILE)
         # A fit that is already in the study keeps its own file until a new one succeeds.
         read({"file": workspace.save(workspace.unused_name(files[0]["name"]), content)})
 

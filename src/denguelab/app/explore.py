@@ -8,6 +8,8 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
+from denguelab.app.parameters import Adjustable, adjustable_controls, adjustable_values
+from denguelab.app.sketch import sketch
 from denguelab.app.state import FIRST_MODEL, State
 from denguelab.app.tasks import Quick
 from denguelab.app.widgets import (
@@ -15,23 +17,25 @@ from denguelab.app.widgets import (
     button,
     caution,
     control,
-    dial_title,
     field,
     form,
     hint,
     number_or_text,
     row,
+    setting_title,
     submit,
 )
+from denguelab.capability.study import BASELINE, Study
 from denguelab.core.errors import InputError
-from denguelab.pages import curves
-from denguelab.pages.answer import care_blocks
-from denguelab.pages.scenarios import r0_cell
-from denguelab.pages.sketch import sketch
-from denguelab.report.words import moment, outcome_words, percent, rounded, sentence
-from denguelab.study.comparison import Scenario, run_scenario, watched_compartments
-from denguelab.study.dials import Dial, control_dials, value_dials
-from denguelab.study.file import BASELINE, Study, open_study
+from denguelab.core.words import percent, rounded, sentence
+from denguelab.report.words import moment, outcome_words
+from denguelab.scenarios import figures
+from denguelab.scenarios.cautions import cautions_about
+from denguelab.scenarios.comparison import run_scenario
+from denguelab.scenarios.options import watched_compartments
+from denguelab.scenarios.result import Scenario
+from denguelab.scenarios.section import r0_cell
+from denguelab.study.file import open_study
 
 _TRIAL = "with these measures"
 _MOST_SLIDERS = 80
@@ -47,14 +51,14 @@ def page() -> Tag:
     return tags.div(ui.output_ui("sliders", class_="sliders"), view, class_="explore")
 
 
-def _slider(dial: Dial, kind: str) -> Tag:
-    value, name = number_or_text(dial.value), dial.about or dial.name
-    step = number_or_text((dial.high - dial.low) / 1000)
+def _slider(adjustable: Adjustable, kind: str) -> Tag:
+    value, name = number_or_text(adjustable.value), adjustable.about or adjustable.name
+    step = number_or_text((adjustable.high - adjustable.low) / 1000)
     bar = control(
         tags.input,
         type="range",
-        min=str(dial.low),
-        max=str(dial.high),
+        min=str(adjustable.low),
+        max=str(adjustable.high),
         step=step,
         value=value,
         aria_label=name,
@@ -63,11 +67,18 @@ def _slider(dial: Dial, kind: str) -> Tag:
         tags.input,
         type="number",
         step="any",
-        value=f"{dial.value:.0f}" if 1e5 <= dial.value < 1e12 else f"{dial.value:.6g}",
+        value=f"{adjustable.value:.0f}" if 1e5 <= adjustable.value < 1e12 else f"{adjustable.value:.6g}",
         aria_label=f"{name}, as a number",
         class_="form-control",
     )
-    return tags.div(tags.div(dial_title(dial)), bar, box, class_="dial", data_name=dial.name, data_kind=kind)
+    return tags.div(
+        tags.div(setting_title(adjustable)),
+        bar,
+        box,
+        class_="dial",
+        data_name=adjustable.name,
+        data_kind=kind,
+    )
 
 
 def _card(title: str, value: str, detail: str, key: str) -> Tag:
@@ -103,14 +114,16 @@ def preview(study: Study, changes: Mapping[str, Any]) -> TagList:
             ),
             _card("Averted", rounded(trial.averted[outcome]), percent(index and index / 100), "averted"),
         ]
-        plots.append(sketch(shown, curves.incidence_curve(outcome), f"New {words} a {study.model.time_unit}"))
+        plots.append(
+            sketch(shown, figures.incidence_curve(outcome), f"New {words} a {study.model.time_unit}")
+        )
     if trial.peak:
         cards.append(_card("Peak", rounded(trial.peak.value), moment(study.model, trial.peak.time), "peak"))
     if names := watched or list(study.model.compartments)[:1]:
         plots.append(
-            sketch(shown, curves.sum_curve(names), sentence(curves.watched_words(study.model, names)))
+            sketch(shown, figures.sum_curve(names), sentence(figures.watched_words(study.model, names)))
         )
-    cautions = [caution(each.text) for each in care_blocks(shown, outcome)]
+    cautions = [caution(each.text) for each in cautions_about(shown, outcome)]
     return TagList(tags.div(*cards, class_="cards"), tags.div(*map(HTML, plots), class_="plots"), *cautions)
 
 
@@ -134,7 +147,7 @@ def serve(state: State) -> None:
         edition = state.moved()
         with reactive.isolate():
             model = study().model
-        values = value_dials(model)
+        values = adjustable_values(model)
         rest = (
             hint(f"The first {_MOST_SLIDERS} of {len(values):,} values are shown.")
             if values[_MOST_SLIDERS:]
@@ -143,7 +156,7 @@ def serve(state: State) -> None:
         return tags.div(
             tags.h2("Measures to try"),
             *(
-                [_slider(each, "controls") for each in control_dials(model)[:_MOST_SLIDERS]]
+                [_slider(each, "controls") for each in adjustable_controls(model)[:_MOST_SLIDERS]]
                 or [hint("The model has no controls.")]
             ),
             button("Put the measures back", "reset_trial"),

@@ -9,28 +9,28 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
 from denguelab.app import counts
+from denguelab.app.parameters import adjustable_populations, adjustable_values, first_priors, other_seeds
 from denguelab.app.state import State, without
 from denguelab.app.widgets import (
     button,
     choice,
-    dial_title,
     field,
     form,
     hint,
     job_outputs,
     row,
+    setting_title,
     show_job,
     submit,
     tick,
 )
 from denguelab.app.workspace import Draft
 from denguelab.core.errors import InputError
+from denguelab.fitting.observations import RUN_IN
 from denguelab.model import Model
 from denguelab.model.labels import family_of
-from denguelab.model.model import DAYS_IN
-from denguelab.study.dials import first_priors, other_seeds, population_dials, value_dials
-from denguelab.study.file import PLAN_KEYS
-from denguelab.study.fitting_data import RUN_IN
+from denguelab.model.structure import DAYS_IN
+from denguelab.study.blocks import PLAN_KEYS
 
 # The model starts this long before the first count, and runs at least this long after the last.
 _OUTLOOK = datetime.timedelta(days=84)
@@ -49,9 +49,16 @@ def _estimates(model: Model, chosen: Mapping[str, str]) -> TagList:
         )
         return tags.div(tick(title, f"estimate:{name}", name in chosen), box, class_="estimate")
 
-    dials = {each.name: each for each in value_dials(model)}
-    first = [line(name, dial_title(dials[name]) if name in dials else tags.code(name), "") for name in chosen]
-    rest = [line(name, dial_title(each), each.prior) for name, each in dials.items() if name not in chosen]
+    adjustables = {each.name: each for each in adjustable_values(model)}
+    first = [
+        line(name, setting_title(adjustables[name]) if name in adjustables else tags.code(name), "")
+        for name in chosen
+    ]
+    rest = [
+        line(name, setting_title(each), each.prior)
+        for name, each in adjustables.items()
+        if name not in chosen
+    ]
     return TagList(*first, tags.details(tags.summary("Other values"), *rest))
 
 
@@ -164,8 +171,8 @@ def serve(state: State) -> None:
     def population() -> TagChild:
         model = state.study().model
         return [
-            field(dial_title(each), f"set:{each.name}", each.value, "number", required=True)
-            for each in population_dials(model)
+            field(setting_title(each), f"set:{each.name}", each.value, "number", required=True)
+            for each in adjustable_populations(model)
         ]
 
     @state.on("start_fit", problem)

@@ -6,8 +6,7 @@ from starlette.datastructures import Headers
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from denguelab.app.workspace import LARGEST_UPLOAD
-from denguelab.core.files import MEGABYTE
+from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE
 
 # Shiny's own scripts need the two unsafe sources. Nothing loads from elsewhere, and no page may frame this
 # one.
@@ -34,8 +33,8 @@ class Guard:
             return 403, "denguelab answers only its own page on this computer."
         if "transfer-encoding" in headers:
             return 411, "An upload must state its length."
-        if int(headers.get("content-length", 0)) > LARGEST_UPLOAD:
-            return 413, f"The file is larger than the limit of {LARGEST_UPLOAD // MEGABYTE} MB."
+        if int(headers.get("content-length", 0)) > LARGEST_DATA_FILE:
+            return 413, f"The file is larger than the limit of {LARGEST_DATA_FILE // MEGABYTE} MB."
         return None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from denguelab.app.workspace import STUDY, Draft, Workspace
+from denguelab.capability.study import FORMAT
 from denguelab.core.errors import InputError
 from denguelab.core.files import confined_to
+from denguelab.formats.loading import load
 from denguelab.library import built_in
-from denguelab.loading import load
-from denguelab.model.model import DAYS_IN
+from denguelab.model.structure import DAYS_IN
 from denguelab.model.yaml_reader import parse_document, read_text
-from denguelab.study.file import FORMAT, open_study
+from denguelab.study.file import open_study
 from denguelab.study.inventory import is_study
 
 _MODEL_ENDINGS = (".yaml", ".yml", ".xml", ".sbml")

@@ -6,16 +6,17 @@ from typing import Any
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
+from denguelab.app.parameters import Adjustable, adjustable_controls
 from denguelab.app.state import State, without
 from denguelab.app.widgets import (
     button,
     choice,
-    dial_title,
     field,
     form,
     hint,
     job_outputs,
     row,
+    setting_title,
     show_job,
     submit,
 )
@@ -24,8 +25,7 @@ from denguelab.core.errors import InputError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.labels import family_of
-from denguelab.study.dials import Dial, control_dials
-from denguelab.study.file import PLAN_KEYS
+from denguelab.study.blocks import PLAN_KEYS
 
 _SHAPES = {
     "weekly": "levels that may change each week",
@@ -42,16 +42,18 @@ def _idle(model: Model, name: str) -> float:
     return model.idle[model.members(name)[0]]
 
 
-def _entered(draft: Draft, model: Model, dial: Dial) -> tuple[float, float | None]:
+def _entered(draft: Draft, model: Model, adjustable: Adjustable) -> tuple[float, float | None]:
     """A measure's strongest level and the cost of a unit of time at it, as far as the study gives them."""
-    idle = _idle(model, dial.name)
+    idle = _idle(model, adjustable.name)
     try:
-        ends = [Node.of(each).number() for each in draft["optimise"]["controls"][dial.name]["range"]]
+        ends = [Node.of(each).number() for each in draft["optimise"]["controls"][adjustable.name]["range"]]
     except (KeyError, TypeError, InputError):
-        ends = [dial.low, dial.high]
+        ends = [adjustable.low, adjustable.high]
     level = max(ends, key=lambda end: abs(end - idle))
     try:
-        return level, Node.of(draft["costs"]["controls"][dial.name]["per_level"]).number() * abs(level - idle)
+        return level, Node.of(draft["costs"]["controls"][adjustable.name]["per_level"]).number() * abs(
+            level - idle
+        )
     except (KeyError, TypeError, InputError):
         return level, None
 
@@ -60,13 +62,13 @@ def _form(draft: Draft, model: Model, outcome: str) -> Tag:
     block, unit = draft.get("optimise") or {}, model.time_unit
     measures = [
         tags.fieldset(
-            tags.legend(dial_title(dial)),
-            field("Strongest level you could reach", f"level:{dial.name}", level, "number"),
-            field(f"Cost of one {unit} at that level", f"cost:{dial.name}", cost, "number", min="0"),
+            tags.legend(setting_title(adjustable)),
+            field("Strongest level you could reach", f"level:{adjustable.name}", level, "number"),
+            field(f"Cost of one {unit} at that level", f"cost:{adjustable.name}", cost, "number", min="0"),
             class_="measure",
         )
-        for dial in control_dials(model)
-        for level, cost in [_entered(draft, model, dial)]
+        for adjustable in adjustable_controls(model)
+        for level, cost in [_entered(draft, model, adjustable)]
     ]
     outcomes = [name for name in model.outcomes if name == family_of(name)]
     return form(
@@ -126,7 +128,7 @@ def serve(state: State) -> None:
             own = row(
                 button("Find the study's own plan", "own_plan"), hint("The form below replaces its settings.")
             )
-        if not (control_dials(model) and outcome):
+        if not (adjustable_controls(model) and outcome):
             return own or hint("A plan needs a model with controls and outcomes.")
         return TagList(own, _form(draft, model, outcome))
 

@@ -10,8 +10,9 @@ from denguelab.app.opening import draft_of_model
 from denguelab.app.tasks import Long, failure_text
 from denguelab.app.worker import Finished
 from denguelab.app.workspace import Draft, Workspace
+from denguelab.capability.study import Study
 from denguelab.model import Model
-from denguelab.study.file import FIT_KEYS, PLAN_KEYS, UNCERTAINTY_KEYS, Study
+from denguelab.study.blocks import FIT_KEYS, PLAN_KEYS, UNCERTAINTY_KEYS
 
 FIRST_MODEL = "cape-verde"
 # What the live views leave out, since it takes too long.

@@ -6,9 +6,9 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
+from denguelab.app.parameters import Adjustable
 from denguelab.app.state import State, without
-from denguelab.report.words import sentence
-from denguelab.study.dials import Dial
+from denguelab.core.words import sentence
 
 
 def control(tag: Callable[..., Tag], *content: TagChild, **attributes: Any) -> Tag:
@@ -85,13 +85,13 @@ def caution(text: str) -> Tag:
     return tags.p(text, class_="warning")
 
 
-def dial_title(dial: Dial) -> TagList:
-    unit = f" ({dial.unit})" * (dial.unit not in dial.about)
-    return TagList(f"{sentence(dial.about)}{unit} ", tags.code(dial.name))
+def setting_title(adjustable: Adjustable) -> TagList:
+    unit = f" ({adjustable.unit})" * (adjustable.unit not in adjustable.about)
+    return TagList(f"{sentence(adjustable.about)}{unit} ", tags.code(adjustable.name))
 
 
-def dial_options(dials: Iterable[Dial]) -> dict[str, str]:
-    return {each.name: f"{each.about} ({each.name})" if each.about else each.name for each in dials}
+def setting_options(adjustables: Iterable[Adjustable]) -> dict[str, str]:
+    return {each.name: f"{each.about} ({each.name})" if each.about else each.name for each in adjustables}
 
 
 def job_outputs(step: str) -> TagList:

@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from denguelab import api
 from denguelab.app.workspace import STUDY
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
 from denguelab.core.files import confined_to
 from denguelab.core.progress import listening
-from denguelab.report.blocks import Block, Caution, Figure, Heading, Part
+from denguelab.report.blocks import Block, Figure, Heading, Part
 from denguelab.report.html import blocks_html
 from denguelab.report.output import page_alone, report_files
 from denguelab.report.style import render
-from denguelab.study.file import is_filtered
+from denguelab.study import calls
 
 _SECONDS_BETWEEN_NEWS = 0.2
 
@@ -53,32 +53,30 @@ def part_html(part: Part, files: Mapping[str, Any] | None = None) -> str:
 
 
 def _finished(folder: Path) -> Finished:
-    results = api.run(folder / STUDY)
-    results = replace(
-        results, warnings=tuple(each.replace(f"{folder}{os.sep}", "") for each in results.warnings)
+    # The server imports this module too, and has no use for these.
+    from denguelab.filtering import section as filter_section
+    from denguelab.fitting import section as fit_section
+    from denguelab.fitting.result import Fit
+    from denguelab.planning import section as plan_section
+
+    results = calls.run(folder / STUDY)
+    inside = (
+        Caution.of(each.code, each.text.replace(f"{folder}{os.sep}", "")) for each in results.model_cautions
     )
-    page = results.page()
+    results = replace(results, model_cautions=tuple(inside))
+    page, study, fit = results.page(), results.study, results.fit
     files = report_files(page, results.to_dict())
     parts, fitted = {"report": Part(page.lead)}, {}
-    if results.fit and is_filtered(results.study.blocks):
-        from denguelab.filtering import section
-
-        parts["fit"] = section.part(results.fit)
-    elif results.fit:
-        from denguelab.pages import fit
-
-        parts["fit"] = fit.part(results)
-        model, estimated = results.fit.model, results.study.blocks["fit"].entries().get("estimate")
-        fitted = {
-            name: model.values[model.members(name)[0]] for name in (estimated.entries() if estimated else ())
-        }
+    if isinstance(fit, Fit):
+        parts["fit"] = fit_section.part(fit, study)
+        fitted = {name: fit.model.values[fit.model.members(name)[0]] for name in fit.problem.estimate}
+    elif fit:
+        parts["fit"] = filter_section.part(fit)
     if results.plan:
-        from denguelab.pages import plan
-
         # A plan is no better than the fit that it rests on.
-        own, doubts = plan.part(results), parts.get("fit", Part()).lead
+        own, cautions = plan_section.part(results.plan, study.model), parts.get("fit", Part()).lead
         parts["plan"] = replace(
-            own, lead=[*own.lead, *(each for each in doubts if isinstance(each, Caution))]
+            own, lead=[*own.lead, *(each for each in cautions if isinstance(each, Caution))]
         )
     views = {name: part_html(each, files) for name, each in parts.items()}
     return Finished(files, page_alone(page, files), views, fitted)

@@ -10,16 +10,16 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from denguelab.capability.study import Study
 from denguelab.core.errors import DenguelabError, InputError, describe
-from denguelab.core.files import MEGABYTE, confined_to, read_bytes
+from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE, confined_to, read_bytes
+from denguelab.core.yaml_writer import yaml_text
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import LARGEST_FILE
-from denguelab.study.file import STUDY_KEYS, Study, open_study
-from denguelab.study.writing import yaml_text
+from denguelab.study.file import STUDY_KEYS, open_study
 
 STUDY = "study.yaml"
-LARGEST_UPLOAD = 200 * MEGABYTE
-_LARGEST_ARCHIVE, _MOST_FILES = LARGEST_UPLOAD + 4 * LARGEST_FILE, 500
+_LARGEST_ARCHIVE, _MOST_FILES = LARGEST_DATA_FILE + 4 * LARGEST_FILE, 500
 
 # A study as plain data. It is replaced, never changed.
 Draft = Mapping[str, Any]
@@ -53,7 +53,7 @@ class Workspace:
 
     def take(self, name: str, path: Path) -> list[str]:
         """Keep an uploaded file, or the files in it if it is a zip archive."""
-        content = read_bytes(path, LARGEST_UPLOAD)
+        content = read_bytes(path, LARGEST_DATA_FILE)
         files = _unpacked(name, content) if name.lower().endswith(".zip") else [(name, content)]
         return [self.save(*each) for each in files]
 

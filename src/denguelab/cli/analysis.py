@@ -41,7 +41,7 @@ def analyse(
     as_json: JsonOption = False,
 ) -> None:
     """Derive R0, equilibria, stability and sensitivity, and write them as a report and as LaTeX."""
-    from denguelab import analyses
+    from denguelab.analysis import calls
     from denguelab.core.files import check_writable
     from denguelab.model.labels import split_names
 
@@ -49,7 +49,7 @@ def analyse(
     folder = out or Path(f"{Path(model).stem}-analysis")
     check_writable(folder)
     pair = None if over is None else split_names(over)
-    result = analyses.analyse(opened, vary=vary, low=low, high=high, over=pair, until=until)
+    result = calls.analyse(opened, vary=vary, low=low, high=high, over=pair, until=until)
     report = result.write(folder)
     if as_json:
         print_json(result.to_dict())

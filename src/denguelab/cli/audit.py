@@ -19,10 +19,10 @@ def reproduce(
     as_json: JsonOption = False,
 ) -> None:
     """Recompute the papers' claims and redraw their figures, by default in the folder reproduce-results."""
-    from denguelab import published
-    from denguelab.pages.audit import tally, value_text
+    from denguelab.audit import calls
+    from denguelab.audit.section import tally, value_text
 
-    result = published.reproduce(model)
+    result = calls.reproduce(model)
     if as_json:
         if out:
             result.write(out)

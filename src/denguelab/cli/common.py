@@ -77,7 +77,7 @@ def pairs(items: Iterable[str] | None, option: str) -> list[tuple[str, str]]:
 
 def open_model(name: str, settings: list[str] | None = None, infected: str | None = None) -> "Model":
     """Load the MODEL of a command line, with its --set and --infected options."""
-    from denguelab.loading import load
+    from denguelab.formats.loading import load
 
     model = load(name, infected=infected).set(dict(pairs(settings, "--set")))
     warn(model.notes)
@@ -122,7 +122,8 @@ def print_lead(page: "Page") -> None:
     """Print a report's opening answer."""
     import textwrap
 
-    from denguelab.report.blocks import Caution, Items, Text
+    from denguelab.core.cautions import Caution
+    from denguelab.report.blocks import Items, Text
 
     for block in page.lead:
         if isinstance(block, Text | Caution):

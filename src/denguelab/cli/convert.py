@@ -19,8 +19,8 @@ def convert(
     as_json: JsonOption = False,
 ) -> None:
     """Write a model as SBML (.xml) or as a model file (.yaml)."""
-    from denguelab import conversion
-    from denguelab.loading import load
+    from denguelab.formats import conversion
+    from denguelab.formats.loading import load
 
     result = conversion.convert(load(model, infected=infected).set(dict(pairs(settings, "--set"))), out)
     warn(result.notes)

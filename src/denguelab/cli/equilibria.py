@@ -47,15 +47,17 @@ def equilibria(
     as_json: JsonOption = False,
 ) -> None:
     """The non-negative equilibria, their stability and invasion numbers."""
-    from denguelab import analyses
-    from denguelab.pages import dynamics
 
-    result = analyses.equilibria(open_model(model, settings, infected))
+    from denguelab.analysis import calls, dynamics_section
+
+    result = calls.equilibria(open_model(model, settings, infected))
     saved = [f"The report is {result.write(out)}"] if out else []
     if as_json:
         print_json(result.to_dict())
     else:
-        tables = [dynamics.overview(result), dynamics.state_table(result)] if result.states else []
+        tables = (
+            [dynamics_section.overview(result), dynamics_section.state_table(result)] if result.states else []
+        )
         _show(result.findings, tables, [*result.notes, result.search])
         print(*saved, end="\n" * len(saved))
 
@@ -72,13 +74,12 @@ def bifurcation(
     as_json: JsonOption = False,
 ) -> None:
     """Follow the equilibria as one setting varies: thresholds, folds and Hopf points."""
-    from denguelab import analyses
-    from denguelab.pages import dynamics
+    from denguelab.analysis import calls, dynamics_section
 
-    result = analyses.bifurcation(open_model(model, settings, infected), name, low, high)
+    result = calls.bifurcation(open_model(model, settings, infected), name, low, high)
     saved = f"The report is {result.write(out)}" if out else "Give --out DIR to have the diagram drawn."
     if as_json:
         print_json(result.to_dict())
     else:
-        _show(result.findings, [dynamics.point_table(result)], [*result.notes, result.search])
+        _show(result.findings, [dynamics_section.point_table(result)], [*result.notes, result.search])
         print(saved)

@@ -65,7 +65,7 @@ def outlook(
 ) -> None:
     """Where the epidemic stands, what comes next, and what acting would do."""
     from denguelab.core.files import check_writable
-    from denguelab.study import outlook as calls
+    from denguelab.outlook import calls
 
     folder = out or Path(f"{cases.stem}-outlook")
     check_writable(folder)
@@ -92,7 +92,7 @@ def backtest(
     as_json: JsonOption = False,
 ) -> None:
     """The outlook's forecasts from earlier dates, as quantiles, with their scores."""
-    from denguelab.study import outlook as calls
+    from denguelab.outlook import calls
 
     folder = out or Path(f"{cases.stem}-backtest")
     answer = calls.backtest(cases, out=folder, origins=origins, **filtering, **reading).to_dict()

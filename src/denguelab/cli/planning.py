@@ -64,12 +64,12 @@ def optimise(
     as_json: JsonOption = False,
 ) -> None:
     """Find the best plan for a model. A study file can say more, such as what is uncertain."""
-    from denguelab import api
     from denguelab.core.files import check_writable
+    from denguelab.study import calls
 
     if out:
         check_writable(out)
-    results = api.optimise(
+    results = calls.optimise(
         open_model(model, settings, infected),
         until,
         minimise=minimise,
@@ -84,12 +84,14 @@ def optimise(
         out=out,
         threads=threads,
     )
+    optimum = results.plan.optimum if results.plan else None
+    assert optimum is not None
     if as_json:
-        warn(results.plan.optimum.warnings)
+        warn(optimum.warnings)
         print_json(results.to_dict())
         return
     print_lead(results.page())
-    rows = results.plan.optimum.rows()
+    rows = optimum.rows()
     if 0 < len(rows) <= _MOST_ROWS:
         print_table([key.replace("_", " ") for key in rows[0]], [list(row.values()) for row in rows])
     print(f"The report is {out / 'report.html'}" if out else "--out DIR saves the whole plan and its report.")

@@ -38,15 +38,15 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Run a study and write its report, by default in the folder NAME-results."""
-    from denguelab import api
     from denguelab.core.files import check_writable
     from denguelab.report.output import write_report
+    from denguelab.study import calls
     from denguelab.study.file import open_study
 
     opened = open_study(study, settings=dict(pairs(settings, "--set")), seed=seed)
     folder = out or Path(f"{Path(opened.file).stem}-results")
     check_writable(folder)
-    results = api.run(opened, threads=threads, scheduler=scheduler)
+    results = calls.run(opened, threads=threads, scheduler=scheduler)
     page, answer = results.page(), results.to_dict()
     report = write_report(page, answer, folder, results.inputs)
     warn(results.warnings)

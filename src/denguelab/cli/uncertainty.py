@@ -52,10 +52,10 @@ def sensitivity(
     as_json: JsonOption = False,
 ) -> None:
     """Which values matter most: Sobol indices and PRCC, with intervals."""
-    from denguelab import uncertainties
-    from denguelab.pages import sensitivity as report
+    from denguelab.uncertainty import calls
+    from denguelab.uncertainty import sensitivity_section as report
 
-    result = uncertainties.sensitivity(
+    result = calls.sensitivity(
         open_model(model, settings, infected),
         _named(uncertain, None) if uncertain else None,
         until,
@@ -109,9 +109,9 @@ def chance(
     as_json: JsonOption = False,
 ) -> None:
     """Stochastic runs: how likely an outbreak is, and when the infection is gone."""
-    from denguelab import uncertainties
+    from denguelab.uncertainty import calls
 
-    result = uncertainties.chance(
+    result = calls.chance(
         open_model(model, settings, infected),
         until,
         introduce=_named(introduce or [], "1"),

@@ -1,10 +1,11 @@
 """Reasons not to take a result at face value. Programs test the code, and people read the text."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
+from denguelab.core.errors import Location, describe
 from denguelab.core.messages import say
 
 
@@ -23,8 +24,11 @@ class Caution:
 
     code: str
     template: str
-    arguments: Mapping[str, Any] = field(default_factory=dict)
+    arguments: Mapping[str, Any] = field(default_factory=dict, hash=False)
     severity: Severity = Severity.WARNING
+    # For a fault in a file: its line, and the mend.
+    location: Location | None = None
+    hint: str = ""
 
     @staticmethod
     def of(code: str, sentence: str, severity: Severity = Severity.WARNING, **arguments: Any) -> "Caution":
@@ -33,7 +37,12 @@ class Caution:
 
     @property
     def text(self) -> str:
-        return say(self.template, **self.arguments)
+        return describe(say(self.template, **self.arguments), self.location, self.hint)
 
     def to_dict(self) -> dict[str, Any]:
         return {"code": str(self.code), "severity": self.severity.name.lower(), "text": self.text}
+
+
+def listing(cautions: Sequence[Caution]) -> dict[str, Any]:
+    """For a result's JSON: the sentences alone, and each with its code."""
+    return {"warnings": [each.text for each in cautions], "cautions": [each.to_dict() for each in cautions]}

@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import NO_SUCH_FILE, InputError, Location, nearest, suggest
 
 MEGABYTE = 1_000_000
+# Of a case or weather file, and of an upload.
+LARGEST_DATA_FILE = 200 * MEGABYTE
 
 _confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
 
@@ -50,8 +52,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise
     except FileNotFoundError:
         beside = [each.name for each in path.parent.glob("*.*")] if path.parent.is_dir() else []
-        hint = suggest(path.name, beside)
-        raise InputError("no such file", where, hint if hint.startswith("Did") else "") from None
+        hint = suggest(path.name, beside) if nearest(path.name, beside) else ""
+        raise InputError("no such file", where, hint, NO_SUCH_FILE) from None
     except (OSError, ValueError) as error:
         cause = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", None) or str(error)
         raise InputError(f"the file cannot be read: {cause}", where) from None

@@ -13,8 +13,8 @@ from denguelab.engine.solver import SINGLE_TOLERANCE, Solver, checked_times
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
-from denguelab.model.model import DAYS_IN
 from denguelab.model.schedule import read_moment
+from denguelab.model.structure import DAYS_IN
 
 if TYPE_CHECKING:
     import pandas as pd

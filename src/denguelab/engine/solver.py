@@ -153,7 +153,7 @@ class Solver:
             tolerance=self.tolerance,
             first_step=1e-3 * self.times[-1],
             deep=False,
-            check_breaks=bool(system.landmarks),
+            check_breaks=bool(system.breakpoints),
         )
 
     def _integrate(

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.engine.landmarks import Landmarks
+from denguelab.engine.breakpoints import Breakpoints
 from denguelab.engine.timeline import Timeline, build_timeline, input_lines, level_names
 from denguelab.model import Model
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, Expr, Name, choose, multiply, substitute
 
-_landmarks = lru_cache(maxsize=16)(Landmarks)
+_breakpoints = lru_cache(maxsize=16)(Breakpoints)
 
 
 class System:
@@ -29,7 +29,7 @@ class System:
         self.jumps: tuple[Expr, ...] = ()
         if model.events:
             self.jumps = self.expand([*self._moved(), *model.event_shares(counts, self.event_amounts)])
-        self.landmarks = _landmarks(self.rates, frozenset((*self.states, *self.levels)))
+        self.breakpoints = _breakpoints(self.rates, frozenset((*self.states, *self.levels)))
         self.counted = np.array(
             [not each.signed for each in model.compartments.values()] + [False] * len(counts)
         )
@@ -62,7 +62,7 @@ class System:
         return dict(zip(self._settings, self._evaluate_settings(draws), strict=True))
 
     def timeline(self, values: Mapping[str, Any], horizon: float) -> Timeline:
-        return build_timeline(self.model, values, horizon, self.landmarks)
+        return build_timeline(self.model, values, horizon, self.breakpoints)
 
     def initial(self, values: Mapping[str, Any]) -> np.ndarray:
         """Initial values as [compartment, draw or 1]."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import InputError, Location
-from denguelab.engine.landmarks import Landmarks
+from denguelab.engine.breakpoints import Breakpoints
 from denguelab.model import Event, Input, Model, Window
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import TIME, Expr, Name, Number, add, multiply
@@ -48,12 +48,12 @@ def input_lines(model: Model) -> dict[str, Expr]:
 
 
 def build_timeline(
-    model: Model, values: Mapping[str, Any], horizon: float, landmarks: Landmarks | None = None
+    model: Model, values: Mapping[str, Any], horizon: float, breakpoints: Breakpoints | None = None
 ) -> Timeline:
     """Cut the time from 0 to the horizon at every change."""
     firings = [_firings(model, event, values, horizon) for event in model.events.values()]
     points = [np.array([[0.0, horizon]]), *firings, *_edges(model, values, horizon)]
-    for first, every in landmarks.at(values) if landmarks else ():
+    for first, every in breakpoints.at(values) if breakpoints else ():
         points.append(_repeated(_column(first), every, horizon, None))
     draws = max(len(each) for each in points)
     shared = np.unique(np.clip(np.concatenate([each[0] for each in points if len(each) == 1]), 0, horizon))

@@ -8,12 +8,12 @@ import numpy as np
 from denguelab.filtering.drift import IMPORTS, TRANSMISSION
 from denguelab.filtering.filter import Filtered
 from denguelab.filtering.paths import Paths
-from denguelab.inference.climatology import with_weather_known
-from denguelab.inference.hosts import with_outcomes
+from denguelab.fitting.climatology import with_weather_known
+from denguelab.fitting.hosts import with_outcomes
 from denguelab.model import Model, Quantity, Window
 from denguelab.model.expression import Name, Number, multiply
-from denguelab.model.model import DAYS_IN
 from denguelab.model.origin import starting_on
+from denguelab.model.structure import DAYS_IN
 from denguelab.surveillance.account import day
 
 REPORTED, _SHARE = "reported_cases", "share reported"

@@ -9,11 +9,11 @@ import numpy as np
 
 from denguelab.core.cautions import Caution, Severity
 from denguelab.core.errors import InputError
+from denguelab.core.words import date_text
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.history import History, in_periods
-from denguelab.inference.reading import read_series
+from denguelab.fitting.reading import read_series
 from denguelab.model.document import Node
-from denguelab.report.words import date_text
 from denguelab.surveillance import CaseRow, CaseSeries, account
 from denguelab.surveillance.account import day, option
 from denguelab.surveillance.delays import ANY_COLUMN

@@ -3,7 +3,7 @@
 import numpy as np
 
 from denguelab.filtering.history import History, Readings
-from denguelab.inference.climatology import continued, harmonics
+from denguelab.fitting.climatology import continued, harmonics
 
 # Transmission follows the mean of this many days before a period. Rain must first become mosquitoes. Assumed.
 _MEMORY = {"temperature": 28, "rain": 56}

@@ -4,11 +4,21 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from math import isclose
 
-from denguelab.analysis.snapshot import with_zeros
 from denguelab.core.errors import InputError, Location
-from denguelab.inference.hosts import infection_flows
+from denguelab.fitting.hosts import infection_flows
 from denguelab.model import Flow, Model, Quantity
-from denguelab.model.expression import ONE, ZERO, Expr, Name, Number, add, inline, multiply, names_in
+from denguelab.model.expression import (
+    ONE,
+    ZERO,
+    Expr,
+    Name,
+    Number,
+    add,
+    inline,
+    multiply,
+    names_in,
+    with_zeros,
+)
 
 # Parameters that the filter drives. No file can spell these names.
 TRANSMISSION, IMPORTS = "relative transmission", "imported infections"

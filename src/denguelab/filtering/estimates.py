@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.core.cautions import Caution, Severity
+from denguelab.core.words import date_text, percent
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.filter import Filtered
 from denguelab.filtering.history import History
@@ -15,10 +15,9 @@ from denguelab.filtering.kalman import weights_of
 from denguelab.filtering.nowcast import final_counts
 from denguelab.filtering.options import Options
 from denguelab.filtering.paths import generator, noisy_sizes, sample, shares_of
-from denguelab.inference.likelihood import count_cdf
-from denguelab.inference.posterior import interval_of
-from denguelab.report.words import date_text, percent
+from denguelab.fitting.likelihood import count_cdf
 from denguelab.surveillance.account import day, option
+from denguelab.uncertainty.summary import Interval, interval_of
 
 # With fewer cases than this in four weeks, R(t) would be the prior. Cori and others (2013) ask for as many.
 FEWEST_CASES, CASES_WITHIN = 12, 28

@@ -18,7 +18,7 @@ from denguelab.filtering.history import History
 from denguelab.filtering.kalman import Bank, Belief
 from denguelab.filtering.members import Priors, draw_members
 from denguelab.filtering.state_space import COUNT, Period, StateSpace
-from denguelab.inference.climatology import measured_inputs, with_weather_known
+from denguelab.fitting.climatology import measured_inputs, with_weather_known
 from denguelab.model import Model
 from denguelab.surveillance.account import day
 

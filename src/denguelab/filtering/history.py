@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from denguelab.filtering.nowcast import Completeness, completeness_of
-from denguelab.inference.problem import DAY
-from denguelab.inference.projection import Cadence
+from denguelab.fitting.problem import DAY
+from denguelab.fitting.projection import Cadence
 from denguelab.surveillance import CaseRow
 from denguelab.surveillance.account import day
 from denguelab.surveillance.delays import Reports
@@ -60,6 +60,11 @@ class History:
     def edges_ahead(self, periods: int) -> np.ndarray:
         cadence = self.cadence
         return np.array([cadence.edge(step).toordinal() for step in range(periods + 1)])
+
+    @property
+    def horizons(self) -> int:
+        """The periods of a forecast: 12 weeks, or 3 months."""
+        return self.periods_in(84)
 
     def periods_in(self, days: float) -> int:
         return max(1, round(days / self.days))

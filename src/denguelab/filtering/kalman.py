@@ -12,7 +12,7 @@ from denguelab.engine.stepping import Stepper
 from denguelab.filtering.drift import IMPORTS, TRANSMISSION
 from denguelab.filtering.members import Members
 from denguelab.filtering.state_space import COEFFICIENTS, COUNT, DRIFT, REPORTING, Period, StateSpace
-from denguelab.inference.likelihood import count_log_likelihood
+from denguelab.fitting.likelihood import count_log_likelihood
 
 # The chance of an outlying count, and its dispersion. Assumed.
 OUTLIERS, OUTLYING_DISPERSION = 0.02, 1.0

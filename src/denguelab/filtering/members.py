@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from denguelab.analysis.distributions import Distribution
+from denguelab.uncertainty.distributions import Distribution
 
 # The ranges of the log-uniform priors of the noise. All are assumed, and are the same for every place.
 _NOISE = {

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from denguelab.analysis.distributions import read_distributions
+from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution
 from denguelab.filtering.counts import read_counts
 from denguelab.filtering.drift import DriftingModel, drifting, with_population
 from denguelab.filtering.history import History
 from denguelab.filtering.members import Prior, Priors
 from denguelab.filtering.weather import read_fit_weather
-from denguelab.inference.hosts import with_outcomes
-from denguelab.inference.reading import read_dispersion, read_outcome, read_positive
+from denguelab.fitting.hosts import with_outcomes
+from denguelab.fitting.reading import is_filtered, read_dispersion, read_outcome, read_positive
 from denguelab.library import built_in
 from denguelab.model import Model
 from denguelab.model.document import Node
@@ -25,6 +25,7 @@ from denguelab.model.origin import starting_on
 from denguelab.model.yaml_reader import parse_document, read_text
 from denguelab.surveillance import CaseSeries
 from denguelab.surveillance.account import day
+from denguelab.uncertainty.distributions import read_distributions
 
 KEYS = (
     *("method", "cases", "population", "from", "as_of", "incomplete", "report_date"),
@@ -78,12 +79,20 @@ def _outcome(model: Model, fields: Mapping[str, Node], block: Node) -> str:
     return read_outcome(model, fields.get("outcome"), block)
 
 
-def placed(model: Model, block: Node, folder: Path) -> Model:
+def place(model: Model, keys: Mapping[str, Node], folder: Path) -> Model:
     """The model with the place's population, and with time 0 on the day after the last count.
 
     If it has no date of its own, its `t` counts from 1 January of the first year, so that its seasons stay
     put.
     """
+    if not is_filtered(keys):
+        return model
+    if "start" in keys:
+        raise keys["start"].key_error(
+            "a study that uses the filter starts on the day after the last count",
+            "Remove `start`. To leave counts out, give `from` or `as_of` under `fit`.",
+        )
+    block = keys["fit"]
     fields = _fields(block)
     history = read_counts(fields, folder).history
     new_year = datetime.date(day(history.starts[0]).year, 1, 1)
@@ -106,11 +115,14 @@ def _prior(node: Node, model: Model, most: float) -> Prior:
     return 0.0 if node.text() in ("0", "0.0") else read_positive(node, model, most)
 
 
-def read(block: Node, model: Model, folder: Path, origin: datetime.date | None = None) -> Options:
-    """Refuse whatever is wrong under `fit`. `model` is `placed`, and has the study's own settings.
+def read(study: Study, origin: datetime.date | None = None) -> Options | None:
+    """Refuse whatever is wrong under `fit`, if it is for the filter.
 
     For a back-test, `origin` is its last one. Later counts are only scored, so they need not be possible.
     """
+    if not is_filtered(study.blocks):
+        return None
+    block, model, folder = study.blocks["fit"], study.model, study.folder
     fields = {**Node.of(PRIORS).entries(), **_fields(block)}
     counts, population = read_counts(fields, folder, origin), _population(fields["population"])
     filtered = counts.history.starts <= (origin or datetime.date.max).toordinal()
@@ -133,10 +145,10 @@ def read(block: Node, model: Model, folder: Path, origin: datetime.date | None =
         estimate=read_distributions(fields.get("estimate", Node(usual)), model),
     )
     history = replace(counts.history, weather=weather.readings)
-    place = drifting(starting_on(model, day(history.starts[0])), _outcome(model, fields, block), population)
+    driven = drifting(starting_on(model, day(history.starts[0])), _outcome(model, fields, block), population)
     files = tuple(dict.fromkeys([counts.series.file, *weather.files]))
     return Options(
-        counts.series, history, population, place, priors, files, (*counts.cautions, *weather.cautions)
+        counts.series, history, population, driven, priors, files, (*counts.cautions, *weather.cautions)
     )
 
 

@@ -14,7 +14,7 @@ from denguelab.filtering.filter import Filtered
 from denguelab.filtering.kalman import OUTLIERS, OUTLYING_DISPERSION, weights_of
 from denguelab.filtering.members import Members
 from denguelab.filtering.state_space import DRIFT, REPORTING, Period
-from denguelab.inference.likelihood import random_counts
+from denguelab.fitting.likelihood import random_counts
 from denguelab.model import Model
 
 PATHS = 2000

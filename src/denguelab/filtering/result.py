@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.analysis.distributions import Distribution
-from denguelab.analysis.uncertainty.summary import LEVEL, Interval
 from denguelab.core.cautions import Caution
 from denguelab.core.progress import advance
 from denguelab.filtering.estimates import Reproduction, cautions_of, nowcast, reproduction
@@ -16,8 +14,9 @@ from denguelab.filtering.history import History
 from denguelab.filtering.kalman import weights_of
 from denguelab.filtering.options import Options
 from denguelab.filtering.paths import PATHS, shares_of
-from denguelab.inference.posterior import interval_of
 from denguelab.surveillance.account import day
+from denguelab.uncertainty.distributions import Distribution
+from denguelab.uncertainty.summary import LEVEL, Interval, interval_of
 
 # R(t) is given for this many days back, from fewer draws than the latest.
 _R_DAYS, _R_DRAWS = 364, 400

@@ -1,19 +1,20 @@
 """The filter's part of a report: R(t), how the counts were read, and what was assumed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution, Severity
 from denguelab.core.messages import say
+from denguelab.core.words import date_text, number, span
 from denguelab.filtering.estimates import FEWEST_CASES
 from denguelab.filtering.result import FilteredFit
-from denguelab.report import blocks
 from denguelab.report.blocks import Block, Figure, Heading, Items, Part, Section, Shown, Table, Text
 from denguelab.report.style import BLUE, INK, date_axis, dates_of
-from denguelab.report.words import date_text, number, span
 from denguelab.surveillance.account import day
 
 # By the least chance that R(t) is above 1.
@@ -33,7 +34,7 @@ _MEANINGS = {
 
 
 def notices(cautions: tuple[Caution, ...], severity: Severity) -> list[Block]:
-    return [blocks.Caution(each.text) for each in cautions if each.severity is severity]
+    return [each for each in cautions if each.severity is severity]
 
 
 def r_sentence(fit: FilteredFit) -> str:
@@ -153,3 +154,11 @@ def part(fit: FilteredFit) -> Part:
     cautions = [*notices(fit.cautions, Severity.SERIOUS), *notices(fit.cautions, Severity.WARNING)]
     evidence = [*r_figure(fit), *nowcast_table(fit), *method(fit, fit.cautions)]
     return Part([*lead, *cautions], [Section(say("The fit to the counts"), evidence)])
+
+
+def among_others(own: Part, fit: FilteredFit, study: Study) -> Part:
+    """The part opens a study's report alone, unless there is something to compare and the fit can bear it."""
+    compares = len(study.scenarios) > 1 or study.has(("grids", "sensitivity", "chance"))
+    if compares and not notices(fit.cautions, Severity.SERIOUS):
+        return replace(own.quiet(Text(r_sentence(fit))), rank=60)
+    return replace(own, alone=True)

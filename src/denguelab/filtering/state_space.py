@@ -14,7 +14,7 @@ from denguelab.engine.system import System
 from denguelab.filtering.drift import IMPORTS, TRANSMISSION, DriftingModel
 from denguelab.filtering.members import Members
 from denguelab.model import Model
-from denguelab.model.model import DAYS_IN
+from denguelab.model.structure import DAYS_IN
 
 # After the compartments, a state holds the logarithm of the period's expected count, the departures of the
 # logarithms of transmission and reporting, and the coefficients of the covariates.

@@ -8,12 +8,12 @@ import numpy as np
 
 from denguelab.core.cautions import Caution, Severity
 from denguelab.core.errors import InputError, Location
+from denguelab.core.words import date_text
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.counts import Counts, is_off
 from denguelab.filtering.history import Readings
-from denguelab.inference.reading import file_and_options, path_of
+from denguelab.fitting.reading import file_and_options, path_of
 from denguelab.model.document import Node
-from denguelab.report.words import date_text
 from denguelab.surveillance import CASE_OPTIONS, SERIES_OPTIONS, Series
 from denguelab.surveillance.account import day, option
 from denguelab.surveillance.weather import WEATHER, read_weather, weather_column

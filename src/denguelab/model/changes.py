@@ -7,13 +7,13 @@ from typing import Any
 from denguelab.core.errors import InputError
 from denguelab.model.document import Node
 from denguelab.model.expression import Call, Expr, Name, Number, substitute
-from denguelab.model.model import Model
 from denguelab.model.parts import Window
 from denguelab.model.schedule import read_windows
+from denguelab.model.structure import AnyStructure, Structure
 from denguelab.model.validation import check_settings
 
 
-def changed(model: Model, changes: Mapping[str, Any]) -> Model:
+def changed(model: AnyStructure, changes: Mapping[str, Any]) -> AnyStructure:
     """Apply changes: Python values, expressions, dates, windows, or the nodes of a file."""
     if not changes:
         return model
@@ -62,7 +62,7 @@ def _as_node(key: str, change: Any) -> Node:
     return Node.of(None if parsed else change, key)
 
 
-def _read(model: Model, change: Any, node: Node) -> Expr | tuple[Window, ...]:
+def _read(model: Structure, change: Any, node: Node) -> Expr | tuple[Window, ...]:
     if isinstance(change, Number | Name | Call):
         return change
     if isinstance(change, Window):
@@ -80,7 +80,7 @@ def _read(model: Model, change: Any, node: Node) -> Expr | tuple[Window, ...]:
 
 
 def _for_member(
-    model: Model, given: Expr | tuple[Window, ...], member: str, node: Node
+    model: Structure, given: Expr | tuple[Window, ...], member: str, node: Node
 ) -> Expr | tuple[Window, ...]:
     """What was given, with each stratified name in it taking the labels of `member`."""
     if not model.families:

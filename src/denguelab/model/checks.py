@@ -2,10 +2,11 @@
 
 import datetime
 from collections.abc import Iterator, Mapping
+from enum import StrEnum
 
 import numpy as np
 
-from denguelab.core.errors import describe
+from denguelab.core.cautions import Caution
 from denguelab.model.evaluation import Evaluator, evaluate
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.labels import family_of
@@ -15,12 +16,24 @@ from denguelab.model.parts import Event, Flow, Input, Quantity
 _TRIALS = 32
 
 
-def check(model: Model) -> list[str]:
+class Code(StrEnum):
+    MODEL_FILE = "model_file"
+    UNUSED = "unused_name"
+    UNCONNECTED = "unconnected"
+    DRAINING = "draining_flow"
+    NO_INFECTION = "no_infection"
+    SHADOWED_FLOW = "shadowed_flow"
+    EARLY_EVENT = "early_event"
+    MORE = "more_warnings"
+
+
+def check(model: Model) -> list[Caution]:
     """Everything worth a warning, each with its line."""
-    return [*model.notes, *_unused(model), *_draining(model), *_about_infection(model), *_early(model)]
+    notes = (Caution.of(Code.MODEL_FILE, each) for each in model.notes)
+    return [*notes, *_unused(model), *_draining(model), *_about_infection(model), *_early(model)]
 
 
-def _unused(model: Model) -> Iterator[str]:
+def _unused(model: Model) -> Iterator[Caution]:
     roots: list[Expr] = [flow.rate for flow in model.flows.values()]
     roots += [each.expression for each in (*model.outcomes.values(), *model.compartments.values())]
     for event in model.events.values():
@@ -37,12 +50,22 @@ def _unused(model: Model) -> Iterator[str]:
     for kind, group in groups.items():
         for family, each in {family_of(name): each for name, each in group.items()}.items():
             if family not in used_families:
-                yield describe(f"{kind} '{family}' is never used", each.location)
+                yield Caution(
+                    Code.UNUSED,
+                    "{kind} '{name}' is never used",
+                    {"kind": kind, "name": family},
+                    location=each.location,
+                )
     transfers: list[Flow | Event] = [*model.flows.values(), *model.events.values()]
     joined = {end for each in transfers for end in (each.source, each.target)}
     for name, compartment in model.compartments.items():
         if name not in joined:
-            yield describe(f"no flow enters or leaves compartment '{name}'", compartment.location)
+            yield Caution(
+                Code.UNCONNECTED,
+                "no flow enters or leaves compartment '{name}'",
+                {"name": name},
+                location=compartment.location,
+            )
 
 
 def _trial_values(model: Model) -> dict[str, np.ndarray]:
@@ -60,7 +83,7 @@ def _trial_values(model: Model) -> dict[str, np.ndarray]:
     return values | {"t": np.geomspace(0.01, 1000, _TRIALS)}
 
 
-def _draining(model: Model) -> Iterator[str]:
+def _draining(model: Model) -> Iterator[Caution]:
     values = _trial_values(model)
     rates = model.expand([flow.rate for flow in model.flows.values()], derived=True, keep=model.controls)
     warned = set()
@@ -80,35 +103,50 @@ def _drains(model: Model, rate: Expr, end: str, sign: int, values: dict[str, np.
     return bool(np.any(sign * evaluator(emptied)[0] > 0))
 
 
-def _drain_warning(flow: Flow, end: str, sign: int) -> str:
+def _drain_warning(flow: Flow, end: str, sign: int) -> Caution:
     if sign < 0:
-        return describe(
-            f"flow '{flow.name}' can run backwards and drain '{end}' when it is empty", flow.location
+        return Caution(
+            Code.DRAINING,
+            "flow '{flow}' can run backwards and drain '{end}' when it is empty",
+            {"flow": flow.name, "end": end},
+            location=flow.location,
         )
-    return describe(
-        f"flow '{flow.name}' can drain '{end}' when it is empty",
-        flow.location,
-        f"A flow is an amount, not a rate for each member: multiply by {end}, "
+    return Caution(
+        Code.DRAINING,
+        "flow '{flow}' can drain '{end}' when it is empty",
+        {"flow": flow.name, "end": end},
+        location=flow.location,
+        hint=f"A flow is an amount, not a rate for each member: multiply by {end}, "
         f"or cap it with min(..., {end}).",
     )
 
 
-def _about_infection(model: Model) -> Iterator[str]:
+def _about_infection(model: Model) -> Iterator[Caution]:
     if model.infected and not any(map(model.is_new_infection, model.flows.values())):
-        yield "no flow counts as a new infection, so R0 is 0; check the list `infected`"
+        yield Caution(
+            Code.NO_INFECTION, "no flow counts as a new infection, so R0 is 0; check the list `infected`"
+        )
     for name, flow in model.flows.items():
         shadowed = name in model.settings or name in model.definitions
         if shadowed and any(each.expression is Name(name) for each in model.outcomes.values()):
-            yield describe(
-                f"an outcome names '{name}', which means the value of that name, not the flow", flow.location
+            yield Caution(
+                Code.SHADOWED_FLOW,
+                "an outcome names '{name}', which means the value of that name, not the flow",
+                {"name": name},
+                location=flow.location,
             )
 
 
-def _early(model: Model) -> Iterator[str]:
+def _early(model: Model) -> Iterator[Caution]:
     early = {}
     for event in model.events.values():
         placed = [each for each in event.times if model.start or not isinstance(each, datetime.date)]
         if event.every is None and any(evaluate(model.time_of(each), model.values) < 0 for each in placed):
             early[family_of(event.name)] = event.location
     for name, location in early.items():
-        yield describe(f"event '{name}' has a time before the start, at which it will not happen", location)
+        yield Caution(
+            Code.EARLY_EVENT,
+            "event '{name}' has a time before the start, at which it will not happen",
+            {"name": name},
+            location=location,
+        )

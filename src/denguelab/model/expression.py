@@ -14,7 +14,7 @@ The operators of a `Call`:
 `a - b` is `a + neg(b)` and `a / b` is `a * inv(b)`. A condition is a number: 1 if true and 0 if false.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
@@ -181,3 +181,17 @@ def divide(top: Expr, bottom: Expr) -> Expr:
 
 def choose(condition: Expr, if_true: Expr, if_false: Expr) -> Expr:
     return if_true if if_true is if_false else Call("if", [condition, if_true, if_false])
+
+
+def with_zeros(expressions: Iterable[Expr], names: Collection[str]) -> list[Expr]:
+    """Expressions with some names set to zero, and the terms that then vanish removed."""
+    zeros = set(names)
+
+    def leaf(node: Number | Name) -> Expr:
+        return ZERO if isinstance(node, Name) and node.name in zeros else node
+
+    def combine(node: Call, parts: list[Expr]) -> Expr:
+        simplify = {"+": add, "*": multiply, "neg": negate, "if": choose}.get(node.operator)
+        return simplify(*parts) if simplify else Call(node.operator, parts)  # type: ignore[operator]
+
+    return fold(expressions, leaf, combine)

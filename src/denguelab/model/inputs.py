@@ -10,10 +10,10 @@ import numpy as np
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import names_in
-from denguelab.model.model import CALENDAR_YEAR, DAYS_IN
 from denguelab.model.parts import Input
 from denguelab.model.rules import text_of
 from denguelab.model.sources import SERIES_OPTIONS, Readings, Sources
+from denguelab.model.structure import CALENDAR_YEAR, DAYS_IN
 from denguelab.model.tables import one_of
 
 _SHARED = ("interpolation", "unit", "about", "source")

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from denguelab.model.expression import TIME, Expr, Number, add, substitute
-from denguelab.model.model import DAYS_IN, Model
+from denguelab.model.model import Model
 from denguelab.model.parts import Quantity
+from denguelab.model.structure import DAYS_IN
 
 
 def starting_on(model: Model, start: datetime.date) -> Model:

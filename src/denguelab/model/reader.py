@@ -11,7 +11,7 @@ from denguelab.model.expansion import Entry, Expansion, Rule, grouped
 from denguelab.model.expression import Name, add
 from denguelab.model.inputs import read_input
 from denguelab.model.labels import family_of, split_names
-from denguelab.model.model import DAYS_IN, Model
+from denguelab.model.model import Model
 from denguelab.model.parser import NAME, plain
 from denguelab.model.parts import Input, Quantity
 from denguelab.model.plans import Place
@@ -26,6 +26,7 @@ from denguelab.model.rules import (
 )
 from denguelab.model.sources import Readers, Sources
 from denguelab.model.strata import Family, Strata, read_header, split_key
+from denguelab.model.structure import DAYS_IN
 from denguelab.model.tables import read_matrix, read_strata
 from denguelab.model.validation import check_count, validated
 from denguelab.model.yaml_reader import parse_document

@@ -8,7 +8,7 @@ quote. A function of the file's own is written out where it is called.
 import re
 from collections.abc import Collection
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import InputError, nearest, suggest
 from denguelab.model.document import Node, resolved
 from denguelab.model.expression import ONE, Call, Expr, Name, fold, names_in, substitute
 from denguelab.model.labels import label_of
@@ -122,7 +122,8 @@ class _TemplateParser(Parser):
             return self.reduction(function)
         if name in signatures:
             return self.own_call(function)
-        if name not in ARITY and (hint := suggest(name, signatures)).startswith("Did"):
+        if name not in ARITY and nearest(name, signatures):
+            hint = suggest(name, signatures)
             raise function.error(f"unknown function '{name}'", hint)
         return super().call(function)
 

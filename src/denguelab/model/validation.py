@@ -10,14 +10,14 @@ from denguelab.model.calculus import gradients
 from denguelab.model.document import locate
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import Expr, Name, inline, names_in, walk
-from denguelab.model.model import Model
 from denguelab.model.parser import initial_name
 from denguelab.model.parts import Event, Moment, Quantity, Window
+from denguelab.model.structure import AnyStructure, Structure
 
 MOST_COMPARTMENTS = 20_000
 
 
-def validated(model: Model) -> Model:
+def validated(model: AnyStructure) -> AnyStructure:
     """The model, whose names are all known, unless it is circular or has an impossible value."""
     places = {
         name: each.location
@@ -37,7 +37,7 @@ def check_count(compartments: int, location: Location | None) -> None:
         )
 
 
-def check_settings(model: Model) -> None:
+def check_settings(model: Structure) -> None:
     """Refuse settings and schedules that vary, are circular or are out of range."""
     constants = _constants(model)
     with_compartments = constants | model.compartments.keys()
@@ -58,14 +58,14 @@ def check_settings(model: Model) -> None:
         _check_event(model, event, constants)
 
 
-def bounds(model: Model, name: str) -> tuple[float, float]:
+def bounds(model: Structure, name: str) -> tuple[float, float]:
     """The least and greatest values that a setting may take."""
     quantity = model.settings[name]
     counted = name in model.compartments and not quantity.signed
     return quantity.range or (0.0 if counted else -math.inf, math.inf)
 
 
-def check_value(model: Model, quantity: Quantity, value: float, location: Location | None) -> None:
+def check_value(model: Structure, quantity: Quantity, value: float, location: Location | None) -> None:
     name = quantity.name
     if not math.isfinite(value):
         raise InputError(
@@ -87,12 +87,12 @@ def check_value(model: Model, quantity: Quantity, value: float, location: Locati
     raise InputError(f"compartment '{name}' starts at {value:g}, below zero", location)
 
 
-def _constants(model: Model) -> set[str]:
+def _constants(model: Structure) -> set[str]:
     return {*model.parameters, *model.controls, *map(initial_name, model.compartments)}
 
 
 def _check_constant(
-    model: Model, expression: Expr, allowed: Collection[str], owner: str, location: Location | None
+    model: Structure, expression: Expr, allowed: Collection[str], owner: str, location: Location | None
 ) -> None:
     for name in names_in([expression]):
         if name not in allowed:
@@ -116,7 +116,7 @@ def _check_acyclic(meanings: Mapping[str, Expr], places: Mapping[str, Location |
         ) from None
 
 
-def _check_window(model: Model, name: str, window: Window, constants: Collection[str]) -> None:
+def _check_window(model: Structure, name: str, window: Window, constants: Collection[str]) -> None:
     def number(part: Expr) -> float:
         _check_constant(model, part, constants, f"a window of {name}", window.location)
         value = float(evaluate(part, model.values))
@@ -139,7 +139,7 @@ def _check_window(model: Model, name: str, window: Window, constants: Collection
         )
 
 
-def _check_event(model: Model, event: Event, constants: Collection[str]) -> None:
+def _check_event(model: Structure, event: Event, constants: Collection[str]) -> None:
     def number(moment: Moment) -> float:
         if isinstance(moment, datetime.date) and model.start is None:
             # A study may yet give the start; a run without one is refused.
@@ -160,7 +160,7 @@ def _check_event(model: Model, event: Event, constants: Collection[str]) -> None
             raise InputError(f"event '{event.name}' ends no later than it starts", event.location)
 
 
-def _check_uses_of_events(model: Model) -> None:
+def _check_uses_of_events(model: Structure) -> None:
     """An event is an amount and not a rate, so only an outcome can use it, by adding a multiple of it."""
     if not model.events:
         return

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguelab.filtering.history import History
-from denguelab.inference.climatology import YEAR
+from denguelab.fitting.climatology import YEAR
 
 FEWEST_YEARS, ADVISED_YEARS, MOST_YEARS = 3, 5, 7
 # A week is compared with the same week of earlier years and its two neighbours, and a month with the same

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.messages import say
-from denguelab.inference.scoring import LEVELS
+from denguelab.fitting.scoring import LEVELS
 from denguelab.outlook.channel import Channel
 from denguelab.outlook.measures import DELAYS
 from denguelab.outlook.result import Outlook

@@ -8,18 +8,11 @@ import numpy as np
 from denguelab.filtering.filter import Filtered
 from denguelab.filtering.history import History
 from denguelab.filtering.paths import Paths
-from denguelab.inference.climatology import YEAR
-from denguelab.inference.prediction import count_quantiles
-from denguelab.inference.projection import Projection
-from denguelab.inference.scoring import LEVELS
+from denguelab.fitting.climatology import YEAR
+from denguelab.fitting.prediction import count_quantiles
+from denguelab.fitting.projection import Projection
+from denguelab.fitting.scoring import LEVELS
 from denguelab.outlook.regression import regression_quantiles
-
-_DAYS_AHEAD = 84
-
-
-def horizons(history: History) -> int:
-    """12 weeks, or 3 months."""
-    return history.periods_in(_DAYS_AHEAD)
 
 
 def regression_weight(history: History) -> float:
@@ -55,7 +48,7 @@ def forecast(filtered: Filtered, population: float) -> Forecast:
     So sums over time, and the effects of control, agree with the quantiles that are shown.
     """
     history = filtered.history
-    paths = Paths(filtered, history.edges_ahead(horizons(history)))
+    paths = Paths(filtered, history.edges_ahead(history.horizons))
     counts = paths.counts
     if weight := regression_weight(history):
         order = np.lexsort((paths.baseline, counts))

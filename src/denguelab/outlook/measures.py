@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.core.progress import advance
 from denguelab.filtering.result import ends_of
-from denguelab.inference.posterior import interval_of
 from denguelab.model import Window
 from denguelab.model.expression import Number
 from denguelab.outlook.forecast import Forecast
 from denguelab.surveillance.account import day
+from denguelab.uncertainty.summary import Interval, interval_of
 
 # The weeks by which a start is put off.
 DELAYS = range(5)

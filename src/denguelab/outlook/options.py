@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from denguelab.capability.study import Study
 from denguelab.core.errors import suggest
+from denguelab.filtering import options as filtering
 from denguelab.filtering.options import model_defaults
 from denguelab.model import Model
-from denguelab.model.document import Node
 from denguelab.model.labels import family_of
 
 KEYS = ("measures", "location")
@@ -17,6 +18,7 @@ _SHARE_OF_RANGE = 0.1
 
 @dataclass(frozen=True)
 class Options:
+    fit: filtering.Options
     # The place, as the page and the forecasting hubs name it.
     location: str
     # The level at which each control is tried.
@@ -35,14 +37,21 @@ def _usual_levels(model: Model) -> dict[str, float]:
     return levels
 
 
-def read(fields: Mapping[str, Node], model: Model, name: str) -> Options:
-    """Refuse whatever is wrong under `outlook`, which has these `fields`. `name` is the study's."""
-    location = fields["location"].text() if "location" in fields else name
+def read(study: Study) -> Options | None:
+    """Refuse whatever is wrong under `outlook`."""
+    fields, model = study.options_of("outlook", KEYS), study.model
+    if fields is None:
+        return None
+    if (fit := study.once(filtering.read)) is None:
+        raise study.blocks["outlook"].key_error("an outlook needs a `fit` with `method: filter`")
+    location = fields["location"].text() if "location" in fields else study.name
     if "measures" not in fields:
-        return Options(location, _usual_levels(model))
+        return Options(fit, location, _usual_levels(model))
     for control, node in fields["measures"].entries().items():
         if not model.matching(control, model.controls):
             known = dict.fromkeys(map(family_of, model.controls))
             raise node.key_error(f"the model has no control '{control}'", suggest(control, known))
         model.set({control: node})
-    return Options(location, {name: each.number() for name, each in fields["measures"].entries().items()})
+    return Options(
+        fit, location, {name: each.number() for name, each in fields["measures"].entries().items()}
+    )

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from denguelab.filtering.history import History
-from denguelab.inference.climatology import harmonics
+from denguelab.fitting.climatology import harmonics
 
 # The change in log(1 + count) is regressed on how the last count differs from the means over so many days.
 _WINDOWS = (14, 28, 56, 112, 364)

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.core.cautions import Caution, Severity
+from denguelab.core.words import percent
 from denguelab.filtering.estimates import FEWEST_CASES
 from denguelab.filtering.history import History
 from denguelab.filtering.result import FilteredFit, ends_of
-from denguelab.inference.posterior import interval_of
-from denguelab.inference.projection import Projection
+from denguelab.fitting.projection import Projection
 from denguelab.outlook.cautions import Code
 from denguelab.outlook.channel import ADVISED_YEARS, Channel, channel_of
 from denguelab.outlook.forecast import Forecast, forecast, projection_of, regression_weight
@@ -21,8 +20,8 @@ from denguelab.outlook.measures import Measure, measures
 from denguelab.outlook.options import Options
 from denguelab.outlook.status import Exceedance, Status, exceedance, status_of
 from denguelab.outlook.track_record import TrackRecord
-from denguelab.report.words import percent
 from denguelab.surveillance.account import day
+from denguelab.uncertainty.summary import Interval, interval_of
 
 # A score of this share of a rival's, or more, is no better than the rival.
 NO_BETTER = 0.95

@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.analysis.uncertainty.summary import Interval
 from denguelab.core.cautions import Severity
 from denguelab.core.messages import say
+from denguelab.core.words import date_text, number, percent, rounded, span
 from denguelab.filtering.section import method, notices, nowcast_table, r_figure, r_sentence
-from denguelab.inference.projection import HUB_COLUMNS
+from denguelab.fitting.projection import HUB_COLUMNS
 from denguelab.outlook import figures
 from denguelab.outlook.forecast import regression_weight
 from denguelab.outlook.measures import DELAYS, Measure
 from denguelab.outlook.result import NO_BETTER, Outlook
 from denguelab.outlook.status import Level
 from denguelab.report.blocks import Block, Heading, Part, Section, Shown, Table, Text
-from denguelab.report.words import date_text, number, outcome_words, percent, rounded, span
+from denguelab.report.words import outcome_words
 from denguelab.surveillance.account import day
+from denguelab.uncertainty.summary import Interval
 
 _HEADLINES = {
     Level.EPIDEMIC: "Epidemic: cases are above the epidemic threshold.",

@@ -13,9 +13,9 @@ from denguelab.core.progress import advance
 from denguelab.filtering.counts import FEWEST_PERIODS
 from denguelab.filtering.filter import Filter
 from denguelab.filtering.history import History
-from denguelab.inference.scoring import LEVELS, Score, persistence, score
+from denguelab.fitting.scoring import LEVELS, Score, persistence, score
 from denguelab.outlook.channel import earlier_counts
-from denguelab.outlook.forecast import forecast, horizons
+from denguelab.outlook.forecast import forecast
 from denguelab.surveillance.account import day
 
 # A bounded number of origins keeps the work in proportion to the series.
@@ -108,7 +108,7 @@ def _seasonal(known: History, edges: np.ndarray) -> np.ndarray:
 
 def track_record(history: History, engine: Filter, population: float, origins: Sequence[int]) -> TrackRecord:
     """Each forecast is made from `history.first`, which holds nothing that was dated after its origin."""
-    ahead = horizons(history)
+    ahead = history.horizons
     quantiles = np.empty((3, len(origins), ahead, len(LEVELS)))
     for done, origin in enumerate(origins):
         advance("Forecasting from earlier dates", done, len(origins))

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from denguelab.analysis.snapshot import with_zeros
 from denguelab.model.calculus import derivative, gradients
 from denguelab.model.expression import (
     ONE,
@@ -22,8 +21,9 @@ from denguelab.model.expression import (
     negate,
     substitute,
     walk,
+    with_zeros,
 )
-from denguelab.planning.levers import Lever
+from denguelab.planning.decisions import DecisionVariable
 from denguelab.planning.prices import LUMPS_DISCOUNTED, LUMPS_PAID
 from denguelab.planning.problem import Problem
 
@@ -35,12 +35,12 @@ _FOR_LIMITS = (("ν", "nu"), ("κ", "kappa"), ("χ", "chi"), ("ω", "omega"))
 
 @dataclass(frozen=True)
 class Rule:
-    """How H decides a lever.
+    """How H decides a decision variable.
 
     `slope` is the derivative of H in it; `formula` is its level, if H is quadratic.
     """
 
-    lever: Lever
+    decision: DecisionVariable
     kind: Literal["formula", "switch", "implicit"]
     slope: Expr
     formula: Expr | None = None
@@ -73,11 +73,11 @@ def _numbered(letters: tuple[tuple[str, str], ...], count: int, taken: Collectio
 def conditions_of(problem: Problem) -> Conditions | None:
     """None where they do not apply: to rounds, constant levels, a lowest peak or a limit on R."""
     model = problem.setting.model
-    levers = [each for each in problem.levers if each.may_change]
+    decisions = [each for each in problem.decisions if each.may_change]
     smooth = problem.objective.kind == "sum" and all(
         each.kind in ("sum", "peak") for each in problem.measures
     )
-    if not levers or not smooth or len(model.compartments) > MOST_COMPARTMENTS:
+    if not decisions or not smooth or len(model.compartments) > MOST_COMPARTMENTS:
         return None
     names = _numbered(_FOR_ADJOINTS, len(model.compartments), model.names)
     adjoints = dict(zip(model.compartments, names, strict=True))
@@ -89,7 +89,7 @@ def conditions_of(problem: Problem) -> Conditions | None:
     ]
     running, final, *equations = _written_out(problem, [*sums, *model.equations.values()])
     hamiltonian = add(running, *map(multiply, map(Name, names), equations))
-    slopes, ends = gradients([hamiltonian, final], [*model.compartments, *(each.name for each in levers)])
+    slopes, ends = gradients([hamiltonian, final], [*model.compartments, *(each.name for each in decisions)])
     return Conditions(
         adjoints=adjoints,
         multipliers=tuple(multipliers),
@@ -98,14 +98,17 @@ def conditions_of(problem: Problem) -> Conditions | None:
         hamiltonian=hamiltonian,
         rates={own: signs_out(negate(slopes.get(name, ZERO))) for name, own in adjoints.items()},
         ends={own: ends.get(name, ZERO) for name, own in adjoints.items()},
-        rules=tuple(_rule(each, signs_out(slopes.get(each.name, ZERO))) for each in levers),
+        rules=tuple(_rule(each, signs_out(slopes.get(each.name, ZERO))) for each in decisions),
     )
 
 
 def _written_out(problem: Problem, expressions: list[Expr]) -> list[Expr]:
-    """In compartments, levers and constants. A derived parameter keeps its name unless it follows a lever."""
+    """In compartments, decision variables and constants.
+
+    A derived parameter keeps its name unless it follows a decision variable.
+    """
     model = problem.setting.model
-    members = {member: Name(each.name) for each in problem.levers for member in each.members}
+    members = {member: Name(each.name) for each in problem.decisions for member in each.members}
     meanings = {name: each.expression for name, each in (*model.parameters.items(), *model.controls.items())}
     varying = {*members, *model.schedules}
     keep = {
@@ -142,22 +145,22 @@ def _terms(expression: Expr) -> tuple[Expr, ...]:
     return arguments_of(tidy, "+") or (tidy,)
 
 
-def _rule(lever: Lever, slope: Expr) -> Rule:
-    if lever.name not in names_in([slope]):
-        return Rule(lever, "switch", slope)
-    curvature = signs_out(derivative(slope, lever.name))
+def _rule(decision: DecisionVariable, slope: Expr) -> Rule:
+    if decision.name not in names_in([slope]):
+        return Rule(decision, "switch", slope)
+    curvature = signs_out(derivative(slope, decision.name))
     kinked = any(
         isinstance(each, Call)
         and each.operator in ("if", "abs", "min", "max")
-        and lever.name in names_in([each])
+        and decision.name in names_in([each])
         for each in walk([slope])
     )
-    if kinked or lever.name in names_in([curvature]):
-        return Rule(lever, "implicit", slope)
-    stationary = divide(signs_out(negate(with_zeros([slope], [lever.name])[0])), curvature)
+    if kinked or decision.name in names_in([curvature]):
+        return Rule(decision, "implicit", slope)
+    stationary = divide(signs_out(negate(with_zeros([slope], [decision.name])[0])), curvature)
     return Rule(
-        lever,
+        decision,
         "formula",
         slope,
-        Call("min", [Number(lever.high), Call("max", [Number(lever.low), stationary])]),
+        Call("min", [Number(decision.high), Call("max", [Number(decision.low), stationary])]),
     )

@@ -15,7 +15,7 @@ from denguelab.model.calculus import gradients
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, Expr, arguments_of, names_in
 from denguelab.planning.conditions import Conditions
-from denguelab.planning.levers import Plan
+from denguelab.planning.decisions import Plan
 from denguelab.planning.problem import Problem
 from denguelab.planning.steps import Attempt
 from denguelab.planning.transcription import Multipliers, mesh_of, step_of
@@ -31,7 +31,7 @@ def residual_of(problem: Problem, conditions: Conditions, attempt: Attempt) -> f
     """
     setting, plan = problem.setting, attempt.verdict.plan
     model = setting.model.set(attempt.verdict.changes)
-    moving = {*model.compartments, *(name for each in problem.levers for name in each.members)}
+    moving = {*model.compartments, *(name for each in problem.decisions for name in each.members)}
     amounts = model.expand([each.amount for each in model.events.values()], derived=True)
     if attempt.multipliers is None or not moving.isdisjoint(names_in(amounts)):
         return None
@@ -48,7 +48,7 @@ def residual_of(problem: Problem, conditions: Conditions, attempt: Attempt) -> f
 def _along(problem: Problem, model: Model, times: np.ndarray) -> dict[str, np.ndarray]:
     point: dict[str, Any] = {**model.values, **simulate(model, times=times).states, "t": times}
     point |= {name: level[0] for name, level in levels_at(model, times).items()}
-    point |= {each.name: point[each.members[0]] for each in problem.levers}
+    point |= {each.name: point[each.members[0]] for each in problem.decisions}
     return {name: np.broadcast_to(each, times.shape) for name, each in point.items()}
 
 
@@ -96,16 +96,16 @@ def _unbalanced(
     conditions: Conditions, plan: Plan, point: dict[str, np.ndarray], lengths: np.ndarray
 ) -> float:
     layout, numbers = plan.layout, plan.numbers
-    steps, names = step_of(layout, point["t"]), [each.name for each in layout.levers]
+    steps, names = step_of(layout, point["t"]), [each.name for each in layout.decisions]
     slopes, sizes = np.zeros((2, len(numbers)))
     for rule in conditions.rules:
-        own = steps[:, names.index(rule.lever.name)]
+        own = steps[:, names.index(rule.decision.name)]
         terms = lengths[:, None] * _stacked(list(arguments_of(rule.slope, "+") or [rule.slope]), point)
         slopes += np.bincount(own[own >= 0], terms[own >= 0].sum(axis=1), len(numbers))
         sizes += np.bincount(own[own >= 0], np.abs(terms[own >= 0]).sum(axis=1), len(numbers))
-        if rule.lever.low < rule.lever.idle < rule.lever.high:
+        if rule.decision.low < rule.decision.idle < rule.decision.high:
             # A price has a kink at "not used", where no one slope holds.
-            slopes[own[(own >= 0) & (numbers[own] == rule.lever.idle)]] = 0
+            slopes[own[(own >= 0) & (numbers[own] == rule.decision.idle)]] = 0
     scales = layout.scales(numbers)
     room = np.minimum(np.where(slopes > 0, numbers - layout.low, layout.high - numbers), scales)
     weights = np.maximum(room, np.abs(numbers - layout.rest))

@@ -56,20 +56,24 @@ def to_casadi(expressions: Iterable[Expr], values: Mapping[str, Any]) -> Any:
 class Element:
     """The functions of one element, and their exact derivatives.
 
-    Its unknowns are the scaled states at its start and at each stage, then a scaled level for each lever. Its
-    data are its start and length, the timeline's levels, and the scales of those unknowns. Its results are
-    the defects of collocation, each of the system's integrals, then the `spots` at each stage. Compartments
-    that are not among the `states` are empty throughout.
+    Its unknowns are the scaled states at its start and at each stage, then a scaled level for each decision
+    variable. Its data are its start and length, the timeline's levels, and the scales of those unknowns. Its
+    results are the defects of collocation, each of the system's integrals, then the `spots` at each stage.
+    Compartments that are not among the `states` are empty throughout.
 
     An infected state is its scale times the sinh of its unknown. A plan moves it by orders of magnitude, and
     Newton's method follows that only on a scale that is logarithmic.
     """
 
     def __init__(
-        self, system: System, states: Sequence[str], levers: Sequence[Collection[str]], spots: Sequence[Expr]
+        self,
+        system: System,
+        states: Sequence[str],
+        decisions: Sequence[Collection[str]],
+        spots: Sequence[Expr],
     ) -> None:
         count = len(states)
-        unknowns, scales = (casadi.SX.sym(name, (STAGES + 1) * count + len(levers)) for name in "ws")
+        unknowns, scales = (casadi.SX.sym(name, (STAGES + 1) * count + len(decisions)) for name in "ws")
         start, length, levels = casadi.SX.sym("t"), casadi.SX.sym("h"), casadi.SX.sym("p", len(system.levels))
         true, units = unknowns * scales, casadi.SX(scales)
         for at in np.flatnonzero(np.tile(np.isin(states, system.model.infected), STAGES + 1)).tolist():
@@ -79,7 +83,7 @@ class Element:
             )
         values = {**system.model.values, **dict.fromkeys(system.states, 0.0)}
         values |= {name: levels[at] for at, name in enumerate(system.levels)}
-        for at, members in enumerate(levers, (STAGES + 1) * count):
+        for at, members in enumerate(decisions, (STAGES + 1) * count):
             values |= {name: values[name] + true[at] for name in members}
         rows = [*map(system.states.index, states), *range(len(system.states), len(system.rates))]
 

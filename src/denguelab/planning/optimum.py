@@ -8,7 +8,7 @@ import numpy as np
 
 from denguelab.core.errors import ComputationError
 from denguelab.model.expression import add
-from denguelab.planning.levers import CONTINUOUSLY, NEVER, Layout, Lever, Plan
+from denguelab.planning.decisions import CONTINUOUSLY, NEVER, DecisionVariable, Layout, Plan
 from denguelab.planning.prices import use_of
 from denguelab.planning.problem import Limit, Measure, Problem, Setting
 from denguelab.planning.rounds import evenly_spaced, on_whole_days, regular_plans
@@ -35,8 +35,8 @@ _MOST_LEVELS = {False: 110, True: 56}
 class Optimum:
     """`constant` is the best plan that never changes, and `even` the best with evenly spaced rounds.
 
-    Each is None if no such plan keeps the limits. `problem` has any lever that is not worth its lump sums
-    held at rest.
+    Each is None if no such plan keeps the limits. `problem` has any decision variable that is not worth its
+    lump sums held at rest.
     """
 
     problem: Problem
@@ -45,28 +45,30 @@ class Optimum:
     even: Verdict | None = None
 
 
-def ways_to_use(setting: Setting, lever: Lever) -> list[Lever]:
-    """The lever, and its forms that avoid a jump or a kink in cost, which no slope shows.
+def ways_to_use(setting: Setting, decision: DecisionVariable) -> list[DecisionVariable]:
+    """The decision variable, and its forms that avoid a jump or a kink in cost, which no slope shows.
 
     Those have fewer rounds, no use at all, or levels on one side of "not used" alone.
     """
-    prices, ways = setting.prices, [lever]
-    if lever.rounds and any(map(prices.by_the_round, lever.members)):
+    prices, ways = setting.prices, [decision]
+    if decision.rounds and any(map(prices.by_the_round, decision.members)):
         ways += [
-            replace(lever, rounds=replace(lever.rounds, count=count))
-            for count in range(1, lever.rounds.count)
+            replace(decision, rounds=replace(decision.rounds, count=count))
+            for count in range(1, decision.rounds.count)
         ]
-    if lever.low < lever.idle < lever.high and not prices.controls.keys().isdisjoint(lever.members):
-        ways += [replace(lever, high=lever.idle), replace(lever, low=lever.idle)]
-    has_lumps = any(name in prices.controls and prices.controls[name].has_lumps for name in lever.members)
-    if has_lumps and (lever.rounds or lever.rest == lever.idle):
-        ways.append(replace(lever, low=lever.idle, high=lever.idle, step=NEVER, rounds=None))
+    if decision.low < decision.idle < decision.high and not prices.controls.keys().isdisjoint(
+        decision.members
+    ):
+        ways += [replace(decision, high=decision.idle), replace(decision, low=decision.idle)]
+    has_lumps = any(name in prices.controls and prices.controls[name].has_lumps for name in decision.members)
+    if has_lumps and (decision.rounds or decision.rest == decision.idle):
+        ways.append(replace(decision, low=decision.idle, high=decision.idle, step=NEVER, rounds=None))
     return ways
 
 
 def _choices(problem: Problem) -> Iterator[Problem]:
-    options = [ways_to_use(problem.setting, each) for each in problem.levers]
-    return (replace(problem, levers=levers) for levers in product(*options))
+    options = [ways_to_use(problem.setting, each) for each in problem.decisions]
+    return (replace(problem, decisions=decisions) for decisions in product(*options))
 
 
 def _searched(search: Search, starts: Sequence[np.ndarray]) -> Attempt:
@@ -85,8 +87,8 @@ def _searched(search: Search, starts: Sequence[np.ndarray]) -> Attempt:
 
 
 def _best_held(problem: Problem) -> Attempt:
-    """The best plan in which each lever has one level, and any rounds have their best dates."""
-    layout = Layout(problem.levers).with_steps([NEVER] * len(problem.levers))
+    """The best plan in which each decision variable has one level, and any rounds have their best dates."""
+    layout = Layout(problem.decisions).with_steps([NEVER] * len(problem.decisions))
     search = Search(problem, layout)
     starts = list(search.ranked(search.samples())[:_STARTS])
     if not layout.is_level.all():
@@ -95,26 +97,28 @@ def _best_held(problem: Problem) -> Attempt:
 
 
 def _affordable_layout(problem: Problem, changing: Collection[str]) -> Layout:
-    """The shortest steps that a search can take on for these levers, with one level for each of the rest."""
+    """The shortest steps that a search can take on for these controls, with one level for the rest."""
     most = max(2, _MOST_LEVELS[bool(problem.setting.draws)] // len(changing))
     layout = coarse_layout(problem, most)
-    return layout.with_steps([each.step if each.name in changing else NEVER for each in layout.levers])
+    return layout.with_steps([each.step if each.name in changing else NEVER for each in layout.decisions])
 
 
 def _by_search(problem: Problem, held: Plan) -> Attempt:
-    """First on long steps for all levers, then on shorter ones for those that turn out to be of use."""
-    changing = [each.name for each in problem.levers if each.may_change]
+    """First on long steps for all controls, then on shorter ones for those that turn out to be of use."""
+    changing = [each.name for each in problem.decisions if each.may_change]
     layout = _affordable_layout(problem, changing)
     starts = [each.numbers for each in step_starts(held, layout)]
     few = bool(problem.setting.draws) or len(layout.low) > 30
     found = _searched(Search(problem, layout), starts[: 2 if few else None])
     parts = layout.parts(found.verdict.plan.numbers)
-    used = [lever.name for lever, own in parts if lever.name in changing and (own != lever.rest).any()]
+    used = [
+        decision.name for decision, own in parts if decision.name in changing and (own != decision.rest).any()
+    ]
     if 0 < len(used) < len(changing):
         layout = _affordable_layout(problem, used)
         finer = _searched(Search(problem, layout), [found.verdict.plan.on(layout).numbers])
         found = replace(finer, starts=found.starts) if is_better(finer.verdict, found.verdict) else found
-    pairs = zip(problem.levers, found.verdict.plan.layout.levers, strict=True)
+    pairs = zip(problem.decisions, found.verdict.plan.layout.decisions, strict=True)
     if step := max(
         (now.step for asked, now in pairs if now.name in used and now.step != asked.step), default=0
     ):
@@ -130,7 +134,7 @@ def _by_search(problem: Problem, held: Plan) -> Attempt:
 
 def _rough(problem: Problem, held: Plan) -> Plan:
     """A quick optimum on long steps, which has about the sizes that a transcription is scaled by."""
-    layout = coarse_layout(problem, max(7, _ROUGH_LEVELS // len(problem.levers)))
+    layout = coarse_layout(problem, max(7, _ROUGH_LEVELS // len(problem.decisions)))
     return Search(problem, layout, rough=True).polished(held.on(layout).numbers, first_margins(problem))[0]
 
 
@@ -161,15 +165,15 @@ def find_optimum(problem: Problem) -> Optimum:
     )
     chosen, best = held[0]
     simplest = best.verdict
-    # Levers that change with time are worth more, so using all of them always gets a try.
-    for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].levers == problem.levers)]:
-        if any(each.may_change for each in choice.levers):
+    # Decision variables that change with time are worth more, so using all of them always gets a try.
+    for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].decisions == problem.decisions)]:
+        if any(each.may_change for each in choice.decisions):
             found = _best_changing(choice, start.verdict)
             if is_better(found.verdict, best.verdict):
                 chosen, best = choice, found
             elif best is start:
                 best = replace(best, converged=best.converged and found.converged)
-    if not any(each.rounds for each in chosen.levers):
+    if not any(each.rounds for each in chosen.decisions):
         return Optimum(chosen, best, simplest if simplest.feasible else None)
     return Optimum(chosen, best, _spread_out(chosen, best.verdict), _evenly(chosen, best.verdict.plan))
 
@@ -186,17 +190,17 @@ def _spread_out(problem: Problem, best: Verdict) -> Verdict | None:
 
     Steady use has no price to compare with if rounds are paid for one by one.
     """
-    setting, levers, limits = problem.setting, [], list(problem.limits)
-    for lever in problem.levers:
-        if lever.rounds:
-            if any(setting.prices.by_the_round(name) for name in lever.members):
+    setting, decisions, limits = problem.setting, [], list(problem.limits)
+    for decision in problem.decisions:
+        if decision.rounds:
+            if any(setting.prices.by_the_round(name) for name in decision.members):
                 return None
-            low, high = min(lever.low, lever.idle), max(lever.high, lever.idle)
-            use = Measure("sum", add(*(use_of(name, lever.idle, low, high) for name in lever.members)))
-            limits.append(Limit(lever.name, use, float(measured(setting, best.changes, [use]).mean())))
-            lever = replace(lever, low=low, high=high, rounds=None)
-        levers.append(lever)
-    found = _best_held(replace(problem, levers=tuple(levers), limits=tuple(limits))).verdict
+            low, high = min(decision.low, decision.idle), max(decision.high, decision.idle)
+            use = Measure("sum", add(*(use_of(name, decision.idle, low, high) for name in decision.members)))
+            limits.append(Limit(decision.name, use, float(measured(setting, best.changes, [use]).mean())))
+            decision = replace(decision, low=low, high=high, rounds=None)
+        decisions.append(decision)
+    found = _best_held(replace(problem, decisions=tuple(decisions), limits=tuple(limits))).verdict
     return judge(problem, found.plan) if found.feasible else None
 
 
@@ -206,11 +210,11 @@ def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
     def nearest(limits: Sequence[Limit]) -> Attempt:
         if len(limits) == len(problem.limits):
             return optimum.best
-        levers = tuple(
+        decisions = tuple(
             coarse if asked.step == CONTINUOUSLY else asked
-            for asked, coarse in zip(problem.levers, coarse_layout(problem, 100).levers, strict=True)
+            for asked, coarse in zip(problem.decisions, coarse_layout(problem, 100).decisions, strict=True)
         )
-        return find_optimum(replace(problem, levers=levers, limits=tuple(limits))).best
+        return find_optimum(replace(problem, decisions=decisions, limits=tuple(limits))).best
 
     limits, best = list(problem.limits), optimum.best
     for limit in problem.limits:

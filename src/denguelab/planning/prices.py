@@ -18,7 +18,7 @@ from denguelab.model.expression import (
     multiply,
     subtract,
 )
-from denguelab.model.model import DAYS_IN
+from denguelab.model.structure import DAYS_IN
 
 # Stand-ins for the sums that are paid once or by the round, which depend on the plan. No file can spell them.
 LUMPS_PAID = "lump sums paid"

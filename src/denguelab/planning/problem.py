@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from denguelab.analysis.draws import DrawSource, as_columns, with_draws
 from denguelab.core.errors import Location
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
+from denguelab.model.draws import DrawSource, as_columns, with_draws
 from denguelab.model.expression import ZERO, Expr, Name, add, multiply, substitute
-from denguelab.planning.levers import Lever
+from denguelab.planning.decisions import DecisionVariable
 from denguelab.planning.prices import LUMPS_DISCOUNTED, LUMPS_PAID, Prices
 
 
@@ -89,7 +89,7 @@ class Problem:
 
     setting: Setting
     objective: Measure
-    levers: tuple[Lever, ...]
+    decisions: tuple[DecisionVariable, ...]
     limits: tuple[Limit, ...] = ()
     probability: float | None = None
 

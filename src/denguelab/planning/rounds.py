@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from denguelab.planning.levers import Layout, Lever, Plan
+from denguelab.planning.decisions import DecisionVariable, Layout, Plan
 from denguelab.planning.search import Search
 
 _MOST_MOVES = 200
@@ -14,9 +14,9 @@ _MOST_MOVES = 200
 def evenly_spaced(layout: Layout, numbers: np.ndarray, first: float = 0.0, last: float = 1.0) -> np.ndarray:
     """The plan with its rounds at equal intervals, between two shares of the time that is allowed."""
     numbers = numbers.copy()
-    for lever, own in layout.parts(numbers):
-        count = len(lever.earliest)
-        own[lever.levels :] = lever.slack * np.linspace(first, last, count, endpoint=False)
+    for decision, own in layout.parts(numbers):
+        count = len(decision.earliest)
+        own[decision.levels :] = decision.slack * np.linspace(first, last, count, endpoint=False)
     return _rounded(layout, numbers)
 
 
@@ -28,9 +28,9 @@ def regular_plans(layout: Layout, numbers: np.ndarray) -> np.ndarray:
 
 def _rounded(layout: Layout, numbers: np.ndarray) -> np.ndarray:
     numbers = numbers.copy()
-    for lever, own in layout.parts(numbers):
-        if lever.rounds:
-            own[1:] = np.sort(np.round(own[1:] / lever.rounds.day)) * lever.rounds.day
+    for decision, own in layout.parts(numbers):
+        if decision.rounds:
+            own[1:] = np.sort(np.round(own[1:] / decision.rounds.day)) * decision.rounds.day
     return numbers
 
 
@@ -52,8 +52,8 @@ def _moved(search: Search, numbers: np.ndarray) -> np.ndarray:
     places = 24 if search.problem.setting.draws else 400
     for _ in range(_MOST_MOVES):
         plans = []
-        for lever, own in zip(search.layout.levers, search.layout.slices, strict=True):
-            for delays in _neighbours(lever, numbers[own], places):
+        for decision, own in zip(search.layout.decisions, search.layout.slices, strict=True):
+            for delays in _neighbours(decision, numbers[own], places):
                 plans.append(numbers.copy())
                 plans[-1][own][1:] = delays
         best = search.ranked(np.array([numbers, *search.shortlist(np.array(plans))]))[0]
@@ -63,13 +63,13 @@ def _moved(search: Search, numbers: np.ndarray) -> np.ndarray:
     return numbers
 
 
-def _neighbours(lever: Lever, numbers: np.ndarray, places: int) -> Iterator[np.ndarray]:
+def _neighbours(decision: DecisionVariable, numbers: np.ndarray, places: int) -> Iterator[np.ndarray]:
     """The delays after one round moves to any of so many places, or several in a row move by some days."""
-    if not lever.rounds:
+    if not decision.rounds:
         return
-    day, starts = lever.rounds.day, lever.starts(numbers)
+    day, starts = decision.rounds.day, decision.starts(numbers)
     index = np.arange(len(starts))
-    days = np.arange(lever.start, lever.until, day)
+    days = np.arange(decision.start, decision.until, day)
     moved = [np.where(index == at, to, starts) for at in index for to in days[:: len(days) // places + 1]]
     moved += [
         starts + shift * ((index >= first) & (index <= last))
@@ -77,6 +77,6 @@ def _neighbours(lever: Lever, numbers: np.ndarray, places: int) -> Iterator[np.n
         for shift in (-day, day, -4 * day, 4 * day)
     ]
     for each in moved:
-        delays = np.round((np.sort(each) - lever.earliest) / day) * day
-        if (np.diff(delays, prepend=0, append=lever.slack) >= -1e-9).all():
+        delays = np.round((np.sort(each) - decision.earliest) / day) * day
+        if (np.diff(delays, prepend=0, append=decision.slack) >= -1e-9).all():
             yield delays

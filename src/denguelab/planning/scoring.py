@@ -16,7 +16,7 @@ from denguelab.engine.timeline import build_timeline, levels_at
 from denguelab.model import Model, Quantity
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, substitute
-from denguelab.planning.levers import Changes, Plan
+from denguelab.planning.decisions import Changes, Plan
 from denguelab.planning.problem import Measure, Problem, Setting
 
 DRAWS_TOLERANCE = 1e-7

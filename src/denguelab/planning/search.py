@@ -13,10 +13,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
-from denguelab.analysis.distributions import quasi_random
-from denguelab.planning.levers import Layout, Plan
+from denguelab.planning.decisions import Layout, Plan
 from denguelab.planning.problem import Problem
 from denguelab.planning.scoring import DRAWS_TOLERANCE, KEPT, Scorer
+from denguelab.uncertainty.distributions import quasi_random
 
 # What a failed run scores, on the logarithmic scale of the objective and the breaches.
 _FAILED = 1e3
@@ -79,19 +79,19 @@ class Search:
         return self._screen.ranked(plans)[:_SHORTLIST] if many and not self.problem.probability else plans
 
     def samples(self) -> np.ndarray:
-        """Plans from all over the ranges: each lever alone and in mixes, from a trickle to its fullest."""
+        """Plans from all over the ranges: each control alone and in mixes, from a trickle to its fullest."""
         layout = self.layout
-        levers, size = len(layout.levers), len(layout.low)
-        points = quasi_random(size + levers, 32 if self.problem.setting.draws else 128, 0).T
-        shares = np.repeat(points[:, size:], [each.size for each in layout.levers], axis=1)
+        decisions, size = len(layout.decisions), len(layout.low)
+        points = quasi_random(size + decisions, 32 if self.problem.setting.draws else 128, 0).T
+        shares = np.repeat(points[:, size:], [each.size for each in layout.decisions], axis=1)
         strengths = np.minimum(10 ** (1 - 6 * shares), 1)
         alone = [
             layout.filled(list(share * mask))
-            for mask in (*np.eye(levers), np.ones(levers))
+            for mask in (*np.eye(decisions), np.ones(decisions))
             for share in (0, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1)
         ]
         anywhere = layout.low + points[:, :size] * (layout.high - layout.low)
-        fullest = layout.filled([each.fullest for each in layout.levers])
+        fullest = layout.filled([each.fullest for each in layout.decisions])
         mixes = layout.rest + strengths * (anywhere - layout.rest)
         singles = layout.rest + np.array(alone) * (fullest - layout.rest)
         plans = np.vstack([mixes, singles])
@@ -125,7 +125,7 @@ class Search:
         first, breaches = self.scores(start[None], margins)
         size = 0.1 * abs(first[0]) if 0 < abs(first[0]) < np.inf else 1.0
         # With this weight the curvature in each step is near 1, as SLSQP first assumes.
-        weight = max(each.levels for each in layout.levers)
+        weight = max(each.levels for each in layout.decisions)
 
         def plans(moves: np.ndarray) -> np.ndarray:
             rows = np.tile(start, (len(moves), 1))

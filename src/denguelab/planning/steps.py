@@ -9,8 +9,8 @@ import numpy as np
 from denguelab.core.errors import ComputationError
 from denguelab.engine.simulation import simulate
 from denguelab.engine.system import System
-from denguelab.model.model import DAYS_IN
-from denguelab.planning.levers import CONTINUOUSLY, Layout, Plan
+from denguelab.model.structure import DAYS_IN
+from denguelab.planning.decisions import CONTINUOUSLY, Layout, Plan
 from denguelab.planning.problem import Problem
 from denguelab.planning.scoring import Verdict, judge
 from denguelab.planning.transcription import Multipliers, Transcription, at_rest, mesh_of
@@ -77,39 +77,38 @@ def best_of(attempts: list[Attempt]) -> Attempt:
 
 
 def coarse_layout(problem: Problem, most: int) -> Layout:
-    """The levers with at most so many steps each, made of whole allowed steps, or of days and their
-    halves."""
+    """The decisions with at most so many steps each: whole allowed steps, or days and their halves."""
     day = 1 / DAYS_IN[problem.setting.model.time_unit]
     steps = []
-    for lever in problem.levers:
-        shortest = (lever.until - lever.start) / most
-        if lever.step == CONTINUOUSLY:
+    for decision in problem.decisions:
+        shortest = (decision.until - decision.start) / most
+        if decision.step == CONTINUOUSLY:
             steps.append(day * 2.0 ** math.ceil(math.log2(shortest / day)))
         else:
-            steps.append(lever.step * max(1, math.ceil(shortest / lever.step - 1e-9)))
-    return Layout(problem.levers).with_steps(steps)
+            steps.append(decision.step * max(1, math.ceil(shortest / decision.step - 1e-9)))
+    return Layout(problem.decisions).with_steps(steps)
 
 
 def step_starts(constant: Plan, layout: Layout) -> list[Plan]:
     """The best constant plan, then strong action that comes early, and that comes later."""
     steady = constant.on(layout).numbers
-    fullest = layout.filled([each.fullest for each in layout.levers]) - layout.rest
+    fullest = layout.filled([each.fullest for each in layout.decisions]) - layout.rest
     strong = np.where(
         steady == layout.rest, np.sign(fullest) * layout.scales(steady), 3 * (steady - layout.rest)
     )
-    when = np.concatenate([(np.arange(each.size) + 0.5) / each.size for each in layout.levers])
+    when = np.concatenate([(np.arange(each.size) + 0.5) / each.size for each in layout.decisions])
     shapes = (np.exp(-3 * when), np.exp(-(((when - 0.5) / 0.2) ** 2)))
     others = [np.where(layout.is_level, layout.rest + strong * shape, steady) for shape in shapes]
     return [Plan(layout, np.clip(each, layout.low, layout.high)) for each in (steady, *others)]
 
 
 def _finer(problem: Problem, layout: Layout) -> Layout:
-    pairs = zip(problem.levers, layout.levers, strict=True)
+    pairs = zip(problem.decisions, layout.decisions, strict=True)
     return layout.with_steps([asked.step or now.step / 2 for asked, now in pairs])
 
 
 def _most_steps(layout: Layout) -> int:
-    return max(each.levels for each in layout.levers)
+    return max(each.levels for each in layout.decisions)
 
 
 class Transcriber:
@@ -217,13 +216,12 @@ class Transcriber:
     def _on_finer_grids(
         self, attempt: Attempt, margins: np.ndarray
     ) -> tuple[Attempt, list[tuple[int, float]], bool]:
-        """Go to the steps that were asked for; halve those of continuous levers until the objective
-        settles."""
+        """Go to the steps that were asked for; halve continuous ones until the objective settles."""
         grids = [(_most_steps(attempt.verdict.plan.layout), attempt.verdict.objective)]
         while True:
             before = attempt.verdict
             layout = _finer(self._problem, before.plan.layout)
-            if layout.levers == before.plan.layout.levers:
+            if layout.decisions == before.plan.layout.decisions:
                 return attempt, grids, True
             if not self._affordable(layout):
                 return attempt, grids, False

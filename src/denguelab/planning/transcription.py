@@ -10,10 +10,10 @@ from denguelab.engine.simulation import simulate
 from denguelab.engine.system import System
 from denguelab.model import Model, Window
 from denguelab.model.expression import Number, substitute
-from denguelab.model.model import DAYS_IN
+from denguelab.model.structure import DAYS_IN
 from denguelab.planning import ipopt
+from denguelab.planning.decisions import Layout, Plan
 from denguelab.planning.element import POINTS, STAGES, Element
-from denguelab.planning.levers import Layout, Plan
 from denguelab.planning.problem import Problem
 from denguelab.planning.scoring import measured, with_sums
 
@@ -46,10 +46,10 @@ class Transcribed:
 
 
 def at_rest(problem: Problem, layout: Layout) -> Model:
-    """The model with each lever at rest in its own time, so that the timeline has a level for it."""
+    """The model with each planned control at rest in its own time, so that the timeline has its level."""
     windows = {
         each.name: [*each.kept, Window(Number(each.rest), Number(each.start), Number(each.until))]
-        for each in layout.levers
+        for each in layout.decisions
     }
     return problem.setting.model.set(windows)
 
@@ -63,7 +63,7 @@ def mesh_of(
     """
     timeline = system.timeline(system.model.values, horizon)
     breaks = timeline.breaks[0]
-    jumps = np.unique(np.concatenate([breaks, *(each.edges for each in layout.levers)]))
+    jumps = np.unique(np.concatenate([breaks, *(each.edges for each in layout.decisions)]))
     jumps = jumps[np.diff(jumps, append=np.inf) > 1e-10 * horizon]
     longest = max(min(horizon / 40, 4 / DAYS_IN[system.model.time_unit]), horizon / 500)
     edges = _cut(_cut(jumps, np.ceil(np.diff(jumps) / longest - 1e-9).astype(int).clip(1)), fineness)
@@ -84,14 +84,14 @@ def _stages(edges: np.ndarray) -> np.ndarray:
 
 
 def step_of(layout: Layout, times: np.ndarray) -> np.ndarray:
-    """[time, lever]: which of a plan's numbers holds then, or -1 outside the lever's time."""
+    """[time, decision variable]: which of a plan's numbers holds then, or -1 outside its time."""
     columns = [
         np.where(
             (times > each.start) & (times < each.until),
             own.start + np.searchsorted(each.edges, times) - 1,
             -1,
         )
-        for each, own in zip(layout.levers, layout.slices, strict=True)
+        for each, own in zip(layout.decisions, layout.slices, strict=True)
     ]
     return np.column_stack(columns)
 
@@ -116,7 +116,7 @@ class Transcription:
             [each.running if each.kind == "peak" else each.final for each in problem.measures], lumps
         )
         self._element = Element(
-            self.system, states, [each.members for each in layout.levers], self.system.expand(spots)
+            self.system, states, [each.members for each in layout.decisions], self.system.expand(spots)
         )
 
     def solve(self, start: Plan, margins: np.ndarray, fineness: int, iterations: int) -> Transcribed:

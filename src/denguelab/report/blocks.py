@@ -1,9 +1,10 @@
 """What a report is made of. Every string is plain text, which the writers escape."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from denguelab.core.cautions import Caution
 from denguelab.model.expression import Expr
 
 
@@ -11,13 +12,6 @@ from denguelab.model.expression import Expr
 class Text:
     text: str
     strong: bool = False
-
-
-@dataclass(frozen=True)
-class Caution:
-    """A reason not to take a result at face value."""
-
-    text: str
 
 
 @dataclass(frozen=True)
@@ -31,7 +25,7 @@ class Items:
 
 
 @dataclass(frozen=True)
-class Code:
+class Listing:
     text: str
 
 
@@ -83,11 +77,12 @@ class File:
     """Any other file to save beside the page, which links to it if there is a caption."""
 
     name: str
-    content: str | bytes
+    # A function, if the content takes long to make.
+    content: str | bytes | Callable[[], bytes]
     caption: str = ""
 
 
-Block: TypeAlias = Text | Caution | Heading | Items | Code | Formulas | Matrix | Table | Figure | File
+Block: TypeAlias = Text | Caution | Heading | Items | Listing | Formulas | Matrix | Table | Figure | File
 
 
 @dataclass(frozen=True)
@@ -105,6 +100,26 @@ class Part:
 
     lead: Sequence[Block] = ()
     sections: Sequence[Section] = ()
+    # Parts with a lower rank come first.
+    rank: int = 50
+    # An answer that `settles` the study makes each `secondary` one quiet, with its `preface` before it.
+    settles: bool = False
+    secondary: bool = False
+    preface: Sequence[Block] = ()
+    # No other part has anything in the opening.
+    alone: bool = False
+
+    def moved(self, kept: Sequence[Block] = ()) -> "Part":
+        """With `kept` as its answer, and the rest of that at the head of its evidence."""
+        plain = [
+            Text(each.text) if isinstance(each, Text) else each for each in self.lead if each not in kept
+        ]
+        first = [replace(each, blocks=[*plain, *each.blocks]) for each in self.sections[:1]]
+        return replace(self, lead=kept, sections=[*first, *self.sections[1:]]) if first else self
+
+    def quiet(self, *summary: Block) -> "Part":
+        """With only a summary and its cautions in the opening."""
+        return self.moved([*summary, *(each for each in self.lead if isinstance(each, Caution))])
 
 
 @dataclass(frozen=True)

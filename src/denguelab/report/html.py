@@ -10,17 +10,18 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from denguelab.core.cautions import Caution
 from denguelab.core.version import __version__
+from denguelab.core.words import number
 from denguelab.report import mathml
 from denguelab.report.blocks import (
     Block,
-    Caution,
-    Code,
     Figure,
     File,
     Formulas,
     Heading,
     Items,
+    Listing,
     Matrix,
     Page,
     Section,
@@ -28,7 +29,6 @@ from denguelab.report.blocks import (
     Table,
     Text,
 )
-from denguelab.report.words import number
 
 STYLE = Path(__file__).with_name("page.css")
 # The page loads nothing and runs nothing, whatever text it holds.
@@ -123,13 +123,13 @@ def _block(block: Block, pictures: Mapping[str, bytes], links: bool) -> str:
     match block:
         case Text(text, strong):
             return f'<p class="headline">{escape(text)}</p>' if strong else f"<p>{escape(text)}</p>"
-        case Caution(text):
-            return f'<p class="caution"><b>Caution.</b> {escape(text)}</p>'
+        case Caution():
+            return f'<p class="caution"><b>Caution.</b> {escape(block.text)}</p>'
         case Heading(text):
             return f"<h3>{escape(text)}</h3>"
         case Items(items):
             return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>" * bool(items)
-        case Code(text):
+        case Listing(text):
             return f"<pre>{escape(text)}</pre>"
         case Formulas():
             return _formulas(block)

@@ -4,15 +4,15 @@ import re
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
 
+from denguelab.core.cautions import Caution
 from denguelab.model.expression import ZERO, Expr
 from denguelab.report.blocks import (
     Block,
-    Caution,
-    Code,
     Figure,
     Formulas,
     Heading,
     Items,
+    Listing,
     Matrix,
     Section,
     Table,
@@ -139,12 +139,12 @@ def _part(part: str | Block | Section, names: Collection[str]) -> str:
             return rf"\subsection*{{{_text(text, _LONGEST_CELL)}}}"
         case Text(text, strong):
             return rf"\textbf{{{_text(text)}}}" if strong else _text(text)
-        case Caution(text):
-            return rf"\textbf{{Caution.}} {_text(text)}"
+        case Caution():
+            return rf"\textbf{{Caution.}} {_text(part.text)}"
         case Items(items) if items:
             listed = "".join(f"\\item[$\\bullet$] {_text(item)}\n" for item in items)
             return f"\\begin{{itemize}}\n{listed}\\end{{itemize}}"
-        case Code(text):
+        case Listing(text):
             rows = (rf"\mbox{{}}{_text(row)}\par" for row in text.splitlines())
             return "\n".join([r"{\ttfamily\small\setlength{\parskip}{0pt}", *rows, "}"])
         case Formulas(rows, rates):

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
+from denguelab.core.words import date_text, listed, number
 from denguelab.model import Model, Quantity, Window
 from denguelab.model.expression import ZERO, Expr, Number, names_in, walk
 from denguelab.model.labels import family_of
@@ -11,7 +12,6 @@ from denguelab.model.parts import Moment
 from denguelab.model.printing import to_text
 from denguelab.report.blocks import Block, Formulas, Heading, Items, Section, Shown, Table, Text
 from denguelab.report.diagram import flow_diagram
-from denguelab.report.words import date_text, listed, number
 
 _MOST_FORMULAS = 40
 _MOST_PARTS = 400

@@ -103,7 +103,7 @@ def report_files(page: Page, results: Mapping[str, Any]) -> dict[str, str | byte
         if isinstance(block, Table) and block.name:
             files[f"{block.name}.csv"] = csv_text(block.header, block.rows)
         elif isinstance(block, File):
-            files[block.name] = block.content
+            files[block.name] = block.content() if callable(block.content) else block.content
     files["report.html"] = page_html(page, {name: each["svg"] for name, each in figures.items()})
     files["results.json"] = json_text({"format": RESULTS_FORMAT, **results, "files": sorted(files)}) + "\n"
     return files

@@ -1,14 +1,18 @@
 """What a result gains from having a page: it shows in a notebook, and can be saved as a report."""
 
+import functools
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from denguelab.model import Model
 from denguelab.report.blocks import Block, Page
 from denguelab.report.output import page_alone, write_report
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Reported:
@@ -39,3 +43,13 @@ class OfModel(Reported):
 
     def _page(self, title: str, blocks: list[Block]) -> Page:
         return Page(title, self.model.name, blocks, [])
+
+
+def with_page(kind: Callable[..., Result], call: Callable[Arguments, object]) -> Callable[Arguments, Result]:
+    """The call, with its result made a `kind`: the same values, in a class that is also `Reported`."""
+
+    @functools.wraps(call)
+    def reported(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        return kind(**vars(call(*arguments, **options)))
+
+    return reported

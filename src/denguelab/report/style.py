@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.model import Model
-from denguelab.model.model import DAYS_IN
+from denguelab.model.structure import DAYS_IN
 from denguelab.report.blocks import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes tell them apart in grey.

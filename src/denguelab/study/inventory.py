@@ -6,10 +6,11 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from denguelab.core.cautions import Caution, listing
 from denguelab.core.errors import InputError, Location
 from denguelab.core.files import write_files
+from denguelab.formats.loading import find, load
 from denguelab.library import FOLDER, built_in
-from denguelab.loading import find, load
 from denguelab.model import checks
 from denguelab.model.yaml_reader import parse_document, read_text
 
@@ -54,10 +55,14 @@ class Checked:
 
     kind: str
     summary: str
-    warnings: tuple[str, ...]
+    cautions: tuple[Caution, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(each.text for each in self.cautions)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind, "summary": self.summary, "warnings": list(self.warnings)}
+        return {"kind": self.kind, "summary": self.summary, **listing(self.cautions)}
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(self.summary)}</p>" + "".join(

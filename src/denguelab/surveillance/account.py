@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import SupportsInt
 
 from denguelab.core.cautions import Caution
+from denguelab.core.words import listed
 
 
 class Code(StrEnum):
@@ -45,11 +46,9 @@ def quoted(text: str) -> str:
     return f"'{shown}...'" if len(text) > 60 else f"'{shown}'"
 
 
-def listed(items: Iterable[object], most: int = 6) -> str:
+def quoted_list(items: Iterable[object], most: int = 6) -> str:
     """The first few items, with texts in quotes."""
-    every = list(items)
-    shown = ", ".join(quoted(each) if isinstance(each, str) else str(each) for each in every[:most])
-    return shown + (f" and {len(every) - most:,} more" if len(every) > most else "")
+    return listed((quoted(each) if isinstance(each, str) else str(each) for each in items), most + 1, ", ")
 
 
 def counted(number: float, noun: str) -> str:
@@ -58,7 +57,7 @@ def counted(number: float, noun: str) -> str:
 
 def on_lines(lines: Iterable[int]) -> str:
     distinct = sorted(set(map(int, lines)))
-    return f"line{'s' * (len(distinct) > 1)} {listed(distinct, 4)}"
+    return f"line{'s' * (len(distinct) > 1)} {quoted_list(distinct, 4)}"
 
 
 def day(ordinal: SupportsInt) -> date:

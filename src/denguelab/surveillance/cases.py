@@ -7,7 +7,7 @@ import numpy as np
 
 from denguelab.core.errors import InputError
 from denguelab.surveillance import running, summing
-from denguelab.surveillance.account import Account, counted, day, listed, on_lines
+from denguelab.surveillance.account import Account, counted, day, on_lines, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
 from denguelab.surveillance.counts import count_columns, counts_of
 from denguelab.surveillance.delays import reports_of
@@ -73,9 +73,11 @@ def _read(
     occupied = _any(counts, lambda text: is_number(text) and number(text) != 0, len(sheet))
     timing = timing_of(sheet, roles, occupied, options, account)
     labels = label_columns(sheet, timing, counts)
-    counting = f"counted from {listed(each.name for each in counts)}" if counts else "each is one case"
+    counting = f"counted from {quoted_list(each.name for each in counts)}" if counts else "each is one case"
     if not wide:
-        account.note(f"Rows are dated by {listed(each.name for each in timing.columns)}, and {counting}.")
+        account.note(
+            f"Rows are dated by {quoted_list(each.name for each in timing.columns)}, and {counting}."
+        )
     to_date = bool(counts) and running.is_year_to_date(timing, labels, options, account)
     if to_date:
         timing = running.year_to_date(timing, chosen, account)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from denguelab.core.errors import InputError, Location, suggest
-from denguelab.surveillance.account import listed, quoted
+from denguelab.surveillance.account import quoted, quoted_list
 from denguelab.surveillance.words import folded, words
 
 Integers = NDArray[np.int64]
@@ -108,7 +108,7 @@ class Sheet:
         found = self.find(name)
         if found is None:
             hint = suggest(name, self.names)
-            every = f"The columns are {listed(self.names, 30)}."
+            every = f"The columns are {quoted_list(self.names, 30)}."
             raise InputError(
                 f"no column {quoted(name)}", self.at(), f"{hint} {every}" if "?" in hint else every
             )

@@ -4,7 +4,7 @@ import numpy as np
 
 from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
-from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
+from denguelab.surveillance.account import Account, counted, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.listing import is_serial, lists_people
 from denguelab.surveillance.numbers import (
@@ -52,7 +52,7 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
         if best and (ranks[best[0]] < 4 or len(best) < 3):
             account.warn(
                 "Each row was counted as one case. If one of "
-                f"{listed(each.name for each in best)} holds counts, "
+                f"{quoted_list(each.name for each in best)} holds counts, "
                 f"give {option('count', 'COLUMN')}."
             )
         return []
@@ -71,11 +71,11 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
         ):
             account.warn(f"{quoted(best[0].name)} was taken to hold the cases, as no other column could.")
         elif rivals:
-            account.note(f"Other columns of numbers were not used: {listed(rivals)}.")
+            account.note(f"Other columns of numbers were not used: {quoted_list(rivals)}.")
         return best
-    cause = f"several columns could hold the cases: {listed((each.name for each in best), 20)}"
+    cause = f"several columns could hold the cases: {quoted_list((each.name for each in best), 20)}"
     raise InputError(
-        cause if best else f"no column of cases was found among {listed(sheet.names, 20)}",
+        cause if best else f"no column of cases was found among {quoted_list(sheet.names, 20)}",
         sheet.at(),
         f"Choose with {option('count', 'COLUMN')}; several are "
         f"added up. If each row is one case, give --count {EACH_ROW}.",

@@ -15,13 +15,12 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import InputError, Location, suggest
-from denguelab.core.files import MEGABYTE, read_bytes
+from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE, read_bytes
 from denguelab.surveillance.account import Account
 from denguelab.surveillance.columns import Column, Integers, Sheet, StoredNumber
 from denguelab.surveillance.decoding import decode, separator_of
 from denguelab.surveillance.options import Options
 
-LARGEST_FILE = 200 * MEGABYTE
 _LARGEST_UNPACKED = 2000 * MEGABYTE
 _MOST_CELLS = 250_000_000
 _MOST_COLUMNS = 20_000
@@ -45,7 +44,7 @@ class Grid:
 
 def read_grids(path: Path, options: Options, account: Account) -> tuple[list[Grid], tuple[str, ...]]:
     """The sheets that might hold the table, and the names of all the sheets."""
-    content, file = read_bytes(path, LARGEST_FILE), str(path)
+    content, file = read_bytes(path, LARGEST_DATA_FILE), str(path)
     for pattern, kind in _FOREIGN:
         if re.match(pattern, content[:500]):
             raise InputError(f"the file is {kind}, not a table that can be read", Location(file), _SAVE_AS)

@@ -3,7 +3,7 @@
 import re
 
 from denguelab.core.errors import InputError
-from denguelab.surveillance.account import Account, listed, quoted
+from denguelab.surveillance.account import Account, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Sheet, first_rows, groups
 from denguelab.surveillance.numbers import is_numeric
 from denguelab.surveillance.options import Options
@@ -67,14 +67,15 @@ def refuse_mixtures(
             kinds.append(values)
         elif overlapping or _names_other_things(label, values, bool(dengue), listing):
             raise InputError(
-                f"column {quoted(label.name)} holds things that should not be added up: {listed(values)}",
+                f"column {quoted(label.name)} holds things that should not be added up: "
+                f"{quoted_list(values)}",
                 sheet.at(),
                 f"Choose with --where {quoted(f'{label.name}={(dengue or values)[0]}')} "
                 "(in a study, where:); repeat it to add several.",
             )
     if kinds and not listing:
         account.warn(
-            f"These were added up: {listed(kinds[0])}. If one includes another, choose with --where."
+            f"These were added up: {quoted_list(kinds[0])}. If one includes another, choose with --where."
         )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.surveillance.account import Account, counted, day, listed, quoted
+from denguelab.surveillance.account import Account, counted, day, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
 from denguelab.surveillance.numbers import is_numeric, number
 from denguelab.surveillance.time_columns import role_of
@@ -83,7 +83,7 @@ def warn_of_verdicts(sheet: Sheet, rows: Integers, account: Account) -> None:
     for column in sorted(mixed, key=lambda each: bool(each.words & {"result", "resultado"}))[:1]:
         account.warn(
             f"Rows were counted whatever their {quoted(column.name)} "
-            f"({listed(column.take(rows).distinct())}). "
+            f"({quoted_list(column.take(rows).distinct())}). "
             f"If some are discarded cases, leave them out with --where 'COLUMN!=VALUE'."
         )
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from denguelab.core.errors import InputError, Location
 from denguelab.library import built_in
-from denguelab.surveillance.account import Account, listed, option, quoted
+from denguelab.surveillance.account import Account, option, quoted, quoted_list
 from denguelab.surveillance.grid import Grid, read_grids
 from denguelab.surveillance.options import Options
 
@@ -36,7 +36,7 @@ def read_one(
         account = Account(list(opening.notes), list(opening.cautions))
         name = grid.sheet.name or ""
         if len(names) > 1:
-            account.note(f"Sheet {quoted(name)} was read, of {listed(names)}.")
+            account.note(f"Sheet {quoted(name)} was read, of {quoted_list(names)}.")
         if failure:
             account.warn(
                 f"The largest sheet, {quoted(largest.sheet.name or '')}, was not used: {failure.message}."
@@ -47,7 +47,7 @@ def read_one(
             failure = error if grid is largest else failure
     if len(results) > 1:
         raise InputError(
-            f"several sheets could be meant: {listed((name for name in names if name in results), 20)}",
+            f"several sheets could be meant: {quoted_list((name for name in names if name in results), 20)}",
             Location(str(path)),
             f"Choose one with {option('sheet', 'NAME')}.",
         )
@@ -55,6 +55,6 @@ def read_one(
         return next(iter(results.values()))
     assert failure is not None
     if len(grids) > 1:
-        hint = f"{failure.hint} For another sheet, of {listed(names)}, give {option('sheet', 'NAME')}."
+        hint = f"{failure.hint} For another sheet, of {quoted_list(names)}, give {option('sheet', 'NAME')}."
         raise InputError(failure.message, failure.location, hint.strip())
     raise failure

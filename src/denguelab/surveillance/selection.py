@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from denguelab.core.errors import InputError, suggest
-from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
+from denguelab.surveillance.account import Account, counted, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.numbers import is_numeric, number
 from denguelab.surveillance.options import Options
@@ -70,7 +70,7 @@ def selected(sheet: Sheet, options: Options, account: Account) -> Mask:
         for value in values:
             matches |= _matching(sheet, column, value)
         rows &= matches != negated
-        met = listed(column.take(matches).distinct())
+        met = quoted_list(column.take(matches).distinct())
         account.note(f"Rows were {'left out' if negated else 'kept'} where {quoted(column.name)} is {met}.")
     if not rows.any():
         raise InputError("no row meets all the conditions of where together", sheet.at(), "Drop one of them.")
@@ -105,8 +105,8 @@ def account_for_undated(
     if faulty.any():
         row = np.argmax(faulty)
         raise InputError(
-            f"{listed(column[row] for column in times)} in "
-            f"{listed(column.name for column in times)} is not a "
+            f"{quoted_list(column[row] for column in times)} in "
+            f"{quoted_list(column.name for column in times)} is not a "
             f"{'date' if timing.unit in ('date', 'range') else timing.unit} that exists or can be read",
             part.at(row),
             f"Correct it, or leave it out with --where {quoted(f'{times[0].name}!={times[0][row]}')}; "

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import InputError
-from denguelab.surveillance.account import Account, counted, day, listed, on_lines, quoted
+from denguelab.surveillance.account import Account, counted, day, on_lines, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed
@@ -65,7 +65,7 @@ def series_in(grid: Grid, name: str, options: Options, account: Account) -> Seri
         account_for_undated(sheet, timing, chosen & (timing.starts == 0), values, "value", account)
         times, ends = timing.starts.astype(float), np.maximum(timing.starts, timing.ends)
         chosen &= timing.starts > 0
-        account.note(f"Rows are dated by {listed(each.name for each in timing.columns)}.")
+        account.note(f"Rows are dated by {quoted_list(each.name for each in timing.columns)}.")
     values = _with_gaps(sheet, column, values, chosen, options, account)
     rows = _in_order(sheet, np.flatnonzero(chosen), times, values, account)
     return Series(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguelab.core.errors import InputError
-from denguelab.surveillance.account import Account, counted, listed, on_lines, quoted
+from denguelab.surveillance.account import Account, counted, on_lines, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet, first_rows, groups
 from denguelab.surveillance.words import is_blank, is_total
 
@@ -62,7 +62,7 @@ def without_totals(sheet: Sheet, entries: Entries, filtered: bool, account: Acco
         totals = _labelled_totals(entries, position)
         if totals.any():
             _compare(sheet, entries, position, totals, filtered, account)
-            names = listed(entries.labels[position].take(totals).distinct())
+            names = quoted_list(entries.labels[position].take(totals).distinct())
             account.note(f"Total rows were left out: {names} ({on_lines(entries.lines[totals])}).")
             entries = entries.take(~totals)
     while (sums := _unlabelled_totals(entries, account)).any():
@@ -134,7 +134,7 @@ def _unlabelled_totals(entries: Entries, account: Account) -> Mask:
     if not found:
         return np.zeros(len(entries), dtype=bool)
     firsts = first_rows(series)
-    names = listed(entries.name(firsts[each]) for each in found)
+    names = quoted_list(entries.name(firsts[each]) for each in found)
     # Series that keep one proportion match in every interval by a single coincidence.
     shares = np.bincount(series, values)[series] * np.bincount(periods, values)[periods]
     if periods.max() > 0 and np.allclose(shares, values * values.sum(), rtol=1e-9):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
-from denguelab.surveillance.account import Account, Code, listed, option, quoted
+from denguelab.surveillance.account import Account, Code, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Sheet, groups
 from denguelab.surveillance.dates import serial_day
 from denguelab.surveillance.stamps import halves, season, stamp
@@ -212,7 +212,7 @@ def _best(
     if not onsets and all(len(each.used()) == together for each in columns):
         return columns[0]
     if len(onsets) == 1:
-        others = listed(each.name for each in columns if each is not onsets[0])
+        others = quoted_list(each.name for each in columns if each is not onsets[0])
         account.warn(
             f"Cases are dated by onset, {quoted(onsets[0].name)}, rather than by {others}. "
             f"To change that, give {option('date', 'COLUMN')}.",
@@ -220,7 +220,7 @@ def _best(
         )
         return onsets[0]
     raise InputError(
-        f"several columns could date the rows: {listed((each.name for each in columns), 12)}",
+        f"several columns could date the rows: {quoted_list((each.name for each in columns), 12)}",
         sheet.at(),
         f"Choose one with {option('date', 'COLUMN')}.",
     )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from denguelab.core.errors import InputError
-from denguelab.surveillance.account import Account, counted, day, listed, on_lines, option, quoted
+from denguelab.surveillance.account import Account, counted, day, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
 from denguelab.surveillance.dates import days_of
 from denguelab.surveillance.options import Options
@@ -55,7 +55,7 @@ def timing_of(
         raise InputError(
             "no column of dates, weeks, months or years was found",
             sheet.at(),
-            f"Name it with {option('date', 'COLUMN')}. The columns are {listed(sheet.names, 30)}.",
+            f"Name it with {option('date', 'COLUMN')}. The columns are {quoted_list(sheet.names, 30)}.",
         )
     columns = tuple(roles.values())
     if unit == "year":

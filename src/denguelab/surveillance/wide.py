@@ -7,7 +7,7 @@ import numpy as np
 
 from denguelab.core.errors import InputError
 from denguelab.surveillance import words as vocabulary
-from denguelab.surveillance.account import Account, listed, option, quoted
+from denguelab.surveillance.account import Account, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Sheet
 from denguelab.surveillance.counts import rank
 from denguelab.surveillance.numbers import is_numeric
@@ -65,7 +65,7 @@ def lengthened(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet,
         f"The table is wide: each of the columns {quoted(headings[0])} to {quoted(headings[-1])} is a {kind}."
     )
     if totals:
-        account.note(f"The totals in {listed(column.name for column in totals)} were left out.")
+        account.note(f"The totals in {quoted_list(column.name for column in totals)} were left out.")
     long = replace(sheet, columns=tuple(rest)).take(np.repeat(np.arange(size), len(chosen)))
     periods = Column(
         _free(kind, long), list(chosen.values()), np.tile(np.arange(len(chosen), dtype=np.int32), size)
@@ -104,7 +104,7 @@ def _family(
         return None
     if len({stem for stem, _ in best}) > 1:
         raise InputError(
-            f"several sets of columns could hold the counts: {listed(stem for stem, _ in best)}",
+            f"several sets of columns could hold the counts: {quoted_list(stem for stem, _ in best)}",
             sheet.at(),
             f"Choose one with {option('count', quoted(best[0][0]))}.",
         )

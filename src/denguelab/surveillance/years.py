@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import InputError
-from denguelab.surveillance.account import Account, counted, listed, on_lines, option, quoted
+from denguelab.surveillance.account import Account, counted, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
 from denguelab.surveillance.numbers import is_numeric
 from denguelab.surveillance.stamps import century, season, stamp
@@ -146,7 +146,9 @@ def _year_in_title(sheet: Sheet, column: Column, turns: int, account: Account) -
             say(f"The year {years[0]} was taken from {source}. For another, give {option('year', 'YEAR')}.")
             return years[0]
         if years:
-            cause = f"{source} names {listed(years)}" + (", but the rows cross a new year" if turns else "")
+            cause = f"{source} names {quoted_list(years)}" + (
+                ", but the rows cross a new year" if turns else ""
+            )
             break
     else:
         cause = "no column or title gives it"

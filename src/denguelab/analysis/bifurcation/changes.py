@@ -32,7 +32,7 @@ class Change:
 
 
 def spectrum_at(curve: Curve, step: Step) -> Spectrum:
-    return spectrum(curve.face.balance, curve.point(step.place), len(curve.face.laws))
+    return spectrum(curve.subsystem.balance, curve.point(step.place), len(curve.subsystem.laws))
 
 
 def decided(curve: Curve, steps: Sequence[Step]) -> tuple[list[Step], list[Spectrum]]:

@@ -1,8 +1,8 @@
-"""Pseudo-arclength continuation of the equilibria in one face.
+"""Pseudo-arclength continuation of the equilibria in one subsystem.
 
-A place is the face's logarithmic coordinates, followed by the logit of the setting's share of its span. So a
-branch never leaves the non-negative states or the span, and it is resolved as finely near their edges, where
-thresholds often lie, as anywhere else.
+A place is the subsystem's logarithmic coordinates, followed by the logit of the setting's share of its span.
+So a branch never leaves the non-negative states or the span, and it is resolved as finely near their edges,
+where thresholds often lie, as anywhere else.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from denguelab.analysis.equilibria.face import Face
+from denguelab.analysis.equilibria.subsystem import Subsystem
 
 # The logit at which the span ends: within a billionth of its length.
 EDGE = 21.0
@@ -30,11 +30,11 @@ class Step:
 
 
 class Curve:
-    """The equilibria of a face while the varied setting runs from `low` to `high`."""
+    """The equilibria of a subsystem while the varied setting runs from `low` to `high`."""
 
-    def __init__(self, face: Face, low: float, high: float) -> None:
-        self.face, self.low, self.high = face, low, high
-        self.along_setting = np.eye(face.size + 1)[-1]
+    def __init__(self, subsystem: Subsystem, low: float, high: float) -> None:
+        self.subsystem, self.low, self.high = subsystem, low, high
+        self.along_setting = np.eye(subsystem.size + 1)[-1]
 
     def value(self, place: np.ndarray) -> float:
         return self._value(place[-1])
@@ -44,18 +44,18 @@ class Curve:
 
     def point(self, place: np.ndarray) -> np.ndarray:
         """Every compartment, then the setting."""
-        return np.append(self.face.states(place[None, :-1])[0], self.value(place))
+        return np.append(self.subsystem.states(place[None, :-1])[0], self.value(place))
 
     def place(self, state: np.ndarray, value: float) -> np.ndarray:
         position = np.clip(logit((value - self.low) / (self.high - self.low)), -EDGE, EDGE)
-        return np.append(self.face.coordinates(state[None])[0], position)
+        return np.append(self.subsystem.coordinates(state[None])[0], position)
 
     def _system(self, place: np.ndarray, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        residuals, matrix = self.face.slopes(place[:-1], self.value(place))
+        residuals, matrix = self.subsystem.slopes(place[:-1], self.value(place))
         # Near an end the setting itself barely moves, so the difference must reach farther.
         reach = 1e-4 if abs(place[-1]) < 12 else 1e-2
         before, after = (
-            self.face.residuals(place[None, :-1], self._value(place[-1] + each))[0]
+            self.subsystem.residuals(place[None, :-1], self._value(place[-1] + each))[0]
             for each in (-reach, reach)
         )
         return residuals, np.vstack([np.column_stack([matrix, (after - before) / (2 * reach)]), normal])
@@ -77,7 +77,7 @@ class Curve:
             place = place + move * 3 / max(length, 3)
             if length < 1e-6 or (np.abs(residuals).max(initial=0.0) < 1e-13 and length < 1e-4):
                 return Step(place, tangent / np.linalg.norm(tangent))
-            if np.abs(place[np.append(~self.face.signed, True)]).max() > 150:
+            if np.abs(place[np.append(~self.subsystem.signed, True)]).max() > 150:
                 return None
         return None
 
@@ -131,7 +131,7 @@ class Curve:
     def _at_an_end(self, step: Step) -> bool:
         if abs(step.place[-1]) >= EDGE - 1e-9 and step.place[-1] * step.tangent[-1] > 0:
             return True
-        counted = ~self.face.signed
+        counted = ~self.subsystem.signed
         levels, slopes = step.place[:-1][counted], step.tangent[:-1][counted]
         falling, rising = (sign * slopes > 0.2 * np.abs(step.tangent).max() for sign in (-1, 1))
         fading = falling.any() and levels[falling].max() < FADED and abs(step.tangent[-1]) < 1e-5
@@ -142,9 +142,9 @@ class Curve:
         share = expit(step.place[-1])
         speed = share * (1 - share) * abs(step.tangent[-1])
         quiet = abs(step.tangent[-1]) < 1e-3 or abs(step.place[-1]) > 13
-        upright = abs(step.tangent[-1]) < 0.1 and self.face.size < 30
+        upright = abs(step.tangent[-1]) < 0.1 and self.subsystem.size < 30
         stride = (2.0 if quiet else 0.15 if upright else 0.4) / np.abs(step.tangent).max()
-        sizes = np.abs(step.place[:-1][self.face.signed])
+        sizes = np.abs(step.place[:-1][self.subsystem.signed])
         return float(min(stride * sizes.max(initial=1.0) ** 0.5, 0.02 / max(speed, 1e-12)))
 
     def _advance(self, last: Step, length: float) -> Step | None:

@@ -70,7 +70,7 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
 
 def _typical(survey: Survey, strains: Strains, path: Path) -> Equilibrium:
     step = min(path.steps, key=lambda each: abs(each.place[-1]))
-    return describe(survey.search, strains, path.curve.face, path.curve.point(step.place))
+    return describe(survey.search, strains, path.curve.subsystem, path.curve.point(step.place))
 
 
 def _branch(survey: Survey, path: Path, typical: Equilibrium) -> Branch:
@@ -84,7 +84,7 @@ def _branch(survey: Survey, path: Path, typical: Equilibrium) -> Branch:
         stable += [local.stable, *(spectrum_at(curve, each).stable if each else None for each in middles)]
         stable += [path.spectra[index + 1].stable] if marks else []
     points = [_point(path, step) for step in steps]
-    states = [named_state(survey.search, curve.face, point) for point in points]
+    states = [named_state(survey.search, curve.subsystem, point) for point in points]
     return Branch(
         kind=typical.kind,
         title=typical.title,
@@ -100,9 +100,9 @@ def _point(path: Path, step: Step) -> np.ndarray:
     curve = path.curve
     if abs(step.place[-1]) > EDGE - 1e-6:
         end = curve.high if step.place[-1] > 0 else curve.low
-        for root in curve.face.solve(step.place[None, :-1], end):
+        for root in curve.subsystem.solve(step.place[None, :-1], end):
             if np.abs(root - step.place[:-1]).max(initial=0.0) < 1e-3:
-                return np.append(curve.face.states(root[None])[0], end)
+                return np.append(curve.subsystem.states(root[None])[0], end)
     return curve.point(step.place)
 
 
@@ -114,7 +114,7 @@ def _points(survey: Survey, strains: Strains) -> Iterator[SpecialPoint]:
                 kind="branch point" if change.kind == "crossing" else change.kind,
                 value=float(point[-1]),
                 r0=None,
-                state=named_state(survey.search, path.curve.face, point),
+                state=named_state(survey.search, path.curve.subsystem, point),
                 branch=number,
                 borders_stable=change.borders_stable,
                 period=change.period,

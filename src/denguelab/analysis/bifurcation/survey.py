@@ -9,9 +9,9 @@ from scipy.special import expit
 from denguelab.analysis.bifurcation.changes import STILL, Change, changes, decided
 from denguelab.analysis.bifurcation.curve import EDGE, FADED, Curve, Step
 from denguelab.analysis.equilibria.balance import Balance
-from denguelab.analysis.equilibria.face import Face
 from denguelab.analysis.equilibria.search import Search
 from denguelab.analysis.equilibria.stability import Spectrum
+from denguelab.analysis.equilibria.subsystem import Subsystem
 from denguelab.core import progress
 
 # The logits at which equilibria are sought afresh: the middle first, and the very ends last.
@@ -33,7 +33,7 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class Offshoot:
-    """A branch that leaves another at a crossing, into a face with more compartments."""
+    """A branch that leaves another at a crossing, into a subsystem with more compartments."""
 
     curve: Curve
     step: Step
@@ -51,7 +51,7 @@ class Survey:
         positions = _SEARCHED if balance.size <= 50 else (_SEARCHED[0], -EDGE, EDGE)
         self.values = [float(low + (high - low) * expit(each)) for each in positions]
         self.search = Search(balance, self.values[: len(positions) - 2])
-        self.search.most_faces = min(self.search.most_faces, self.most_paths)
+        self.search.most_subsystems = min(self.search.most_subsystems, self.most_paths)
         self.paths: list[Path] = []
         self.offshoots: dict[Change, list[Offshoot]] = {}
         self.cut_short = self.met_continuum = False
@@ -65,20 +65,22 @@ class Survey:
         self.cut_short |= self.search.cut_short
 
     def _seeds(self) -> Iterator[tuple[Curve, Step]]:
-        faces: list[Face] = []
+        subsystems: list[Subsystem] = []
         for turn, value in enumerate(self.values):
-            # At an end some rate may be too small to see, so the faces are those of the inside.
+            # At an end some rate may be too small to see, so the subsystems are those of the inside.
             if turn < len(self.values) - 2:
-                faces += [each for each in self.search.faces(value) if each not in faces]
-            for root in self.search.roots(faces, value):
-                curve = Curve(root.face, self.low, self.high)
+                subsystems += [each for each in self.search.subsystems(value) if each not in subsystems]
+            for root in self.search.roots(subsystems, value):
+                curve = Curve(root.subsystem, self.low, self.high)
                 self.met_continuum |= root.degenerate and turn < len(self.values) - 2
                 step = curve.correct(curve.place(root.state, value), curve.along_setting)
                 if step and not root.degenerate:
                     yield curve, step
 
     def _add(self, curve: Curve, step: Step) -> None:
-        if any(each.curve.face is curve.face and curve.passes(each.traced, step) for each in self.paths):
+        if any(
+            each.curve.subsystem is curve.subsystem and curve.passes(each.traced, step) for each in self.paths
+        ):
             return
         if len(self.paths) >= self.most_paths:
             self.cut_short = True
@@ -95,11 +97,11 @@ class Survey:
         point = parent.point(change.step.place)
         state, value = point[:-1], point[-1]
         balance = self.search.balance
-        for occupied in self.search.larger(parent.face.occupied, value):
-            added = occupied & ~parent.face.occupied
+        for occupied in self.search.larger(parent.subsystem.occupied, value):
+            added = occupied & ~parent.subsystem.occupied
             if not added.any():
                 continue
-            curve = Curve(self.search.face(occupied, value), self.low, self.high)
+            curve = Curve(self.search.subsystem(occupied, value), self.low, self.high)
             leading = added & balance.infected if (added & balance.infected).any() else added
             normal = np.append(leading[occupied], 0) / np.sqrt(leading.sum())
             guess = curve.place(np.where(added, balance.scales * np.exp(_TRACE), state), value)

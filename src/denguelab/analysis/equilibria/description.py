@@ -9,12 +9,12 @@ import numpy as np
 from denguelab.analysis.disease_free import whole_populations
 from denguelab.analysis.equilibria.balance import NOTHING, Balance
 from denguelab.analysis.equilibria.conservation import in_words
-from denguelab.analysis.equilibria.face import Face
-from denguelab.analysis.equilibria.findings import findings
+from denguelab.analysis.equilibria.findings import competition, findings
 from denguelab.analysis.equilibria.results import Equilibria, Equilibrium, Kind
 from denguelab.analysis.equilibria.search import Search
 from denguelab.analysis.equilibria.stability import spectrum
 from denguelab.analysis.equilibria.strains import Strains
+from denguelab.analysis.equilibria.subsystem import Subsystem
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.model import Model
 
@@ -25,10 +25,10 @@ def equilibria(model: Model) -> Equilibria:
     """Seek every non-negative equilibrium. What changes with time is held as it is at time 0."""
     balance = Balance(snapshot(model))
     search, strains = Search(balance, [balance.value]), Strains(balance)
-    faces = search.faces(balance.value)
-    roots = search.roots(faces, balance.value)
+    subsystems = search.subsystems(balance.value)
+    roots = search.roots(subsystems, balance.value)
     found = [
-        describe(search, strains, root.face, np.append(root.state, balance.value), root.degenerate)
+        describe(search, strains, root.subsystem, np.append(root.state, balance.value), root.degenerate)
         for root in roots
     ]
     states = sorted(with_absences(model, found), key=lambda each: _place(model, each))
@@ -40,55 +40,57 @@ def equilibria(model: Model) -> Equilibria:
         conserved=conserved,
         counters=counters,
         findings=tuple(findings(states, strains.members)),
-        search=_method(search, len(faces)),
+        competition=tuple(competition(states, strains.members)),
+        search=_method(search, len(subsystems)),
         notes=(*held_still(model), *_notes(model, states, conserved, counters)),
         model=model,
     )
 
 
 def describe(
-    search: Search, strains: Strains, face: Face, point: np.ndarray, degenerate: bool = False
+    search: Search, strains: Strains, subsystem: Subsystem, point: np.ndarray, degenerate: bool = False
 ) -> Equilibrium:
     balance = search.balance
     present, invasion = strains.present(point[:-1]), strains.invasion(point)
-    local = spectrum(balance, point, len(face.laws))
-    kind: Kind = "boundary" if present and invasion else "endemic" if face.endemic else "disease-free"
+    local = spectrum(balance, point, len(subsystem.laws))
+    kind: Kind = "boundary" if present and invasion else "endemic" if subsystem.endemic else "disease-free"
     if (
-        not face.endemic
+        not subsystem.endemic
         and not any(each > 0 for each in invasion.values())
-        and _lacks_a_population(search, face, point)
+        and _lacks_a_population(search, subsystem, point)
     ):
         kind = "trivial"
     return Equilibrium(
-        state=named_state(search, face, point),
+        state=named_state(search, subsystem, point),
         kind=kind if balance.infected.any() else "steady",
-        endemic=face.endemic if balance.infected.any() else None,
+        endemic=subsystem.endemic if balance.infected.any() else None,
         stable=local.stable,
         eigenvalues=tuple(map(complex, local.eigenvalues)),
         strains=present,
         invasion=invasion,
-        isolated=not degenerate and len(face.laws) <= len(search.laws.weights),
+        isolated=not degenerate and len(subsystem.laws) <= len(search.laws.weights),
     )
 
 
-def _lacks_a_population(search: Search, face: Face, point: np.ndarray) -> bool:
+def _lacks_a_population(search: Search, subsystem: Subsystem, point: np.ndarray) -> bool:
     """Whether a population that could reproduce is absent."""
     balance = search.balance
     viable = search.settled(~balance.infected, point[-1])
     populations = whole_populations(balance.model)
     groups = (np.isin(balance.names, population) for population in populations)
     return any(
-        (group & viable).any() and not (group & (face.occupied | ~balance.active)).any() for group in groups
-    ) or bool(not face.size and balance.active.all())
+        (group & viable).any() and not (group & (subsystem.occupied | ~balance.active)).any()
+        for group in groups
+    ) or bool(not subsystem.size and balance.active.all())
 
 
-def named_state(search: Search, face: Face, point: np.ndarray) -> dict[str, float | None]:
+def named_state(search: Search, subsystem: Subsystem, point: np.ndarray) -> dict[str, float | None]:
     """The compartments by name. A counter has a value only if a conserved total gives it one."""
     balance = search.balance
-    state, start = np.where(balance.active, point[:-1], np.nan), face.start(point[-1])
+    state, start = np.where(balance.active, point[:-1], np.nan), subsystem.start(point[-1])
     gains = balance.sides(point[None])[0][0]
     state[~balance.active & balance.infected & (gains < NOTHING)] = 0.0
-    for law in search.laws_for(face.endemic).counters:
+    for law in search.laws_for(subsystem.endemic).counters:
         counter = np.flatnonzero((law != 0) & ~balance.active)[0]
         rest = law @ start - law[balance.active] @ state[balance.active]
         state[counter] = rest / law[counter] if abs(rest) > 1e-12 * (np.abs(law) @ np.abs(start)) else 0.0
@@ -118,10 +120,10 @@ def _place(model: Model, each: Equilibrium) -> tuple[object, ...]:
     return _ORDER.index(each.kind), len(each.strains), each.strains, each.absent, infection, total
 
 
-def _method(search: Search, faces: int) -> str:
+def _method(search: Search, subsystems: int) -> str:
     limit = " The model has more such sets, which were not searched." if search.cut_short else ""
     return (
-        f"The search took {faces} {'set' if faces == 1 else 'sets'} "
+        f"The search took {subsystems} {'set' if subsystems == 1 else 'sets'} "
         "of compartments that can stay occupied while "
         f"the others are empty, and ran Newton's method in each from at least {2 * search.guesses} scattered "
         f"guesses.{limit} A numerical search can miss equilibria, and it does not look for cycles."

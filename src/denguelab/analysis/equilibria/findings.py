@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from itertools import permutations
 
 from denguelab.analysis.equilibria.results import Equilibrium
 
@@ -15,8 +16,12 @@ def findings(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterato
     kinds = ", ".join(f"{count} {kind}" for kind, count in Counter(each.kind for each in states).items())
     yield f"The search found {len(states)} {'equilibrium' if len(states) == 1 else 'equilibria'}: {kinds}."
     yield from _stability(states)
-    if len(strains) == 2:
-        yield from _coexistence(states, *strains)
+    for resident, invader, number in _invasions(states, strains):
+        verb = "is neutral" if abs(number - 1) < 1e-9 else "invades" if number > 1 else "cannot invade"
+        yield (
+            f"Where strain {resident} is alone, strain {invader} {verb}: its invasion number is {number:.6g}."
+        )
+    yield from competition(states, strains)
     if len(strains) > 1:
         yield from _persistence(states, strains)
 
@@ -43,19 +48,17 @@ def _stability(states: Sequence[Equilibrium]) -> Iterator[str]:
         )
 
 
-def _coexistence(states: Sequence[Equilibrium], first: str, second: str) -> Iterator[str]:
-    alone = {label: [each for each in states if each.strains == (label,)] for label in (first, second)}
-    if any(len(each) > 1 for each in alone.values()):
-        return
-    numbers = {}
-    for resident, invader in ((first, second), (second, first)):
-        for each in alone[resident]:
-            numbers[invader] = number = each.invasion[invader]
-            verb = "is neutral" if abs(number - 1) < 1e-9 else "invades" if number > 1 else "cannot invade"
-            yield (
-                f"Where strain {resident} is alone, strain {invader} "
-                f"{verb}: its invasion number is {number:.6g}."
-            )
+def _invasions(states: Sequence[Equilibrium], strains: Collection[str]) -> list[tuple[str, str, float]]:
+    """Each resident, invader and invasion number, if there are two strains and neither has several states."""
+    alone = {label: [each for each in states if each.strains == (label,)] for label in strains}
+    if len(strains) != 2 or any(len(each) > 1 for each in alone.values()):
+        return []
+    return [(own, other, each.invasion[other]) for own, other in permutations(strains) for each in alone[own]]
+
+
+def competition(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterator[str]:
+    """Whether two strains coexist, where their invasion numbers settle that."""
+    numbers = {invader: number for _, invader, number in _invasions(states, strains)}
     if len(numbers) < 2 or any(abs(number - 1) < 1e-9 for number in numbers.values()):
         return
     winners = [label for label, number in numbers.items() if number > 1]

@@ -55,6 +55,8 @@ class Equilibria:
     conserved: tuple[str, ...]
     counters: tuple[str, ...]
     findings: tuple[str, ...]
+    # The finding, if any, on whether two strains coexist.
+    competition: tuple[str, ...]
     search: str
     notes: tuple[str, ...]
     model: Model = field(repr=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from denguelab.analysis.equilibria.balance import NOTHING, Balance
 from denguelab.analysis.equilibria.conservation import Laws, conservation_laws
-from denguelab.analysis.equilibria.face import Face
+from denguelab.analysis.equilibria.subsystem import Subsystem
 from denguelab.core import progress
 
 _MOST_ROUNDS = 4
@@ -15,9 +15,9 @@ _MOST_ROUNDS = 4
 
 @dataclass(frozen=True, eq=False)
 class Root:
-    face: Face
+    subsystem: Subsystem
     state: np.ndarray
-    # True if it stands for a whole line of equilibria within its face.
+    # True if it stands for a whole line of equilibria within its subsystem.
     degenerate: bool
 
 
@@ -31,10 +31,10 @@ class Search:
         if balance.infected.any():
             self.laws_without_infection = conservation_laws(balance, ~balance.infected, values)
         # Effort falls with size, so that a large model still answers in seconds.
-        self.most_faces = int(np.clip(8000 // balance.size, 6, 128))
+        self.most_subsystems = int(np.clip(8000 // balance.size, 6, 128))
         self.guesses = int(np.clip(600 // balance.size, 3, 40))
         self.cut_short = False
-        self._faces: dict[bytes, Face] = {}
+        self._subsystems: dict[bytes, Subsystem] = {}
         random = np.random.default_rng(0)
         # Two states far apart, so that a rate which is switched off in one still shows.
         self._probes = balance.scales * np.exp(random.uniform(-1, 0, (2, balance.size)) - [[0], [9]])
@@ -66,12 +66,14 @@ class Search:
             gaining, losing, _ = self._motion(occupied, value)
         return occupied
 
-    def face(self, occupied: np.ndarray, value: float) -> Face:
-        if (key := occupied.tobytes()) not in self._faces:
+    def subsystem(self, occupied: np.ndarray, value: float) -> Subsystem:
+        if (key := occupied.tobytes()) not in self._subsystems:
             gaining, losing, _ = self._motion(occupied, value)
             laws = self.laws_for(bool((occupied & self.balance.infected).any())).weights
-            self._faces[key] = Face(self.balance, occupied, laws, ~gaining & ~losing & ~self.balance.signed)
-        return self._faces[key]
+            self._subsystems[key] = Subsystem(
+                self.balance, occupied, laws, ~gaining & ~losing & ~self.balance.signed
+            )
+        return self._subsystems[key]
 
     def larger(self, occupied: np.ndarray, value: float) -> Iterator[np.ndarray]:
         """The sets that result from introducing one more compartment, or one more population."""
@@ -85,8 +87,8 @@ class Search:
                 seen.add(grown.tobytes())
                 yield grown
 
-    def faces(self, value: float) -> list[Face]:
-        """The faces that can hold an equilibrium. Those nearest the initial state come first."""
+    def subsystems(self, value: float) -> list[Subsystem]:
+        """The subsystems that can hold an equilibrium. Those nearest the initial state come first."""
         balance = self.balance
         initial, returned = balance.starts(value)
         home = self.settled(returned != 0, value)
@@ -104,8 +106,8 @@ class Search:
 
         def consider(occupied: np.ndarray) -> None:
             if occupied.tobytes() not in found and self._possible(occupied, initial, returned):
-                self.cut_short |= len(found) >= self.most_faces
-                if len(found) < self.most_faces:
+                self.cut_short |= len(found) >= self.most_subsystems
+                if len(found) < self.most_subsystems:
                     found[occupied.tobytes()] = occupied
                     pending.append(occupied)
 
@@ -118,7 +120,7 @@ class Search:
             if not self.cut_short:
                 for grown in self.larger(occupied, value):
                     consider(grown)
-        return [self.face(occupied, value) for occupied in found.values()]
+        return [self.subsystem(occupied, value) for occupied in found.values()]
 
     def _possible(self, occupied: np.ndarray, initial: np.ndarray, returned: np.ndarray) -> bool:
         """A total of counts must have somewhere to be, unless it is zero, and then it must have nowhere."""
@@ -127,34 +129,39 @@ class Search:
         laws = laws[(laws >= 0).all(axis=1) & ~laws[:, self.balance.signed].any(axis=1)]
         return bool((laws[:, occupied].any(axis=1) == (laws @ (initial if endemic else returned) > 0)).all())
 
-    def roots(self, faces: Sequence[Face], value: float) -> list[Root]:
+    def roots(self, subsystems: Sequence[Subsystem], value: float) -> list[Root]:
         roots = []
-        for index, face in enumerate(faces):
-            progress.advance("Seeking equilibria", index, len(faces))
-            roots += self._roots_in(face, value)
+        for index, subsystem in enumerate(subsystems):
+            progress.advance("Seeking equilibria", index, len(subsystems))
+            roots += self._roots_in(subsystem, value)
         return roots
 
-    def _roots_in(self, face: Face, value: float) -> list[Root]:
+    def _roots_in(self, subsystem: Subsystem, value: float) -> list[Root]:
         """Guess in rounds, until one after the first brings nothing new."""
         random = np.random.default_rng(0)
         known: list[np.ndarray] = []
         roots: list[Root] = []
         for turn in range(_MOST_ROUNDS):
             before = len(roots)
-            for coordinates in face.solve(self._guess(face, value, self.guesses, random), value):
+            for coordinates in subsystem.solve(self._guess(subsystem, value, self.guesses, random), value):
                 if any(np.abs(coordinates - each).max(initial=0.0) < 1e-4 for each in known):
                     continue
                 known.append(coordinates)
-                state, degenerate = face.states(coordinates[None])[0], _singular(face, coordinates, value)
-                if face.keeps_totals(state, value) and not (
+                state, degenerate = (
+                    subsystem.states(coordinates[None])[0],
+                    _singular(subsystem, coordinates, value),
+                )
+                if subsystem.keeps_totals(state, value) and not (
                     degenerate and any(each.degenerate for each in roots)
                 ):
-                    roots.append(Root(face, state, degenerate))
+                    roots.append(Root(subsystem, state, degenerate))
             if turn and len(roots) == before:
                 break
         return roots
 
-    def _guess(self, face: Face, value: float, count: int, random: np.random.Generator) -> np.ndarray:
+    def _guess(
+        self, subsystem: Subsystem, value: float, count: int, random: np.random.Generator
+    ) -> np.ndarray:
         """Guesses from a trace of infection to all of it, in populations from nearly gone to grown."""
         balance = self.balance
         levels = np.log(1e-7) * random.permutation(np.linspace(0, 1, count))[:, None]
@@ -162,18 +169,20 @@ class Search:
         for population in balance.model.populations:
             shifts = random.uniform(-9, 3, (count, 1)) * (random.random((count, 1)) < 0.3)
             guesses += shifts * np.isin(balance.names, population)
-        guesses = np.where(balance.signed, random.normal(0, 2, guesses.shape), guesses)[:, face.members]
-        start = face.start(value)
-        guesses[0] = np.where((start != 0)[face.members], face.coordinates(start[None])[0], guesses[0])
+        guesses = np.where(balance.signed, random.normal(0, 2, guesses.shape), guesses)[:, subsystem.members]
+        start = subsystem.start(value)
+        guesses[0] = np.where(
+            (start != 0)[subsystem.members], subsystem.coordinates(start[None])[0], guesses[0]
+        )
         return guesses
 
 
-def _singular(face: Face, coordinates: np.ndarray, value: float) -> bool:
+def _singular(subsystem: Subsystem, coordinates: np.ndarray, value: float) -> bool:
     """Whether a move along the weakest direction, brought back by Newton's method, ends at another root."""
-    if not face.size:
+    if not subsystem.size:
         return False
-    matrix = face.slopes(coordinates, value)[1]
+    matrix = subsystem.slopes(coordinates, value)[1]
     if not np.isfinite(matrix).all() or np.linalg.svd(matrix, compute_uv=False)[-1] > 1e-12:
         return False
-    moved = face.solve(coordinates + 0.01 * np.linalg.svd(matrix)[2][-1:], value)
+    moved = subsystem.solve(coordinates + 0.01 * np.linalg.svd(matrix)[2][-1:], value)
     return bool(len(moved) and np.abs(moved - coordinates).max() > 1e-4)

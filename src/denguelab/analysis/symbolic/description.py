@@ -21,7 +21,8 @@ from denguelab.analysis.symbolic.reproduction import Reproduction, matrices, rep
 from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula, FreeState, Rows
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.verdicts import Conditions, Verdict
-from denguelab.analysis.symbolic.work import FAILURES, Work, cause, in_a_list
+from denguelab.analysis.symbolic.work import FAILURES, Work, cause
+from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.expression import Call, Expr, Name, Number, names_in
 
@@ -44,7 +45,7 @@ def derive(
         work = Work(Symbols(held, Effort(effort)), Balance(held))
     except FAILURES as error:
         note = f"No closed forms are given, and the results are numerical: {cause(error)}."
-        return ClosedForms(notes=(note,)), _without_algebra(held, cause(error))
+        return ClosedForms(notes=(note,), why_no_r0=(note,)), _without_algebra(held, cause(error))
     found = found or equilibria(held)
     forms, home = _forms(work, found)
     return _with_abbreviations(work, (forms, _conditions(work, home, found)))
@@ -107,17 +108,17 @@ def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, Home]:
         offspring = tuple(offspring_numbers(work))
     if not math.isfinite(work.trial.r0):
         note = "No closed forms are given, since the model has no disease-free state at which R0 exists."
-        return ClosedForms(offspring=offspring, notes=(note,)), home
+        return ClosedForms(offspring=offspring, notes=(note,), why_no_r0=(note,)), home
     with work.attempt("the disease-free state"):
         states, home = free_states(work)
     if home.zeros:
-        work.notes.append(
-            f"The disease-free state and R0 are for {in_a_list(list(home.zeros))} at 0, as set."
-        )
+        work.notes.append(f"The disease-free state and R0 are for {listed(list(home.zeros))} at 0, as set.")
     with work.attempt("F and V"):
         new, moves = matrices(work, home)
+    earlier = len(work.notes)
     with work.attempt("R0"):
         basic = reproduction(work, home, found.strains)
+    why_no_r0 = () if basic.r0 else tuple(work.notes[earlier:])
     if not home.closed and (new or basic.r0):
         work.notes.append(
             "Starred compartments stand for their numerical disease-free values; the empty ones are left out."
@@ -135,6 +136,7 @@ def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, Home]:
         endemic=polynomials,
         checks=basic.checks,
         notes=tuple(work.notes),
+        why_no_r0=why_no_r0,
     )
     return forms, home
 

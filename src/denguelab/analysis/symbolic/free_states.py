@@ -8,15 +8,15 @@ import numpy as np
 
 from denguelab.analysis.matrices import solve_each
 from denguelab.analysis.next_generation import infection_matrices
-from denguelab.analysis.snapshot import with_zeros
 from denguelab.analysis.symbolic.elimination import Elimination
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError
 from denguelab.analysis.symbolic.radius import cycles, next_generation
 from denguelab.analysis.symbolic.results import Formula, FreeState, free_name
 from denguelab.analysis.symbolic.symbols import Bindings
 from denguelab.analysis.symbolic.trial import DRAWS, FEWEST, all_close, close, confirmed
-from denguelab.analysis.symbolic.work import FAILURES, Work, in_a_list
-from denguelab.model.expression import ZERO, Expr, Name
+from denguelab.analysis.symbolic.work import FAILURES, Work
+from denguelab.core.words import listed
+from denguelab.model.expression import ZERO, Expr, Name, with_zeros
 
 _MOST_STATES = 12
 
@@ -84,7 +84,7 @@ def _offspring(work: Work, members: Sequence[str], rates: list[Expr]) -> Iterato
     if confirmed(close(work.trial([expression])[:, 0], numbers), usable):
         name = work.write.fresh("M", "Q", "M_0", f"M[{members[0].replace('_', '')}]")
         work.write.add_threshold(Name(name), value)
-        about = f"offspring number of {in_a_list(members, 4)}: they last only if it is above 1"
+        about = f"offspring number of {listed(members, 4)}: they last only if it is above 1"
         yield work.formula(name, expression, about)
 
 
@@ -168,4 +168,4 @@ def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], Home]:
 def _title(work: Work, state: Bindings) -> str:
     groups = ([name for name in each if name in state] for each in work.model.populations)
     absent = [name for group in groups if not any(state[name] for name in group) for name in group]
-    return f"without {in_a_list(absent, 6)}" if absent else "with every population present"
+    return f"without {listed(absent, 6, last=', ')}" if absent else "with every population present"

@@ -12,7 +12,8 @@ from typing import Any
 from denguelab.analysis.equilibria.signs import NEVER_NEGATIVE
 from denguelab.analysis.symbolic.algebra import Function
 from denguelab.analysis.symbolic.products import UNIT, Factor, Product, alone, common_part
-from denguelab.analysis.symbolic.work import Work, in_a_list
+from denguelab.analysis.symbolic.work import Work
+from denguelab.core.words import listed
 from denguelab.model.printing import to_text
 
 _LONGEST_PROVISO, _MOST_PROVISOS = 10, 8
@@ -156,5 +157,5 @@ class Prover:
             factor.size > _LONGEST_PROVISO for factor, _ in self.provisos
         ):
             return "for the model's values"
-        listed = [f"{to_text(self.work.write(alone(each)))} {sign} 0" for each, sign in self.provisos]
-        return "for all non-negative parameters" + f" with {in_a_list(listed)}" * bool(listed)
+        signs = [f"{to_text(self.work.write(alone(each)))} {sign} 0" for each, sign in self.provisos]
+        return "for all non-negative parameters" + f" with {listed(signs)}" * bool(signs)

@@ -9,7 +9,8 @@ from denguelab.analysis.equilibria.signs import gains_and_losses
 from denguelab.analysis.symbolic.inequalities import Prover
 from denguelab.analysis.symbolic.products import NOUGHT
 from denguelab.analysis.symbolic.verdicts import Verdict, tried
-from denguelab.analysis.symbolic.work import FAILURES, Work, in_a_list
+from denguelab.analysis.symbolic.work import FAILURES, Work
+from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import (
@@ -44,9 +45,9 @@ def positivity(model: Model, work: Work | None) -> Verdict:
             return refuted
     left = [name for name in open_ if not (work and _proved(work, name))]
     if left:
-        reason = f"It is not clear that {in_a_list(left)} cannot fall when empty. {tried(_SAMPLES)}"
+        reason = f"It is not clear that {listed(left)} cannot fall when empty. {tried(_SAMPLES)}"
         return Verdict(CLAIM, "undecided", reason)
-    aside = f" Those marked as signed ({in_a_list(signed)}) may." * bool(signed)
+    aside = f" Those marked as signed ({listed(signed)}) may." * bool(signed)
     reason = "Wherever one is empty and the others are not negative, its rate of change is not negative."
     return Verdict(CLAIM, "shown", f"{reason} This holds at the model's values.{aside}")
 

@@ -8,7 +8,8 @@ from denguelab.analysis.symbolic.inequalities import Cap, Prover
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError, alone
 from denguelab.analysis.symbolic.results import Formula
 from denguelab.analysis.symbolic.verdicts import Bound, Verdict
-from denguelab.analysis.symbolic.work import Work, in_a_list
+from denguelab.analysis.symbolic.work import Work
+from denguelab.core.words import listed
 
 CLAIM = "A bounded region is invariant"
 _MOST_COMPARTMENTS = 60
@@ -135,7 +136,7 @@ def region(work: Work, positivity: Verdict) -> Region:
         return Region(_unbounded(seeker, groups, left), bounds=bounds, rescues_positivity=inside)
     reason = f"At its limit no total can rise, {seeker.prover.scope()}."
     counters = [name for name in model.compartments if name not in work.active]
-    reason += f" Pure counters ({in_a_list(counters)}) are left out." * bool(counters)
+    reason += f" Pure counters ({listed(counters)}) are left out." * bool(counters)
     rims = tuple(
         replace(
             cap, reached=Prover(work).not_negative(seeker.rate(cap.members), [replace(cap, reached=True)])
@@ -186,9 +187,9 @@ def _starts_outside(seeker: _Seeker) -> str:
     above = _above(seeker)
     if not above:
         return ""
-    listed = in_a_list([f"{_total(each)} = {starts[each].level:,.10g}" for each in above], 4)
+    totals = listed([f"{_total(each)} = {starts[each].level:,.10g}" for each in above], 4)
     wider = all(seeker.holds(each, starts[each], Prover(seeker.work)) for each in above)
     return (
-        f" The model starts outside the region, with {listed}."
+        f" The model starts outside the region, with {totals}."
         + " A starting total serves as a limit too." * wider
     )

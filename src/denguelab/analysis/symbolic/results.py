@@ -111,6 +111,8 @@ class ClosedForms:
     # At how many sets of values R0 was compared with the numerical one.
     checks: int = 0
     notes: tuple[str, ...] = ()
+    # Those of the notes which say why R0 has no closed form.
+    why_no_r0: tuple[str, ...] = ()
 
     @property
     def _named(self) -> Mapping[str, Formula]:

@@ -1,6 +1,6 @@
 """What every derivation shares."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
@@ -75,7 +75,3 @@ class Work:
 
     def variables(self, names: Iterable[str]) -> dict[str, Product]:
         return {name: self.algebra.single(self.symbols.numbers[name]) for name in names}
-
-
-def in_a_list(names: Sequence[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

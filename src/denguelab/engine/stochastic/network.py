@@ -1,7 +1,7 @@
 """A model as transfers of whole individuals, compiled for stochastic runs."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,8 +10,15 @@ from denguelab.engine.stochastic.jumps import Network
 from denguelab.engine.system import System
 from denguelab.model import Event, Flow, Model
 from denguelab.model.calculus import gradients
-from denguelab.model.expression import ZERO, Call, Expr, Name, Number, fold, inline, names_in, substitute
-from denguelab.model.model import DAYS_IN
+from denguelab.model.expression import (
+    ZERO,
+    Expr,
+    inline,
+    names_in,
+    substitute,
+    with_zeros,
+)
+from denguelab.model.structure import DAYS_IN
 
 # A compartment of fewer than this changes one individual at a time.
 _SMALL = 50
@@ -35,20 +42,6 @@ def _split_outcomes(model: Model, outcomes: Sequence[str]) -> tuple[list[Expr], 
     return steady, weights
 
 
-def _vanish(expressions: Sequence[Expr], zeros: Collection[str]) -> bool:
-    """Whether the form of every expression shows that it is zero when those names are."""
-
-    def leaf(node: Number | Name) -> bool:
-        return node is ZERO or (isinstance(node, Name) and node.name in zeros)
-
-    def combine(node: Call, parts: list[bool]) -> bool:
-        if node.operator == "*":
-            return any(parts)
-        return node.operator in ("+", "neg", "if") and all(parts[node.operator == "if" :])
-
-    return all(fold(expressions, leaf, combine))
-
-
 def _ends_with_infection(system: System, outputs: Sequence[str]) -> bool:
     model = system.model
     infected = set(model.infected)
@@ -59,7 +52,7 @@ def _ends_with_infection(system: System, outputs: Sequence[str]) -> bool:
         and all(name in infected or name in model.outcomes for name in outputs)
         and not any(event.target in infected for event in model.events.values())
         and all(each is ZERO for each in model.event_shares(counts, system.event_amounts))
-        and _vanish(system.expand([*touching, *counts]), infected)
+        and all(each is ZERO for each in with_zeros(system.expand([*touching, *counts]), infected))
     )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from denguelab.core.errors import ComputationError, InputError, describe
 from denguelab.model.equations.infection import with_inferred_infected
-from denguelab.model.equations.loose_ends import LooseEnds, quoted
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import negative, positive
 from denguelab.model.equations.terms import gathered
+from denguelab.model.equations.unmatched import UnmatchedTerms, quoted
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Expr, names_in
 from denguelab.model.model import Model
@@ -45,9 +45,9 @@ def with_recovered_flows(
     if not model.infected:
         inferred = with_inferred_infected(result)
         # A doubt about R0 must not stop a model that never asked for one from running.
-        if not any(_unclear(inferred, matching, LooseEnds(inferred, matching), marking)):
+        if not any(_unclear(inferred, matching, UnmatchedTerms(inferred, matching), marking)):
             result = inferred
-    ends = LooseEnds(result, matching)
+    ends = UnmatchedTerms(result, matching)
     for error in _unclear(result, matching, ends, marking):
         raise error
     notes = (*ends.notes(), *_unsourced_infections(result, matching, marking))
@@ -122,7 +122,7 @@ def _marking(arrival: Movement) -> str:
     )
 
 
-def _unclear(model: Model, matching: Matching, ends: LooseEnds, marking: str) -> Iterator[InputError]:
+def _unclear(model: Model, matching: Matching, ends: UnmatchedTerms, marking: str) -> Iterator[InputError]:
     for arrival in _unmarked_entries(model, matching):
         parent = ends.parent(arrival)
         if parent in model.infected and ends.could_leave(arrival, parent or ""):

@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from denguelab.model.expression import ONE, ZERO, Expr, Name, Number, names_in
-from denguelab.model.model import DAYS_IN, Model
+from denguelab.model.model import Model
 from denguelab.model.parts import Flow, Quantity
 from denguelab.model.printing import number_text
-from denguelab.model.sbml.clockwork import Clockwork, Switch, Variable
 from denguelab.model.sbml.identifiers import Identifiers
 from denguelab.model.sbml.mathml import condition_mathml, mathml
+from denguelab.model.sbml.schedules import Scheduler, Switch, Variable
 from denguelab.model.sbml.source import NAMESPACE, SECONDS_IN_DAY, open_sbml
 from denguelab.model.sbml.timing import counting_events, stamp_of, timing_of
+from denguelab.model.structure import DAYS_IN
 
 _LISTS = (
     "UnitDefinitions",
@@ -68,10 +69,10 @@ class _Document:
         self._add_values()
         for flow in model.flows.values():
             self._add_reaction(flow)
-        clockwork = Clockwork(model, ids)
-        for variable in clockwork.variables:
+        scheduler = Scheduler(model, ids)
+        for variable in scheduler.variables:
             self._add_variable(variable)
-        for switch in clockwork.switches:
+        for switch in scheduler.switches:
             self._add_switch(switch)
         for name, key in ids.starts.items():
             self._add("Parameters", "parameter", id=key, constant="true")

@@ -6,15 +6,16 @@ from pathlib import Path
 
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, names_in
-from denguelab.model.model import DAYS_IN, Model
+from denguelab.model.model import Model
 from denguelab.model.parts import Flow
 from denguelab.model.reader import read_infected
 from denguelab.model.sbml.reactions import read_reaction
 from denguelab.model.sbml.source import SECONDS_IN_DAY, Source, marks, open_sbml
 from denguelab.model.sbml.symbols import Symbols
-from denguelab.model.sbml.timing import annotated, remove_clockwork, with_timing
+from denguelab.model.sbml.timing import annotated, remove_scheduling, with_timing
 from denguelab.model.sbml.transfers import with_flows, with_signs
 from denguelab.model.sbml.values import Values
+from denguelab.model.structure import DAYS_IN
 from denguelab.model.validation import validated
 
 
@@ -22,7 +23,7 @@ def read_sbml(text: str, file: str, infected: Node | None = None) -> Model:
     """Read the text of an SBML file; `file` names it in errors, and `infected` lists the infected species."""
     source = open_sbml(text, file)
     _refuse_unsupported(source)
-    symbols = Symbols(source, remove_clockwork(source))
+    symbols = Symbols(source, remove_scheduling(source))
     reactions = [read_reaction(symbols, each) for each in source.model.getListOfReactions()]
     values = Values(symbols, reactions)
     if not values.model.compartments:

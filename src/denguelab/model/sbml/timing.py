@@ -97,7 +97,7 @@ def stamp_of(source: Source) -> str:
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
 
 
-def remove_clockwork(source: Source) -> dict[str, Expr]:
+def remove_scheduling(source: Source) -> dict[str, Expr]:
     """Take out the SBML that the annotation stands for. Gives the names for those ids that formulas use."""
     model = source.model
     if "timing" not in marks(model):

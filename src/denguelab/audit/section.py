@@ -1,0 +1,127 @@
+"""The papers' claims and figures, recomputed."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, fields, replace
+from typing import Any
+
+from denguelab.analysis.bifurcation import Bifurcation
+from denguelab.analysis.contour import Contour
+from denguelab.analysis.figures import bifurcation_figure, contour_figure, tornado
+from denguelab.audit.claims import DIFFERS, NOT_CHECKABLE, REPRODUCED, Claim, Value
+from denguelab.audit.figures import Curves, Redrawn
+from denguelab.audit.papers import Audit
+from denguelab.core.words import listed, number
+from denguelab.model import Model
+from denguelab.report.blocks import Block, Figure, Heading, Items, Page, Section, Shown, Table, Text
+from denguelab.report.style import legend, line_style, time_axis, wrapped
+from denguelab.uncertainty.figures import panel_grid
+
+
+def value_text(value: Value | None) -> str:
+    if isinstance(value, list):
+        return f"{number(value[0])} → {number(value[-1])}"
+    return value if isinstance(value, str) else number(value and round(value, 10), 6)
+
+
+def explanation(claim: Claim) -> str:
+    """The cause of a difference, and what comes of testing it."""
+    if claim.explained is None:
+        return claim.cause
+    sides = f"{value_text(claim.published_as_read)} against {value_text(claim.computed_as_read)}"
+    return (
+        f"{claim.cause} With that change the two {'agree' if claim.explained else 'still differ'}: {sides}."
+    )
+
+
+def tally(claims: Sequence[Claim]) -> str:
+    counts = Counter(each.verdict for each in claims)
+    words = {REPRODUCED: "reproduced", DIFFERS: "different", NOT_CHECKABLE: "not checkable"}
+    parts = (f"{counts[key]} {word}" for key, word in words.items() if counts[key])
+    return f"{len(claims)} claims: {listed(parts)}."
+
+
+def _curves_figure(model: Model, curves: Curves) -> Figure:
+    def draw(figure: Any) -> None:
+        panels = panel_grid(figure, len(curves.panels))
+        for axes, (title, runs) in zip(panels, curves.panels.items(), strict=True):
+            for place, (name, values) in enumerate(runs.items()):
+                axes.plot(curves.times, values, label=name, **line_style(place))
+            axes.set_ylabel(wrapped(title, 24))
+            if min(each.min() for each in runs.values()) < 0.5 * axes.get_ylim()[1]:
+                axes.set_ylim(bottom=0)
+            time_axis(axes, model)
+        legend(figure, panels[0])
+
+    return Figure("", "", draw, (8.0, 4.6 if len(curves.panels) == 4 else 3.0))
+
+
+def _figure(name: str, model: Model, redrawn: Redrawn) -> Figure:
+    content = redrawn.content
+    if isinstance(content, Curves):
+        figure = _curves_figure(model, content)
+    elif isinstance(content, Contour):
+        figure = contour_figure(content)
+    elif isinstance(content, Bifurcation):
+        figure = bifurcation_figure(content)
+    else:
+        figure = tornado("", "R0", content)
+    caption = f"{redrawn.name}. {redrawn.caption} {figure.caption}".strip()
+    return replace(figure, name=f"{name}-{redrawn.name.lower()}", caption=caption)
+
+
+def _paper_blocks(result: Audit, name: str) -> Iterator[Block]:
+    model, claims = result.papers[name].model, [each for each in result.claims if each.model == name]
+    yield Text(f"{model.source} {tally(claims)}")
+    rows = [
+        (
+            each.claim,
+            each.where,
+            *(
+                Shown(side, value_text(side)) if isinstance(side, float) else value_text(side)
+                for side in (each.published, each.computed)
+            ),
+            each.verdict,
+        )
+        for each in claims
+    ]
+    caption = "A formula is shown at the values that the claim is tested with."
+    yield Table("", caption, ("Claim", "Where", "Published", "Computed", "Verdict"), rows, 200)
+    if differences := [
+        f"{each.claim} ({each.where}). {explanation(each)}" for each in claims if each.verdict == DIFFERS
+    ]:
+        yield from (Heading("The differences"), Items(differences))
+    remarks = [
+        f"{each.claim}. {each.note or each.cause}"
+        for each in claims
+        if each.note or each.verdict == NOT_CHECKABLE
+    ]
+    if remarks:
+        yield from (Heading("Remarks"), Items(remarks))
+    yield Heading("The figures, redrawn from the equations")
+    yield from (_figure(name, model, each) for each in result.figures[name])
+
+
+def page(result: Audit) -> Page:
+    lead: list[Block] = [
+        Text(f"We recomputed {tally(result.claims)}", strong=True),
+        Text(
+            "A number is compared to its printed digits. A formula is compared with the numerical result at "
+            "several sets of values. For a statement in words, the bounds are our reading of it."
+        ),
+        Table(
+            "claims",
+            "every claim and verdict",
+            [each.name for each in fields(Claim)],
+            [
+                [value_text(cell) if isinstance(cell, list) else cell for cell in astuple(each)]
+                for each in result.claims
+            ],
+            0,
+        ),
+    ]
+    sections = [
+        Section(f"{paper.model.name} ({name})", list(_paper_blocks(result, name)))
+        for name, paper in result.papers.items()
+    ]
+    return Page("The published results, recomputed", listed(result.papers) + ".", lead, sections)

@@ -1,0 +1,96 @@
+"""Leading a cloud of points from the prior to the posterior by tempering (Del Moral and others 2006).
+
+Chains that all began at one optimum would agree with each other while missing every other mode.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from denguelab.core.errors import ComputationError
+from denguelab.core.progress import advance
+from denguelab.fitting.likelihood import Likelihood, log_prior
+from denguelab.fitting.proposals import proposals
+from denguelab.uncertainty.distributions import quasi_random
+
+_PRIOR_POINTS, _POINTS = 2048, 512
+_MOST_STAGES, _MOST_MOVES = 80, 16
+_FEWEST_USABLE = 32
+_PARTS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    scores: np.ndarray  # [point, unknown]
+    heights: np.ndarray  # [point]: the log-likelihood
+
+    def best(self, count: int) -> np.ndarray:
+        return self.scores[np.argsort(-self.heights, kind="stable")[:count]]
+
+
+def prior_cloud(likelihood: Likelihood, seed: int) -> Cloud:
+    """Points spread evenly over the priors."""
+    advance("Exploring the priors", 0, 1)
+    scores = special.ndtri(quasi_random(len(likelihood.problem.priors), _PRIOR_POINTS, seed)).T
+    heights = likelihood(scores)
+    if (usable := int(np.isfinite(heights).sum())) < _FEWEST_USABLE:
+        failure = likelihood.first_failure(likelihood.problem.values_at(scores))
+        raise ComputationError(
+            f"only {usable} of {_PRIOR_POINTS:,} draws from the priors can be run; in the first that fails, "
+            + (failure.message if failure else "the likelihood is not a finite number"),
+            failure.location if failure else None,
+            "Narrow the priors to values for which the model holds.",
+        )
+    return Cloud(scores, heights)
+
+
+def _weights(heights: np.ndarray, rise: float) -> np.ndarray:
+    weights = np.exp(rise * (heights - heights.max()))
+    return weights / weights.sum()
+
+
+def _rise(heights: np.ndarray, most: float) -> float:
+    """The greatest rise in the likelihood's power that leaves about half of the points in play."""
+    wanted, rise = min(len(heights), _POINTS) / 2, most
+    while rise > 1e-30 and 1 / np.sum(_weights(heights, rise) ** 2) < wanted:
+        rise *= 0.8
+    return rise
+
+
+def annealed(likelihood: Likelihood, prior: Cloud, random: np.random.RandomState) -> Cloud:
+    usable = np.isfinite(prior.heights)
+    cloud, left = Cloud(prior.scores[usable], prior.heights[usable]), 1.0
+    for stage in range(_MOST_STAGES):
+        advance("Finding the posterior", stage, stage + 1 - np.log2(1 - left + 1e-6))
+        rise = _rise(cloud.heights, left)
+        left -= rise
+        marks = (np.arange(_POINTS) + random.uniform()) / _POINTS
+        chosen = np.searchsorted(np.cumsum(_weights(cloud.heights, rise))[:-1], marks)
+        cloud = moved(
+            likelihood, Cloud(cloud.scores[chosen], cloud.heights[chosen]), 1 - left, _PARTS, random
+        )
+        if left <= 0:
+            break
+    return cloud
+
+
+def moved(
+    likelihood: Likelihood, cloud: Cloud, power: float, parts: int, random: np.random.RandomState
+) -> Cloud:
+    """Metropolis-Hastings steps, until most points have moved."""
+    scores, heights = cloud.scores, cloud.heights
+    count = len(scores)
+    moves = proposals(likelihood.problem, scores, parts, random)
+    stirred = np.zeros(count, dtype=bool)
+    for move in range(_MOST_MOVES):
+        fresh, ratio = moves[move % len(moves)](scores, random)
+        own = likelihood(fresh)
+        with np.errstate(invalid="ignore"):
+            gain = power * (own - heights) + log_prior(fresh) - log_prior(scores) + ratio
+        taken = -random.standard_exponential(count) < gain
+        scores, heights = np.where(taken[:, None], fresh, scores), np.where(taken, own, heights)
+        stirred |= taken
+        if move >= 3 and stirred.mean() > 0.9:
+            break
+    return Cloud(scores, heights)

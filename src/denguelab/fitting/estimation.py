@@ -1,0 +1,61 @@
+"""From a problem to its greatest likelihood and its posterior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from denguelab.fitting.annealing import annealed, prior_cloud
+from denguelab.fitting.likelihood import FINE_TOLERANCE, Likelihood
+from denguelab.fitting.maximum import Summits, climb
+from denguelab.fitting.posterior import Posterior
+from denguelab.fitting.problem import Problem
+from denguelab.fitting.sampling import Effort, sample
+
+_STARTS, _LATE_STARTS = 8, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    posterior: Posterior
+    summits: Summits
+    # The values at which single runs are made.
+    centre: dict[str, float]
+    # The share of the priors in which the model cannot be run, and why the first such draw cannot.
+    impossible: float
+    cause: str
+
+    @property
+    def most_likely(self) -> dict[str, float]:
+        values = self.posterior.problem.values_at(self.summits.scores[:1])
+        return {name: float(each[0]) for name, each in values.items()}
+
+
+def _generator(seed: int) -> np.random.RandomState:
+    """The kind that emcee uses, for a seed of any size."""
+    return np.random.RandomState(np.random.MT19937(seed))
+
+
+def estimate(problem: Problem, effort: Effort, seed: int, threads: int | None = 1) -> Estimate:
+    random = _generator(seed)
+    likelihood = Likelihood(problem, threads=threads)
+    fine = Likelihood(problem, tolerance=FINE_TOLERANCE)
+    prior = prior_cloud(likelihood, seed)
+    summits = climb(fine, prior.best(_STARTS), np.full(len(problem.priors), 0.1), 80)
+    cloud = annealed(likelihood, prior, random)
+    posterior = Posterior(problem, sample(likelihood, cloud, summits.scores[:2], effort, random))
+    # The posterior shows how long a step should be, and may have found higher ground.
+    starts = np.vstack([summits.scores[:1], cloud.best(_LATE_STARTS)])
+    late = climb(fine, starts, np.maximum(posterior.scores.std(axis=0), 1e-6), 300)
+    others = Summits(summits.scores[1:], summits.heights[1:])
+    failed = ~np.isfinite(prior.heights)
+    failure = likelihood.first_failure(problem.values_at(prior.scores[failed][:2])) if failed.any() else None
+    cause = failure.message if failure else ""
+    return Estimate(posterior, late.joined(others), posterior.centre(likelihood), float(failed.mean()), cause)
+
+
+def posterior_alone(problem: Problem, effort: Effort, seed: int, threads: int | None = 1) -> Posterior:
+    """For refits, which need no maximum."""
+    random = _generator(seed)
+    likelihood = Likelihood(problem, threads=threads)
+    cloud = annealed(likelihood, prior_cloud(likelihood, seed), random)
+    return Posterior(problem, sample(likelihood, cloud, cloud.best(0), effort, random))

@@ -1,0 +1,90 @@
+"""Reading the keys of `fit` that every method of fitting has."""
+
+import json
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+
+from denguelab.core.errors import InputError, suggest
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.surveillance import CASE_OPTIONS, CaseSeries
+from denguelab.surveillance.cases import read_with_reports
+from denguelab.surveillance.opening import case_file
+from denguelab.uncertainty.distributions import Distribution, check_within, is_distribution, read_distribution
+
+
+def file_and_options(node: Node, allowed: tuple[str, ...]) -> tuple[Node, dict[str, Node]]:
+    """From the name of a file, or from a mapping of `file` and options."""
+    many = isinstance(node.value, dict)
+    options = dict(node.fields(("file", *allowed), required=["file"])) if many else {"file": node}
+    return options.pop("file"), options
+
+
+def path_of(file: Node, folder: Path, kind: str) -> Path:
+    """A study saved on Windows also runs elsewhere."""
+    path = case_file(file.text().replace("\\", "/"), folder)
+    if not path.is_file():
+        hint = "A path starts from the study's own folder." * bool(file.location)
+        raise file.error(f"there is no {kind} file '{path}'", hint)
+    return path
+
+
+def read_series(node: Node, folder: Path, report_date: str | None = None) -> CaseSeries:
+    file, options = file_and_options(node, CASE_OPTIONS)
+    path = path_of(file, folder, "case")
+    status = path.stat()
+    stamp = path.resolve(), status.st_mtime_ns, status.st_size
+    try:
+        return _read(path, json.dumps(Node(options).to_python()), report_date, stamp)
+    except InputError as error:
+        if error.location:
+            raise
+        raise node.key_error(error.message, error.hint) from None
+
+
+# A study asks for its file several times, and the file may be large. The stamp tells if it has changed.
+@lru_cache(maxsize=1)
+def _read(path: Path, options: str, report_date: str | None, stamp: object) -> CaseSeries:
+    return read_with_reports(path, report_date, **json.loads(options))
+
+
+def read_outcome(model: Model, node: Node | None, block: Node) -> str:
+    if not model.outcomes:
+        raise block.key_error(
+            "the model has no outcome to compare with the counts",
+            "Add one to the model or the study, as in `outcomes: {cases: FLOW}`.",
+        )
+    if node is None:
+        if "cases" not in model.outcomes and len(model.outcomes) > 1:
+            raise block.key_error("say which `outcome` the counts are of", suggest("", model.outcomes))
+        return "cases" if "cases" in model.outcomes else next(iter(model.outcomes))
+    found = model.matching(node.name(), model.outcomes)
+    if len(found) != 1:
+        raise node.error(f"unknown outcome '{node.name()}'", suggest(node.name(), model.outcomes))
+    return found[0]
+
+
+def read_positive(node: Node, model: Model, most: float) -> Distribution | float:
+    if is_distribution(node):
+        prior = read_distribution(node, model)
+        check_within(prior, 0, most, node)
+        return prior
+    if not 0 < node.number() <= most:
+        share = " and at most 1" * (most == 1)
+        raise node.error(f"{node.label} must be above 0{share}, not {node.text()}")
+    return node.number()
+
+
+def read_dispersion(node: Node, model: Model) -> Distribution | float:
+    poisson = node.text().lower() in ("poisson", "none", "inf", ".inf")
+    if not poisson and node.text()[:1].isalpha() and "(" not in node.text():
+        raise node.error(f"{node.label} must be a prior, a number or poisson, not '{node.text()}'")
+    return math.inf if poisson else read_positive(node, model, math.inf)
+
+
+def is_filtered(blocks: Mapping[str, Node]) -> bool:
+    """Whether the study's fit uses the filter, and not one curve through all the counts."""
+    method = blocks["fit"].entries().get("method") if "fit" in blocks else None
+    return method is not None and method.choice(("curve", "filter"), "method") == "filter"

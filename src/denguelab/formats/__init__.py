@@ -1,0 +1,1 @@
+"""Opening and saving models: built in, model files and SBML."""

@@ -1,0 +1,315 @@
+"""What a model is made of, and what follows from that alone."""
+
+import datetime
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from html import escape
+from typing import Any, Self, TypeVar
+
+from denguelab.core.errors import InputError, Location, suggest
+from denguelab.model.calculus import gradients
+from denguelab.model.evaluation import Evaluator
+from denguelab.model.expression import (
+    ZERO,
+    Expr,
+    Name,
+    Number,
+    add,
+    inline,
+    multiply,
+    names_in,
+    negate,
+    substitute,
+)
+from denguelab.model.labels import family_of, labels_of, tidy_name
+from denguelab.model.parser import initial_name, plain
+from denguelab.model.parts import Event, Flow, Input, Moment, Quantity, Window, frozen
+from denguelab.model.printing import to_text
+
+DAYS_IN = {"day": 1.0, "week": 7.0, "year": 365.25}
+# A curve that repeats each calendar year is written in the dates of this one.
+CALENDAR_YEAR = 2001
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Structure:
+    """Compartments and the flows between them, with values and schedules.
+
+    Parameters, controls and initial values are its *settings*: constants that may name one another.
+    """
+
+    name: str
+    compartments: Mapping[str, Quantity]
+    flows: Mapping[str, Flow]
+    parameters: Mapping[str, Quantity] = field(default_factory=dict)
+    controls: Mapping[str, Quantity] = field(default_factory=dict)
+    definitions: Mapping[str, Quantity] = field(default_factory=dict)
+    outcomes: Mapping[str, Quantity] = field(default_factory=dict)
+    events: Mapping[str, Event] = field(default_factory=dict)
+    inputs: Mapping[str, Input] = field(default_factory=dict)
+    infected: tuple[str, ...] = ()
+    # The labels of each stratum, which names carry in brackets.
+    strata: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Windows in which a parameter or control differs from its own value; the later window holds.
+    schedules: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)
+    # Each control's "not used" value, which `set` leaves alone.
+    idle: Mapping[str, float] = field(default_factory=dict)
+    time_unit: str = "day"
+    start: datetime.date | None = None
+    about: str = ""
+    source: str = ""
+    # What the user should know about how the file was read.
+    notes: tuple[str, ...] = ()
+    # The file that was read, its text, and the other files that it names.
+    file: str = ""
+    text: str = ""
+    data_files: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            if isinstance(value := getattr(self, each.name), dict):
+                object.__setattr__(self, each.name, frozen(value))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def with_parameters(self, values: Mapping[str, float]) -> Self:
+        """A new model with further parameters, for schedules to name."""
+        for name in values:
+            if name == "t" or name in self.names:
+                raise InputError(f"the model already has a '{name}'", hint="Choose another name.")
+        added = {name: Quantity(name, Number(value)) for name, value in values.items()}
+        return replace(self, parameters={**self.parameters, **added})
+
+    @cached_property
+    def settings(self) -> Mapping[str, Quantity]:
+        """Everything that `set` can change."""
+        return frozen({**self.parameters, **self.controls, **self.compartments})
+
+    @cached_property
+    def names(self) -> Collection[str]:
+        """Every name that a flow or an outcome can use."""
+        every = (self.settings, self.definitions, self.inputs, self.flows, self.outcomes, self.events)
+        starts = map(initial_name, self.compartments)
+        return dict.fromkeys(
+            [*(name for group in every for name in group), *starts, "t", *self.totals]
+        ).keys()
+
+    @cached_property
+    def families(self) -> Mapping[str, tuple[str, ...]]:
+        """The members of each stratified name, such as `S[north]` and `S[south]` for `S`."""
+        found: dict[str, tuple[str, ...]] = {}
+        for group in (self.outcomes, self.flows, self.definitions, self.inputs, self.settings, self.events):
+            members: dict[str, list[str]] = {}
+            for name in group:
+                if (family := family_of(name)) != name:
+                    members.setdefault(family, []).append(name)
+            found |= {family: tuple(names) for family, names in members.items()}
+        return frozen(found)
+
+    @cached_property
+    def totals(self) -> Mapping[str, Expr]:
+        """The name of a stratified compartment, flow or event stands for the sum of its members."""
+        plain_names = {*self.settings, *self.definitions, *self.inputs, *self.flows, *self.outcomes}
+        totals = {}
+        for family, members in self.families.items():
+            if family in plain_names:
+                continue
+            if members[0] in self.compartments:
+                totals[initial_name(family)] = add(*(Name(initial_name(name)) for name in members))
+            elif members[0] in self.settings or members[0] in self.definitions or members[0] in self.inputs:
+                continue
+            totals[family] = add(*map(Name, members))
+        return frozen(totals)
+
+    def matching(self, name: str, among: Collection[str]) -> list[str]:
+        """Those of `among` that a name stands for: itself, or its members that have the labels it gives."""
+        name = name if name in among else tidy_name(plain(name))
+        if name in among:
+            return [name]
+        wanted = labels_of(name)
+        members = [each for each in self.families.get(family_of(name), ()) if each in among]
+        if not wanted:
+            return members
+        # A label that could stand in two places, as in Y[d1] for Y[d1,d2] and Y[d2,d1], chooses nothing.
+        listed = [labels_of(each) for each in members]
+        places = [{at for each in listed for at, own in enumerate(each) if own == label} for label in wanted]
+        if any(len(each) != 1 for each in places):
+            return []
+        return [each for each, labels in zip(members, listed, strict=True) if set(wanted) <= set(labels)]
+
+    def for_member(self, expression: Expr, member: str) -> Expr:
+        """An expression in which each family takes the labels of `member`, as in a model file."""
+        families = [name for name in names_in([expression]) if name in self.families]
+        chosen = {name: self._as_seen_from(name, member) for name in families if name not in self.settings}
+        return substitute([expression], chosen)[0]
+
+    def _as_seen_from(self, family: str, member: str) -> Expr:
+        own = set(labels_of(member))
+        if not own and family in self.names:
+            return Name(family) if family not in self.totals else self.totals[family]
+        if (same := family + member.removeprefix(family_of(member))) in self.names:
+            return Name(same)
+        coarser = [each for each in self.families[family] if set(labels_of(each)) <= own]
+        finer = self.matching(family + member.removeprefix(family_of(member)), self.names) if own else []
+        if len(coarser) == 1 or (finer and family in self.totals):
+            return add(*map(Name, coarser or finer))
+        hint = f"Give its labels, as in {self.families[family][0]}."
+        raise InputError(f"it is not clear which '{family}' is meant in '{member}'", hint=hint)
+
+    def members(self, name: str, location: Location | None = None) -> list[str]:
+        """The setting of that name, or all the strata of it, such as `S[north]` and `S[south]` for `S`."""
+        found = self.matching(name, self.settings)
+        if not found:
+            name = tidy_name(plain(name))
+            computed = self.matching(name, self.names)
+            what = "cannot be set, since it is computed" if computed else "is not in the model"
+            raise InputError(f"'{name}' {what}", location, suggest(name, self._settable))
+        return found
+
+    @property
+    def _settable(self) -> list[str]:
+        return list(dict.fromkeys([*map(family_of, self.settings), *self.settings]))
+
+    def setting_meanings(self, given: Collection[str] = ()) -> dict[str, Expr]:
+        """What each setting's name, and each `initial(X)`, stands for, except for the `given` names."""
+        meanings = {name: each.expression for name, each in self.settings.items() if name not in given}
+        return meanings | {initial_name(name): Name(name) for name in self.compartments}
+
+    @cached_property
+    def values(self) -> Mapping[str, float]:
+        """The number for each setting, outside any schedule, and for each `initial(X)`."""
+        meanings = self.setting_meanings()
+        numbers = Evaluator(map(Name, meanings), meanings)({})
+        return frozen(dict(zip(meanings, map(float, numbers), strict=True)))
+
+    @cached_property
+    def meanings(self) -> Mapping[str, Expr]:
+        """What each definition, flow and outcome stands for. Between its times an event is zero."""
+        # A flow or an outcome may share its name with something else, which keeps it in expressions.
+        taken = {*self.settings, *self.inputs, *self.definitions}
+        return frozen(
+            {name: each.expression for name, each in self.outcomes.items() if name not in taken}
+            | {name: each.expression for name, each in self.definitions.items()}
+            | {name: flow.rate for name, flow in self.flows.items() if name not in taken}
+            | dict.fromkeys(self.events, ZERO)
+        )
+
+    def expand(
+        self, expressions: Iterable[Expr], *, derived: bool = False, keep: Collection[str] = ()
+    ) -> list[Expr]:
+        """Write expressions in compartments, parameters, controls, inputs, `initial(X)` and `t` alone.
+
+        With `derived`, parameters and controls that are computed from others are written out as well, except
+        those in `keep` and those with a schedule.
+        """
+        meanings = {**self.totals, **self.meanings}
+        if derived:
+            for name, each in (*self.parameters.items(), *self.controls.items()):
+                if name not in keep and name not in self.schedules and names_in([each.expression]):
+                    meanings[name] = each.expression
+        return inline(expressions, meanings)
+
+    def balance(self, amounts: Iterable[tuple[Flow | Event, Expr]]) -> dict[str, Expr]:
+        """For each compartment, the amounts that arrive less those that leave."""
+        terms: dict[str, list[Expr]] = {name: [] for name in self.compartments}
+        for transfer, amount in amounts:
+            if transfer.target:
+                terms[transfer.target].append(amount)
+            if transfer.source:
+                terms[transfer.source].append(negate(amount))
+        return {name: add(*each) for name, each in terms.items()}
+
+    @cached_property
+    def equations(self) -> Mapping[str, Expr]:
+        """Each compartment's rate of change, in the names that the flows use."""
+        return frozen(self.balance((flow, flow.rate) for flow in self.flows.values()))
+
+    def outcome_rate(self, name: str) -> Expr:
+        """The rate that an outcome integrates, expanded."""
+        return self.expand([self.outcomes[name].expression])[0]
+
+    def event_shares(self, expressions: Iterable[Expr], amounts: Mapping[str, Expr]) -> list[Expr]:
+        """What outcome expressions gain when the events that they name move `amounts`."""
+        meanings = {name: each for name, each in self.meanings.items() if name not in self.events}
+        slopes = gradients(inline(expressions, {**self.totals, **meanings}), self.events)
+        return [add(*(multiply(slope, amounts[name]) for name, slope in each.items())) for each in slopes]
+
+    def is_new_infection(self, flow: Flow) -> bool:
+        """As the file says, or else whether the flow enters the infected compartments from outside them."""
+        if flow.new_infection is not None:
+            return flow.new_infection
+        return flow.target in self._infected and flow.source not in self._infected
+
+    @cached_property
+    def _infected(self) -> frozenset[str]:
+        return frozenset(self.infected)
+
+    @cached_property
+    def populations(self) -> tuple[tuple[str, ...], ...]:
+        """Compartments in groups that flows join, such as people and mosquitoes."""
+        groups = {name: [name] for name in self.compartments}
+        for flow in self.flows.values():
+            if flow.source and flow.target and groups[flow.source] is not groups[flow.target]:
+                smaller, larger = sorted((groups[flow.source], groups[flow.target]), key=len)
+                larger.extend(smaller)
+                groups.update(dict.fromkeys(smaller, larger))
+        ordered: dict[int, list[str]] = {}
+        for name, group in groups.items():
+            ordered.setdefault(id(group), []).append(name)
+        return tuple(map(tuple, ordered.values()))
+
+    def time_of(self, moment: Moment, location: Location | None = None) -> Expr:
+        """A moment as time since the start."""
+        if not isinstance(moment, datetime.date):
+            return moment
+        if self.start is None:
+            raise InputError(
+                f"the date {moment} cannot be placed, since time 0 has no date",
+                location,
+                f"Give a start date, as in `start: {moment}`.",
+            )
+        return Number((moment - self.start).days / DAYS_IN[self.time_unit])
+
+    def input_times(self, name: str) -> tuple[list[float], float | None]:
+        """An input's times and period in model time. With no start date, time 0 is 1 January."""
+        series = self.inputs[name]
+        if not series.dated:
+            return list(series.times), series.period
+        if self.start is None and series.period is None:
+            first = datetime.date.fromordinal(int(series.times[0]))
+            raise InputError(
+                f"the dates of '{name}' cannot be placed, since time 0 has no date",
+                series.location,
+                f"Give a start date, as in `start: {first}`.",
+            )
+        origin = (self.start or datetime.date(CALENDAR_YEAR, 1, 1)).toordinal()
+        days = DAYS_IN[self.time_unit]
+        return [(each - origin) / days for each in series.times], series.period and series.period / days
+
+    def date_at(self, time: float) -> datetime.date | None:
+        """The date on which a time falls, if time 0 has a date and the calendar reaches that far."""
+        if self.start is None:
+            return None
+        try:
+            return self.start + datetime.timedelta(days=(time * DAYS_IN[self.time_unit] + 1e-6) // 1)
+        except (OverflowError, ValueError):
+            return None
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {len(self.compartments)} compartments, {len(self.flows)} flows>"
+
+    def _repr_html_(self) -> str:
+        rows = [(name, f"{self.values[name]:.6g}", each.about) for name, each in self.settings.items()]
+        rows += [
+            (name, f"{flow.source or ''} → {flow.target or ''}", to_text(flow.rate))
+            for name, flow in list(self.flows.items())[:100]
+        ]
+        body = "".join(
+            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows[:200]
+        )
+        return f"<table><caption>{escape(repr(self)[1:-1])}</caption>{body}</table>"
+
+
+AnyStructure = TypeVar("AnyStructure", bound=Structure)

@@ -1,0 +1,296 @@
+"""The calls `outlook` and `backtest`. Each writes its arguments as a study, so that a study can repeat it."""
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from denguelab.capability.protocol import Run
+from denguelab.capability.study import COMMON_KEYS, FORMAT, Study, read_study
+from denguelab.core.errors import InputError, suggest
+from denguelab.core.files import check_writable, write_files
+from denguelab.core.messages import say
+from denguelab.core.serial import json_text, plain_data
+from denguelab.core.version import __version__
+from denguelab.core.words import date_text
+from denguelab.core.yaml_writer import yaml_text
+from denguelab.filtering.filter import Filter
+from denguelab.filtering.options import PRIORS, Options, place
+from denguelab.filtering.options import read as read_fit
+from denguelab.fitting.projection import HUB_COLUMNS
+from denguelab.fitting.scoring import LEVELS
+from denguelab.library import built_in
+from denguelab.model import Model
+from denguelab.model.document import Node
+from denguelab.outlook import block, section
+from denguelab.outlook.forecast import projection_of
+from denguelab.outlook.result import Outlook
+from denguelab.outlook.track_record import TrackRecord, origins_on, track_record, usual_origins
+from denguelab.report.blocks import Block, File, Listing, Page, Section, Text
+from denguelab.report.output import csv_text, write_report
+from denguelab.report.reported import Reported
+from denguelab.surveillance import CASE_OPTIONS
+from denguelab.surveillance.account import day
+from denguelab.surveillance.opening import FilePath
+from denguelab.uncertainty.distributions import Distribution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Date = str | datetime.date
+DEFAULT_MODEL = "host-vector"
+_COLUMNS = ("origin", "horizon", "level", "value")
+_OF_FIT = ("as_of", "incomplete", "report_date", "weather", "temperature", "rain", *PRIORS)
+
+
+def _given(entries: Mapping[str, Any]) -> dict[str, Any]:
+    """Without what is not given, and with paths and dates as text."""
+    given = {key: each for key, each in entries.items() if each is not None and each not in ({}, [], ())}
+    return {key: _written(each) for key, each in given.items()}
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _written(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | set | range):
+        return list(map(_written, value))
+    if isinstance(value, datetime.datetime):
+        return value.date().isoformat()
+    return os.fspath(value) if isinstance(value, os.PathLike) else plain_data(value)
+
+
+def _document(
+    cases: FilePath,
+    population: float | str,
+    model: Any,
+    seed: int,
+    name: str | None,
+    options: Mapping[str, Any],
+) -> dict[str, Any]:
+    if unknown := [key for key in options if key not in (*_OF_FIT, *CASE_OPTIONS)]:
+        raise InputError(
+            f"unknown option '{unknown[0]}'", hint=suggest(unknown[0], (*_OF_FIT, *CASE_OPTIONS))
+        )
+    given = _given(options)
+    reading = {key: each for key, each in given.items() if key in CASE_OPTIONS}
+    where = reading["where"] if isinstance(reading.get("where"), Mapping) else {}
+    chosen = [
+        str(each.value)
+        for key, values in where.items()
+        if key[-1:] != "!"
+        for each in Node.of(values).items()
+    ]
+    return {
+        "format": FORMAT,
+        "name": name or ", ".join(chosen[:4]) or Path(cases).stem,
+        "model": model if isinstance(model, Model) else os.fspath(model or DEFAULT_MODEL),
+        "seed": seed,
+        "fit": {
+            "method": "filter",
+            "cases": {"file": os.fspath(cases), **reading},
+            "population": _written(population),
+            **{key: each for key, each in given.items() if key in _OF_FIT},
+        },
+    }
+
+
+def _study(document: Mapping[str, Any]) -> Study:
+    return read_study(document, (*COMMON_KEYS, "fit", "outlook"), place)
+
+
+def _seen_from(folder: Path, file: str, kind: str, ending: str) -> str:
+    """How a study in `folder` names a file: by its built-in name, by a short path, or else in full."""
+    path, folder = Path(file).expanduser().resolve(), folder.resolve()
+    if file in built_in(kind, ending) and (kind == "models" or not path.is_file()):
+        return file
+    return Path(os.path.relpath(path, folder) if path.is_relative_to(folder.parent) else path).as_posix()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OutlookResults(Outlook, Reported):
+    """An outlook that can be saved as a report, with the study that repeats it, or shown in a notebook."""
+
+    study: Study
+    document: Mapping[str, Any]
+
+    def study_text(self, folder: Path = Path()) -> str:
+        """With the defaults written out, so that a modeller can see them and change them."""
+        fit, priors = dict(self.document["fit"]), self.fit.options.priors
+        fit["cases"] = {**fit["cases"], "file": _seen_from(folder, fit["cases"]["file"], "places", "csv")}
+        weather = (
+            fit.get("weather") if isinstance(fit.get("weather"), Mapping) else {"file": fit.get("weather")}
+        )
+        if weather and isinstance(weather["file"], str) and Path(weather["file"]).expanduser().is_file():
+            fit["weather"] = {**weather, "file": _seen_from(folder, weather["file"], "places", "csv")}
+        fit |= {
+            name: each.text if isinstance(each, Distribution) else fit[name]
+            for name, each in priors.own.items()
+        }
+        fit["estimate"] = {name: each.text for name, each in priors.estimate.items()}
+        model = self.document["model"]
+        document = {**self.document, "fit": fit, "outlook": {"measures": dict(self.options.measures)}}
+        document["model"] = (
+            "outlook-model.yaml" if isinstance(model, Model) else _seen_from(folder, model, "models", "yaml")
+        )
+        return (
+            "# `denguelab run` on this file repeats the outlook. Add `scenarios` or `optimise` to go on "
+            "from it.\n" + yaml_text(document)
+        )
+
+    def page(self, folder: Path = Path()) -> Page:
+        own, history = section.part(self), self.history
+        subtitle = say(
+            "From the counts up to {date}, for {population:,.0f} people.",
+            date=date_text(day(history.ends[-1])),
+            population=self.fit.options.population,
+        )
+        again: list[Block] = [
+            Text(say("With denguelab {version}, this command gives the same numbers.", version=__version__)),
+            Listing("denguelab run study.yaml"),
+            File("study.yaml", self.study_text(folder), say("the study, for a modeller to go on from")),
+        ]
+        if isinstance(model := self.document["model"], Model):
+            from denguelab.model.writer import to_yaml
+
+            again.append(File("outlook-model.yaml", to_yaml(model)))
+        title = say("Dengue outlook: {place}", place=self.options.location)
+        return Page(title, subtitle, own.lead, [*own.sections, Section(say("To run it again"), again)])
+
+    def to_dict(self) -> dict[str, Any]:
+        head = {
+            "format": FORMAT,
+            "version": __version__,
+            "model": self.study.model.name,
+            "seed": self.study.seed,
+        }
+        return dict(plain_data({**head, **super().to_dict(), "fit": self.fit.to_dict()}))
+
+    def write(self, out: FilePath) -> Path:
+        """Save report.html, results.json, study.yaml, the tables and the figures. Gives the report's path."""
+        model = self.study.model
+        read = [*self.fit.options.files, model.file, *model.data_files]
+        return write_report(self.page(Path(out)), self.to_dict(), Path(out), read)
+
+
+def outlook(
+    cases: FilePath,
+    population: float | str,
+    out: FilePath | None = None,
+    *,
+    model: Model | FilePath | None = None,
+    seed: int = 1,
+    name: str | None = None,
+    measures: Mapping[str, float | str] | None = None,
+    **options: Any,
+) -> OutlookResults:
+    """Where the epidemic stands, what comes next and what acting would do. With `out`, save its page there.
+
+    `measures` gives the level at which to try each control. The other options are those of `read_cases`, and
+    `as_of`, `incomplete`, `report_date`, `weather`, `temperature` and `rain`.
+    """
+    if out is not None:
+        check_writable(Path(out))
+    document = _document(cases, population, model, seed, name, options)
+    study = _study({**document, "outlook": {} if measures is None else {"measures": measures}})
+    wanted = block.read(study)
+    assert wanted is not None
+    made = block.run(wanted, Run(study))[0]
+    results = OutlookResults(
+        **{key: getattr(made, key) for key in Outlook.__dataclass_fields__}, study=study, document=document
+    )
+    if out is not None:
+        results.write(out)
+    return results
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """The outlook's forecasts from earlier origins, and their scores."""
+
+    location: str
+    options: Options
+    record: TrackRecord
+
+    @property
+    def origins(self) -> list[datetime.date]:
+        return [day(self.options.history.starts[origin]) for origin in self.record.origins]
+
+    def _rows(self) -> Iterable[tuple[datetime.date, int, float, int]]:
+        for origin, quantiles in zip(self.origins, self.record.forecasts, strict=True):
+            for horizon, row in enumerate(quantiles, 1):
+                yield from (
+                    (origin, horizon, level, int(value)) for level, value in zip(LEVELS, row, strict=True)
+                )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """What forecasts.csv holds."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows(), columns=_COLUMNS)
+
+    def to_dict(self) -> dict[str, Any]:
+        answer = {"location": self.location, "origins": self.origins, "track_record": self.record.to_dict()}
+        cautions = [each.to_dict() for each in self.options.cautions]
+        return dict(plain_data({"format": FORMAT, "version": __version__, **answer, "cautions": cautions}))
+
+    def write(self, out: FilePath) -> Path:
+        """Save forecasts.csv, the same in the hubverse format, and the scores.
+
+        Gives the path of the first.
+        """
+        history = self.options.history
+        hub = [
+            row
+            for origin, quantiles in zip(self.record.origins, self.record.forecasts, strict=True)
+            for row in projection_of(history.first(origin + 1), quantiles, self.location).hub_rows()
+        ]
+        files = {
+            "forecasts.csv": csv_text(_COLUMNS, self._rows()),
+            "forecasts-hubverse.csv": csv_text(HUB_COLUMNS, hub),
+            "backtest.json": json_text(self.to_dict()) + "\n",
+        }
+        write_files(Path(out), files, {Path(each).resolve() for each in self.options.files})
+        return Path(out) / "forecasts.csv"
+
+    def __repr__(self) -> str:
+        return f"<Back-test for {self.location} from {len(self.origins)} origins>"
+
+
+def backtest(
+    cases: FilePath,
+    population: float | str,
+    out: FilePath | None = None,
+    *,
+    origins: Date | Sequence[Date] | None = None,
+    model: Model | FilePath | None = None,
+    seed: int = 1,
+    name: str | None = None,
+    **options: Any,
+) -> Backtest:
+    """The forecast that `outlook` would have made at each origin, which is the start of the last period seen.
+
+    By default the origins are those of the outlook's track record. The other options are those of `outlook`.
+    """
+    if out is not None:
+        check_writable(Path(out))
+    listed = (
+        origins.split(",")
+        if isinstance(origins, str)
+        else [origins]
+        if isinstance(origins, datetime.date)
+        else origins
+    )
+    dates = None if listed is None else [Node.of(_written(each), "origins").date() for each in listed]
+    study = _study(_document(cases, population, model, seed, name, options))
+    read = read_fit(study, max(dates) if dates else None)
+    assert read is not None
+    history = read.history
+    if not (chosen := usual_origins(history) if dates is None else origins_on(history, dates)):
+        raise InputError(f"too few {history.cadence.unit}s for a back-test: none follows a possible origin")
+    record = track_record(history, Filter(read.place, read.priors, study.seed), read.population, chosen)
+    results = Backtest(study.name, read, record)
+    if out is not None:
+        results.write(out)
+    return results

@@ -1,1 +1,0 @@
-"""The pages of studies and analyses, made with the kit in `report`."""

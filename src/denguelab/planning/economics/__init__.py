@@ -1,0 +1,1 @@
+"""Which scenarios are worth their cost."""

@@ -1,0 +1,103 @@
+"""The cost-effectiveness frontier, acceptability curves and the value of information."""
+
+from typing import Any
+
+import numpy as np
+
+from denguelab.planning.economics.appraisal import Appraisal, Curves
+from denguelab.planning.prices import Prices
+from denguelab.planning.words import in_currency, per_averted
+from denguelab.report.blocks import Figure
+from denguelab.report.style import BLUE, GREY, INK, RED, label, legend, line_style
+from denguelab.report.words import outcome_words
+
+_MOST_NAMED = 9
+_MARKERS = "osD^vP*X<"
+
+
+def frontier_figure(appraisal: Appraisal, prices: Prices) -> Figure:
+    frontier, choices = appraisal.frontier, appraisal.choices
+    # Points often lie on top of one another, so the legend names them.
+    named = list(choices) if len(choices) <= _MOST_NAMED else frontier[:_MOST_NAMED]
+    others = [each for each in choices if each not in named]
+    helpful = [
+        each
+        for each in choices
+        if each.averted >= frontier[0].averted - np.ptp([each.averted for each in frontier]) / 2
+    ]
+    spans = [np.ptp([each.averted for each in group]) for group in (frontier, choices)]
+    close_up = 0 < spans[0] < 0.25 * spans[1]
+
+    def panel(axes: Any, shown: Any) -> None:
+        axes.plot(
+            [each.averted for each in frontier],
+            [each.added_cost for each in frontier],
+            color=BLUE,
+            label="frontier",
+        )
+        if rest := [(each.averted, each.added_cost) for each in others if each in shown]:
+            axes.plot(*zip(*rest, strict=True), ".", color=GREY, label="other choices")
+        for index, each in enumerate(named):
+            if each in shown:
+                colour = line_style(index)["color"]
+                face = colour if each in frontier else "white"
+                axes.plot(
+                    each.averted,
+                    each.added_cost,
+                    _MARKERS[index],
+                    color=colour,
+                    markerfacecolor=face,
+                    label=label(each.name),
+                )
+        axes.set_xlabel(label(f"{outcome_words(appraisal.effect)} averted"))
+        axes.locator_params(axis="x", nbins=5)
+
+    def draw(figure: Any) -> None:
+        panels = figure.subplots(1, 1 + close_up, squeeze=False)[0]
+        panel(panels[0], choices)
+        panels[0].set_ylabel(label(in_currency("net cost", prices)))
+        if close_up:
+            panel(panels[1], helpful)
+            panels[1].set_title("Near the frontier")
+        legend(figure, panels[0])
+
+    caption = (
+        "Cost and effect against the baseline. Lower and further right is better; "
+        "filled marks are on the frontier."
+    )
+    return Figure("frontier", caption, draw, (8.0, 4.2))
+
+
+def acceptability_figure(appraisal: Appraisal, curves: Curves, prices: Prices) -> Figure:
+    highest = curves.chances.max(axis=0)
+    shown = sorted(at for at in np.argsort(-highest, kind="stable")[:_MOST_NAMED] if highest[at] >= 0.02)
+
+    def draw(figure: Any) -> None:
+        left, right = figure.subplots(1, 2)
+        for index, at in enumerate(shown):
+            left.plot(
+                curves.willingness,
+                100 * curves.chances[:, at],
+                label=label(appraisal.choices[at].name),
+                **line_style(index),
+            )
+        chosen = curves.chances[np.arange(len(curves.best)), curves.best]
+        left.plot(curves.willingness, 100 * chosen, "o", color="#dddddd", zorder=1.8, label="best on average")
+        left.set(title="Chance of being the best value", ylabel="% of draws", ylim=(-2, 102))
+        right.plot(curves.willingness, curves.evpi, color=RED)
+        right.set(title="Expected value of perfect information", ylabel=label(in_currency("EVPI", prices)))
+        right.set_ylim(bottom=0)
+        for axes in (left, right):
+            axes.set_xlabel(
+                label(f"{prices.currency or 'willingness to pay'} {per_averted(appraisal.effect)}", 50)
+            )
+            axes.locator_params(axis="x", nbins=5)
+            axes.margins(x=0)
+            if appraisal.willingness is not None:
+                axes.axvline(appraisal.willingness, color=INK, linestyle=":", linewidth=1)
+        legend(figure, left)
+
+    caption = (
+        "How sure the choice is, by the willingness to pay. Choices that are hardly ever best are left out."
+    )
+    return Figure("acceptability", caption, draw, (8.0, 3.8))

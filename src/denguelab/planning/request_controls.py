@@ -1,0 +1,162 @@
+"""Reading which controls a plan sets, and what it may do with each."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from denguelab.core.errors import suggest
+from denguelab.model import Window
+from denguelab.model.document import Node
+from denguelab.model.expression import Number
+from denguelab.model.structure import DAYS_IN
+from denguelab.model.validation import bounds
+from denguelab.planning.costs import named
+from denguelab.planning.decisions import CONTINUOUSLY, NEVER, DecisionVariable, Rounds
+from denguelab.planning.optimum import ways_to_use
+from denguelab.planning.problem import Setting
+from denguelab.planning.request_limits import read_time
+
+# Keys that `optimise` gives to every control that does not have its own.
+SHARED_KEYS = ("changes", "from", "until", "rounds", "for", "apart")
+_KEYS = (*SHARED_KEYS, "range", "level", "separately")
+_DAYS_BETWEEN = {"continuously": CONTINUOUSLY, "daily": 1.0, "weekly": 7.0, "never": NEVER}
+MOST_DECISIONS, MOST_ROUNDS, MOST_WAYS = 40, 60, 64
+
+
+def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionVariable, ...]:
+    """The decision variables of an `optimise` block. `usual` is how they change if it does not say."""
+    fields = block.entries()
+    shared = {key: fields[key] for key in SHARED_KEYS if key in fields}
+    decisions: list[DecisionVariable] = []
+    for name, node, own in _chosen(setting, block):
+        members = named(setting.model, node, name, "control")
+        if twice := [each for decision in decisions for each in decision.members if each in members]:
+            raise node.error(f"'{twice[0]}' is among the controls twice")
+        # A control's own way of being used replaces the one that the block gives to all.
+        replaced = ("changes",) * ("rounds" in own) + ("rounds", "for", "apart") * ("changes" in own)
+        options = {key: each for key, each in shared.items() if key not in replaced} | own
+        model = setting.model
+        alike = (
+            len({(model.idle[each], bounds(model, each), model.schedules.get(each)) for each in members}) == 1
+        )
+        apart = not alike or ("separately" in own and own["separately"].flag())
+        groups = {each: [each] for each in members} if apart or len(members) == 1 else {name: members}
+        decisions += [
+            _decision(setting, title, group, node, options, usual) for title, group in groups.items()
+        ]
+    where = fields.get("controls", block)
+    if not decisions:
+        raise where.key_error("there is no control to plan", "The model's file lists them under `controls`.")
+    if len(decisions) > MOST_DECISIONS:
+        raise where.key_error(f"a plan sets at most {MOST_DECISIONS} controls, and this has {len(decisions)}")
+    if (ways := math.prod(len(ways_to_use(setting, each)) for each in decisions)) > MOST_WAYS:
+        raise where.key_error(
+            f"there are {ways:,} ways to pay or avoid the costs that fall once or by the round, "
+            f"and a plan tries at most {MOST_WAYS}",
+            "Plan fewer such controls at a time, or allow fewer rounds.",
+        )
+    return tuple(decisions)
+
+
+def _chosen(setting: Setting, block: Node) -> Iterator[tuple[str, Node, dict[str, Node]]]:
+    """Each control's name, place and own keys. By default they are those with a price, or else all."""
+    model, node = setting.model, block.entries().get("controls")
+    if node is None:
+        left = dict.fromkeys(setting.prices.controls or model.controls)
+        whole = {
+            member: family
+            for family, members in model.families.items()
+            if all(each in left for each in members)
+            for member in members
+        }
+        yield from ((name, block, {}) for name in dict.fromkeys(whole.get(each, each) for each in left))
+        return
+    for item in node.items():
+        if isinstance(item.value, dict):
+            yield from ((name, each, each.fields(_KEYS)) for name, each in item.entries().items())
+        else:
+            yield item.name(), item, {}
+
+
+def _decision(
+    setting: Setting, name: str, members: list[str], node: Node, options: Mapping[str, Node], usual: str
+) -> DecisionVariable:
+    start = read_time(setting, options["from"]) if "from" in options else 0.0
+    until = read_time(setting, options["until"]) if "until" in options else setting.horizon
+    if start >= until:
+        raise (options.get("until") or options["from"]).error(f"this leaves no time in which to use '{name}'")
+    low, high = _range(setting, members[0], node, options)
+    decision = DecisionVariable(name, tuple(members), low, high, setting.model.idle[members[0]], start, until)
+    windows = setting.model.schedules.get(members[0], ())
+    if windows and (start > 0 or until < setting.horizon):
+        decision = replace(
+            decision, kept=(*windows, Window(Number(decision.idle), Number(start), Number(until)))
+        )
+    if "rounds" in options:
+        return _in_rounds(setting, decision, options)
+    for key in ("for", "apart", "level"):
+        if key in options:
+            raise options[key].key_error(f"'{key}' needs 'rounds'", "Say how many, as in `rounds: 4`.")
+    if any(map(setting.prices.by_the_round, members)):
+        raise node.key_error(
+            f"'{name}' is paid for by the round, so the plan must be made of rounds",
+            "Give the most rounds and their length, as in `rounds: 6` and `for: 1`.",
+        )
+    return replace(decision, step=_step(setting, options.get("changes", Node(usual))))
+
+
+def _range(setting: Setting, member: str, node: Node, options: Mapping[str, Node]) -> tuple[float, float]:
+    least, most = bounds(setting.model, member)
+    if "level" in options and "range" in options:
+        raise options["level"].key_error("'level' fixes what 'range' leaves to be chosen", "Remove one.")
+    given = options.get("range") or options.get("level")
+    if given is None:
+        if not math.isfinite(most - least):
+            raise node.error(
+                f"'{member}' has no finite range to choose from",
+                f"Give it one, as in `controls: {{{member}: {{range: [0, 1]}}}}`.",
+            )
+        return least, most
+    ends = [each.number() for each in given.items()] if "range" in options else [given.number()] * 2
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise given.error("a range is the lowest and the highest level, as in [0, 0.5]")
+    if ends[0] < least or ends[1] > most:
+        raise given.error(f"the model allows '{member}' from {least:g} to {most:g} only")
+    return ends[0], ends[1]
+
+
+def _step(setting: Setting, node: Node) -> float:
+    word = node.name()
+    if word in _DAYS_BETWEEN:
+        return _DAYS_BETWEEN[word] / DAYS_IN[setting.model.time_unit]
+    if word.isalpha():
+        hint = f"{suggest(word, _DAYS_BETWEEN)} A number is the time between changes."
+        raise node.error(f"'changes' cannot be '{word}'", hint)
+    return _length(node)
+
+
+def _length(node: Node) -> float:
+    if node.number() <= 0:
+        raise node.error(f"{node.label} must be above zero")
+    return node.number()
+
+
+def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[str, Node]) -> DecisionVariable:
+    node, day = options["rounds"], 1 / DAYS_IN[setting.model.time_unit]
+    if "changes" in options:
+        raise options["changes"].key_error("rounds all have one level, so 'changes' does not apply")
+    if "for" not in options:
+        raise node.key_error("'rounds' needs 'for'", "Say how long each round lasts, as in `for: 1`.")
+    if node.integer(1) > MOST_ROUNDS:
+        raise node.error(f"a plan has at most {MOST_ROUNDS} rounds of a control", "Use `changes: daily`.")
+    length = _length(options["for"])
+    apart = max(length, _length(options["apart"]) if "apart" in options else 0)
+    pitch, first = (day * math.ceil(each / day - 1e-9) for each in (apart, decision.start))
+    decision = replace(decision, start=first, rounds=Rounds(node.integer(), length, pitch, day))
+    if decision.slack < 0:
+        raise node.error(
+            f"{node.text()} rounds of {length:g} that start {pitch:g} apart do not fit "
+            f"between {decision.start:g} and {decision.until:g}",
+            "Ask for fewer or shorter rounds, or allow more time.",
+        )
+    return decision

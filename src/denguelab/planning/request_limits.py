@@ -1,0 +1,155 @@
+"""Reading what a plan minimises and the limits that it keeps."""
+
+import re
+from dataclasses import replace
+
+from denguelab.analysis.snapshot import changes_with_time
+from denguelab.model.calculus import gradients
+from denguelab.model.document import Node
+from denguelab.model.evaluation import evaluate
+from denguelab.model.expression import ZERO, Expr, Name, add, names_in, substitute
+from denguelab.model.labels import family_of
+from denguelab.model.parser import initial_name
+from denguelab.model.schedule import read_moment
+from denguelab.planning.costs import known_names
+from denguelab.planning.problem import Limit, Measure, Setting, priced_sum
+
+_CALL = re.compile(r"(total|peak|final)\s*\((.*)\)", re.DOTALL)
+_LIMIT = re.compile(
+    r"([^<>=≤≥]+|.+\)\s*)(<=|>=|<|>|≤|≥)([^<>=≤≥]+?)(?:\s(?:from|by)\s([^<>=≤≥]+))?", re.DOTALL
+)
+_FORMS = (
+    "Write it as `total(c) <= 5`, `peak(I_h) <= 500`, `final(I_h) <= 1`, `R0 <= 1` or `R(t) <= 1 from 28`."
+)
+_NEEDS = {
+    "spending": "a price under `costs: controls`",
+    "cost": "a price under `costs`",
+    "dalys": "`dalys` for an outcome under `costs: outcomes`",
+}
+
+
+def read_time(setting: Setting, node: Node) -> float:
+    """A time or a date within the run."""
+    model = setting.model
+    time = float(evaluate(model.time_of(read_moment(node, model.parameters), node.location), model.values))
+    if not 0 <= time <= setting.horizon * (1 + 1e-12):
+        since = f" from {model.start}" if model.start else ""
+        raise node.error(
+            f"{node.text()} is outside the run, which lasts {setting.horizon:g} {model.time_unit}s{since}",
+            "Give the plan a time within the run, or change the run's start or length.",
+        )
+    return min(time, setting.horizon)
+
+
+def _money(setting: Setting) -> dict[str, Expr]:
+    """What `spending`, `cost` and `dalys` stand for, unless the model has its own of that name."""
+    taken = known_names(setting.model)
+    return {name: each for name, each in setting.prices.meanings(setting.model).items() if name not in taken}
+
+
+def _expression(setting: Setting, node: Node) -> Expr:
+    model, money = setting.model, _money(setting)
+    expression = node.expression([*known_names(model), *money])
+    sums = {}
+    for name in names_in([expression]):
+        if name in money and name not in setting.prices.priced:
+            raise node.error(f"'{name}' needs {_NEEDS[name]}", at=name)
+        if name not in money and name not in model.names:
+            sums[name] = add(*map(Name, model.families[name]))
+    return substitute([expression], sums)[0]
+
+
+def _total(setting: Setting, node: Node) -> Measure:
+    rate, money = _expression(setting, node), _money(setting)
+    weights = names_in(gradients([rate], money)[0].values())
+    if any(each.has_lumps for each in setting.prices.controls.values()) and (
+        varying := [name for name in weights if name not in setting.model.parameters]
+    ):
+        raise node.error(
+            f"costs cannot be weighted by '{varying[0]}', since some are paid once or by the round",
+            "Multiply them by numbers or parameters alone.",
+        )
+    return priced_sum(rate, money)
+
+
+def read_final(setting: Setting, node: Node) -> Expr:
+    model, expression = setting.model, _expression(setting, node)
+    for name in names_in([expression]):
+        if name in _money(setting) or (name in model.outcomes and name not in model.settings):
+            raise node.error(f"'{name}' is a rate, and has no final amount", f"Use total({name}).", at=name)
+    return expression
+
+
+def _call(node: Node) -> tuple[str, Node] | None:
+    """The word and the inside of `word(...)`, if that is the whole text."""
+    match = _CALL.fullmatch(node.text())
+    if not match:
+        return None
+    depth = 0
+    for letter in match[2]:
+        depth += (letter == "(") - (letter == ")")
+        if depth < 0:
+            raise node.error(
+                f"{match[1]}(...) must enclose the whole expression",
+                "To add a cost at the end to the one along the run, use the key `final`.",
+            )
+    return match[1], node.part(*match.span(2))
+
+
+def read_measure(setting: Setting, node: Node) -> Measure:
+    """An expression alone is integrated over the run."""
+    word, inside = _call(node) or ("total", node)
+    if word == "peak":
+        return Measure("peak", substitute([_expression(setting, inside)], _money(setting))[0])
+    return Measure("sum", ZERO, read_final(setting, inside)) if word == "final" else _total(setting, inside)
+
+
+def _reproduction(setting: Setting, node: Node, kind: str) -> Measure:
+    if not setting.model.infected:
+        raise node.error("the model does not list its infected compartments", "Name them under `infected`.")
+    if kind == "R0" and changes_with_time(setting.model):
+        raise node.error(
+            "the model's rates change with time, so it has no single R0",
+            "Limit R(t), as in `R(t) <= 1 from 28`.",
+        )
+    return Measure("R0" if kind == "R0" else "R")
+
+
+def _limited(setting: Setting, node: Node) -> Measure:
+    model, word = setting.model, node.name().replace(" ", "")
+    if word == "R(t)" or (word == "R0" and word not in model.compartments):
+        return _reproduction(setting, node, word)
+    if not _call(node):
+        totals = {*_money(setting), *model.outcomes, *map(family_of, model.outcomes)} - set(model.settings)
+        names = set(names_in([_expression(setting, node)])) - set(model.parameters)
+        if not names or not names <= totals:
+            text = node.text()
+            raise node.error(
+                f"it is not clear when '{text}' is limited",
+                f"Write peak({text}) for all times, final({text}) for the end, "
+                f"or total({text}) for its integral.",
+            )
+    return read_measure(setting, node)
+
+
+def read_limit(setting: Setting, node: Node) -> Limit:
+    match = isinstance(node.value, str) and _LIMIT.fullmatch(node.text())
+    if not match:
+        raise node.error("this cannot be read as a limit", _FORMS)
+    model = setting.model
+    measure, sign = _limited(setting, node.part(*match.span(1))), 1 if match[2][0] in "<≤" else -1
+    if sign < 0 and measure.kind != "sum":
+        raise node.error(
+            "a peak or a reproduction number can only be kept below a value",
+            "To keep X above 10 at all times, write `peak(-X) <= -10`.",
+        )
+    if match[4] and measure.kind != "R":
+        raise node.part(*match.span(4)).error("only a limit on R(t) takes a date")
+    if match[4]:
+        measure = replace(measure, since=read_time(setting, node.part(*match.span(4))))
+    right = node.part(*match.span(3))
+    constants = [*model.parameters, *map(initial_name, model.compartments)]
+    bound = float(evaluate(right.expression(constants), model.values))
+    if not abs(bound) < float("inf"):
+        raise right.error("a limit must be a finite number")
+    return Limit(node.text(), measure, bound, sign, node.location)

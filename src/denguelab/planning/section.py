@@ -1,0 +1,158 @@
+"""The part of a report that gives the best plan, and what is worth its cost."""
+
+import datetime
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from denguelab.capability.protocol import Run
+from denguelab.core.words import counted, date_text, listed, number, percent, sentence
+from denguelab.model import Model
+from denguelab.planning.answer import answer_blocks
+from denguelab.planning.conditions_section import condition_blocks
+from denguelab.planning.economics import section as economics
+from denguelab.planning.figures import plan_figure
+from denguelab.planning.recommendation import Recommendation, Score, interval
+from denguelab.planning.result import Planning
+from denguelab.planning.words import in_currency
+from denguelab.report.blocks import Block, File, Heading, Items, Listing, Part, Section, Shown, Table
+from denguelab.report.words import outcome_words
+
+_MOST_ROWS_SHOWN = 30
+_METHODS = {
+    "transcription": "The plan comes from direct transcription (Radau collocation, solved by IPOPT).",
+    "search": (
+        "The plan comes from a search that runs many plans in the engine (SLSQP from the best of a "
+        "wide sample)."
+    ),
+}
+
+
+def _yaml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_yaml(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, str):
+        return value if re.fullmatch(r"\w[\w ]*", value) else json.dumps(value, ensure_ascii=False)
+    return value.isoformat() if isinstance(value, datetime.date) else repr(float(value)).removesuffix(".0")
+
+
+def scenario_text(score: Score) -> str:
+    """The plan as it is written under `scenarios` in a study file."""
+    lines = ["scenarios:", f"  {_yaml(score.name)}:"]
+    for name, change in score.changes.items():
+        if isinstance(change, list):
+            lines += [f"    {_yaml(name)}:", *(f"      - {_yaml(window)}" for window in change)]
+        else:
+            lines.append(f"    {_yaml(name)}: {_yaml(change)}")
+    return "\n".join(lines) + "\n"
+
+
+def _plan_table(found: Recommendation, model: Model) -> Table:
+    header = ["control", "level", "unit", "from", "until", *["first day", "last day"] * bool(model.start)]
+    rows = []
+    for row in found.rows():
+        control, level, start, until, *days = row.values()
+        unit = model.controls[model.members(control)[0]].unit
+        rows.append([control, level, unit, start, until, *(Shown(each, date_text(each)) for each in days)])
+    caption = (
+        f"The plan. Times are {model.time_unit}s from the start, and a level holds up to, not including, "
+        "its end. "
+        "At other times a control is as in the baseline."
+    )
+    return Table("plan", caption, header, rows, _MOST_ROWS_SHOWN)
+
+
+def _cell(score: Score, key: str) -> Shown:
+    values, mean = score.values[key], score.mean(key)
+    low, high = interval(values)
+    spread = f" ({number(low, 3)} to {number(high, 3)})" * (high - low > 1e-6 * abs(mean))
+    return Shown(mean, number(mean, 6 if key == "objective" and not spread else 4) + spread)
+
+
+def _compared(found: Recommendation) -> Table:
+    prices = found.problem.setting.prices
+    titles = {
+        "objective": "Objective",
+        "outcome": sentence(outcome_words(found.outcome or "")),
+        "spending": in_currency("Spending", prices),
+        "cost": in_currency("Cost with illness", prices),
+        "dalys": "DALYs",
+    }
+    hidden = {"objective"} if found.aim in (found.outcome, "spending") else set()
+    hidden |= set() if prices.outcomes else {"cost"}
+    keys = [key for key in found.best.values if key not in hidden]
+    scores = filter(None, (found.best, found.even, found.constant, found.baseline))
+    caption = f"The plan beside simpler ones. The objective is {found.aim}."
+    caption += " Means over fresh draws, with the range that holds 95% of them." * bool(found.source)
+    rows = [[each.name, *(_cell(each, key) for key in keys)] for each in scores]
+    return Table("plans-compared", caption, ["Plan", *(titles[key] for key in keys)], rows)
+
+
+def _plan(found: Recommendation, model: Model) -> Iterator[Block]:
+    if found.spells:
+        yield plan_figure(found)
+    yield _plan_table(found, model)
+    yield _compared(found)
+    if found.limits:
+        drawn = bool(found.source)
+        header = [
+            "Limit",
+            "Mean under the plan" if drawn else "Under the plan",
+            *["Draws that keep it"] * drawn,
+        ]
+        rows = [
+            [each.limit.text, each.value, *[Shown(each.share, percent(each.share))] * drawn]
+            for each in found.limits
+        ]
+        yield Table("plan-limits", "The limits.", header, rows)
+    text = scenario_text(found.best)
+    yield File("plan.yaml", text, "the plan as a scenario, to paste into a study")
+    if text.count("\n") <= _MOST_ROWS_SHOWN:
+        yield Listing(text)
+
+
+def _method(found: Recommendation) -> Iterator[Block]:
+    attempt, setting = found.attempt, found.problem.setting
+    facts = [f"{_METHODS[attempt.method]} Every number is from running that plan in the engine afterwards."]
+    if attempt.starts:
+        reached = listed("no solution" if each is None else number(each, 6) for each in attempt.starts)
+        facts.append(
+            f"From {counted(len(attempt.starts), 'start')} it reached {reached}. "
+            "The method is local, so a better plan far from all of them cannot be ruled out."
+        )
+    if len(attempt.grids) > 1:
+        grids = listed(f"{number(value, 7)} on {counted(steps, 'step')}" for steps, value in attempt.grids)
+        facts.append(f"As the grid was refined, the objective was {grids}.")
+    if found.source:
+        seen = f"on {setting.count:,} draws" if setting.draws else "at the study's own values"
+        facts.append(
+            f"It was chosen {seen}, where its objective is {number(attempt.verdict.objective, 6)}, "
+            "and scored on "
+            f"{found.fresh_draws:,} fresh draws, where the mean is {number(found.objective, 6)}."
+        )
+    yield Items(facts)
+    if found.conditions:
+        yield Heading("The conditions for an optimum")
+        yield from condition_blocks(found, found.conditions)
+
+
+def part(result: Planning, model: Model) -> Part:
+    found, money = result.optimum, economics.part(result, model)
+    if found is None:
+        return money
+    return Part(
+        [*answer_blocks(found), *money.lead],
+        [
+            Section("The plan", list(_plan(found, model))),
+            *money.sections,
+            Section("How the plan was found", list(_method(found)), folded=True),
+        ],
+    )
+
+
+def parts(result: Planning, run: Run) -> Iterator[Part]:
+    """A plan or a best value is the answer. The scenarios would repeat it, in slightly different numbers."""
+    valued = result.economics is not None and result.economics.willingness is not None
+    yield replace(part(result, run.study.model), rank=10, settles=bool(result.optimum or valued))

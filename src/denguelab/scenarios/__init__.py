@@ -1,0 +1,1 @@
+"""Running each scenario once, and comparing it with the baseline."""

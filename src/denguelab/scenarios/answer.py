@@ -1,0 +1,131 @@
+"""A comparison of scenarios, in plain words."""
+
+from collections.abc import Iterator
+
+from denguelab.capability.study import BASELINE
+from denguelab.core.cautions import Caution
+from denguelab.core.words import listed, number, percent, r0_text, rounded
+from denguelab.report.blocks import Block, Text
+from denguelab.report.words import duration, moment, outcome_words
+from denguelab.scenarios.cautions import Code, cautions_about, quoted
+from denguelab.scenarios.figures import watched_words
+from denguelab.scenarios.result import Comparison, Scenario
+
+
+def _averts(scenario: Scenario, baseline: Scenario, outcome: str) -> str:
+    before, averted = baseline.totals[outcome], scenario.averted[outcome]
+    left = scenario.totals[outcome]
+    if rounded(averted) == rounded(before) and left > 0:
+        return f"cuts {outcome_words(outcome)} from {rounded(before)} to {rounded(left)}"
+    return (
+        f"averts {rounded(averted)} of {rounded(before)} {outcome_words(outcome)} "
+        f"({percent(averted / abs(before) if before else None)})"
+    )
+
+
+def _headline(result: Comparison, outcome: str) -> Iterator[Block]:
+    baseline, *others = result.scenarios.values()
+    span = duration(baseline.model, result.study.horizon)
+    total = f"{rounded(baseline.totals[outcome])} {outcome_words(outcome)}"
+    ranked = sorted(others, key=lambda each: each.totals[outcome])
+    helpful = [each for each in ranked if each.averted[outcome] > 0]
+    if not others:
+        yield Text(f"The model gives {total} in {span}.", strong=True)
+    elif not helpful:
+        yield Text(f"No scenario does better than the baseline, with {total} in {span}.", strong=True)
+    else:
+        best = helpful[0]
+        yield Text(f"The scenario {quoted(best)} {_averts(best, baseline, outcome)} in {span}.", strong=True)
+        if len(others) > 1:
+            following = [f"{quoted(each)} leaves {rounded(each.totals[outcome])}" for each in ranked[1:4]]
+            yield Text(
+                f"Of the {len(others)} scenarios it leaves the fewest, {rounded(best.totals[outcome])}; "
+                f"{listed(following)}. "
+                "This ranks them by effect alone, whatever they cost."
+            )
+
+
+def _baseline(result: Comparison) -> Iterator[Block]:
+    baseline = result.scenarios[BASELINE]
+    model, sentences = baseline.model, []
+    if peak := baseline.peak:
+        what = watched_words(model, result.watched)
+        if peak.time >= result.study.horizon * (1 - 1e-9):
+            sentences.append(
+                f"In the baseline, the number of {what} is at its highest, {rounded(peak.value)}, "
+                "when the run ends."
+            )
+        elif peak.time <= 0:
+            sentences.append(
+                f"In the baseline, the number of {what} never exceeds the {rounded(peak.value)} at the start."
+            )
+        else:
+            when = moment(
+                model,
+                round(peak.time)
+                if model.time_unit == "day" and not model.start and peak.time > 10
+                else peak.time,
+            )
+            sentences.append(
+                f"In the baseline, the number of {what} peaks at {rounded(peak.value)} "
+                f"{'on' if model.time_unit == 'day' or model.start else 'in'} {when}."
+            )
+    basic = baseline.reproduction
+    if basic.r0 is not None:
+        cycle = (
+            f" ({number(basic.per_cycle, 3)} for each cycle from person to mosquito to person)"
+            if basic.per_cycle
+            else ""
+        )
+        verdict = (
+            "above 1, so an outbreak can start"
+            if basic.r0 > 1
+            else "not above 1, so a few imported cases would not start an outbreak"
+        )
+        sentences.append(f"R0 is {r0_text(basic.r0)}{cycle}, which is {verdict}.")
+    elif basic.span:
+        sentences.append(
+            f"R0 changes with time, between {r0_text(basic.span[0])} and {r0_text(basic.span[1])}."
+        )
+    elif model.infected:
+        sentences += basic.notes
+    if sentences:
+        yield Text(" ".join(sentences))
+
+
+def _grids(result: Comparison, outcome: str) -> Iterator[Block]:
+    baseline = result.scenarios[BASELINE]
+    for title, points in result.grids.items():
+        best = min(points, key=lambda each: each.totals[outcome])
+        if (len(result.scenarios) == 1 or len(result.grids) == 1) and best.averted[outcome] > 0:
+            enough = next(each for each in points if each.averted[outcome] >= 0.95 * best.averted[outcome])
+            yield Text(
+                f"In the grid “{title}”, the best point is {best.name}, "
+                f"which {_averts(best, baseline, outcome)}."
+                + f" The first to give 95% of that effect is {enough.name}."
+                * (enough is not best and len(best.levels) == 1)
+            )
+        if worse := [each for each in points if each.worse]:
+            yield Caution(
+                Code.WORSE,
+                "In the grid “{title}”, these make things worse than the baseline: {worse}.",
+                {"title": title, "worse": listed((each.name for each in worse), 5)},
+            )
+
+
+def answer_blocks(result: Comparison) -> list[Block]:
+    """What the scenarios show, then the reasons for care."""
+    scenarios, outcome = list(result.scenarios.values()), result.study.outcome
+    if outcome is None:
+        unranked = Text(
+            "The model names no outcomes, so scenarios are compared by their peaks and final values alone."
+        )
+        return [*_baseline(result), unranked, *cautions_about(scenarios, None)]
+    # A plan has an answer of its own, which a ranking of nothing else would only repeat.
+    only_plans = 0 < len(result.study.planned) == len(scenarios) - 1
+    return [
+        *(() if only_plans else _headline(result, outcome)),
+        *_baseline(result),
+        *_grids(result, outcome),
+        *cautions_about(scenarios, outcome),
+    ]

@@ -1,0 +1,219 @@
+"""The sections that compare a study's scenarios."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from denguelab.analysis import seasonal_section
+from denguelab.capability.protocol import Run
+from denguelab.capability.study import BASELINE
+from denguelab.core.words import number, percent, r0_text, sentence
+from denguelab.model.labels import family_of, labels_of
+from denguelab.report.blocks import Block, Heading, Items, Part, Section, Shown, Table, Text
+from denguelab.report.model_pages import changes_text
+from denguelab.report.words import duration, moment, outcome_words
+from denguelab.scenarios import figures
+from denguelab.scenarios.answer import answer_blocks
+from denguelab.scenarios.result import Comparison, Scenario
+
+# A table with more cells than this would be too large for a spreadsheet to be of use.
+_MOST_CELLS = 3_000_000
+
+
+def r0_cell(scenario: Scenario) -> Shown:
+    span = scenario.reproduction.span
+    if scenario.r0 is not None:
+        return Shown(
+            scenario.r0, f"{scenario.r0:.3f}" if abs(scenario.r0 - 1) > 1e-3 else r0_text(scenario.r0)
+        )
+    return Shown(None, " to ".join(dict.fromkeys(map(r0_text, span))) if span else "–")
+
+
+def _comparison_table(result: Comparison, name: str, scenarios: Sequence[Scenario]) -> Table:
+    outcome, watched = result.study.outcome, result.watched
+    model = result.study.model
+    header = list(scenarios[0].levels) or ["Scenario"]
+    header += [sentence(outcome_words(outcome)), "Averted", "Efficiency (%)"] if outcome else []
+    header += ["Peak", "Time of peak"] * bool(watched) + ["R0"] * bool(model.infected)
+    rows = []
+    for each in scenarios:
+        row: list[Any] = [each.level_text(key) for key in each.levels] or [each.name]
+        if outcome:
+            index = each.efficiency[outcome]
+            row += [each.totals[outcome], each.averted[outcome], Shown(index, _index_text(index))]
+        if each.peak:
+            row += [each.peak.value, Shown(each.peak.time, moment(model, each.peak.time))]
+        rows.append(row + [r0_cell(each)] * bool(model.infected))
+    caption = f"Totals over {duration(model, result.study.horizon)}."
+    caption += " The efficiency index is the percentage of the baseline's total that is averted." * bool(
+        outcome
+    )
+    caption += f" The peak is that of {figures.watched_words(model, watched)}." if watched else ""
+    if any(each.reproduction.span for each in scenarios):
+        caption += " Where rates change with time, R0 is given from its lowest to its highest value."
+    return Table(name, caption, header, rows, 100)
+
+
+def _index_text(index: float | None) -> str:
+    return (
+        "–"
+        if index is None
+        else percent(index / 100).rstrip("%")
+        if 99.995 <= index < 100
+        else f"{index:.2f}"
+    )
+
+
+def _outcome_tables(result: Comparison) -> Iterator[Block]:
+    scenarios, model = list(result.scenarios.values()), result.study.model
+    rows = [
+        (each.name, name, total, each.averted[name], each.efficiency[name])
+        for each in scenarios
+        for name, total in each.totals.items()
+    ]
+    whole = [name for name in model.outcomes if family_of(name) == name][:8]
+    if len(whole) > 1:
+        header = ["Scenario", *(sentence(outcome_words(name)) for name in whole)]
+        units = "; ".join(f"{name}: {about}" for name in whole if (about := model.outcomes[name].about))
+        table = [[each.name, *(each.totals[name] for name in whole)] for each in scenarios]
+        yield Table("", f"The total of every outcome{f' ({units})' if units else ''}.", header, table)
+    members = [name for name in model.outcomes if name != family_of(name) == result.study.outcome]
+    if members:
+        shown = scenarios[:7]
+        table = [[", ".join(labels_of(name)), *(each.totals[name] for each in shown)] for name in members]
+        caption = f"{sentence(outcome_words(result.study.outcome or ''))} in each stratum."
+        yield Table("", caption, ["Stratum", *(each.name for each in shown)], table, 30)
+    if rows:
+        yield Table(
+            "outcomes",
+            "every outcome of every scenario",
+            ("scenario", "outcome", "total", "averted", "efficiency"),
+            rows,
+            0,
+        )
+
+
+def _series_table(scenarios: Sequence[Scenario]) -> Block:
+    model, times = scenarios[0].model, scenarios[0].run.times
+    cells = len(scenarios) * len(times)
+    states = list(model.compartments) if cells * len(model.compartments) <= _MOST_CELLS else []
+    outcomes = [name for name in model.outcomes if states or family_of(name) == name]
+    dates = [[model.date_at(time) for time in times]] if model.start else []
+    header = ["scenario", "time", *["date"] * len(dates), *states, *(f"total {name}" for name in outcomes)]
+    rows: list[Sequence[Any]] = []
+    for each in scenarios:
+        columns = [
+            *(each.run.states[name] for name in states),
+            *(each.run.running_totals[name] for name in outcomes),
+        ]
+        rows += zip(
+            [each.name] * len(times),
+            times.tolist(),
+            *dates,
+            *(column.tolist() for column in columns),
+            strict=True,
+        )
+    caption = (
+        "compartments and running totals by time"
+        if states
+        else "running totals by time; the compartments are too many to list"
+    )
+    return Table("time-series", caption, header, rows, 0)
+
+
+def _comparison(result: Comparison) -> Iterator[Block]:
+    scenarios = list(result.scenarios.values())
+    baseline, outcome = scenarios[0], result.study.outcome
+    yield _comparison_table(result, "scenarios", scenarios)
+    if outcome and len(scenarios) > 1:
+        yield figures.totals_figure(scenarios[:40], outcome)
+    yield from _outcome_tables(result)
+    if len(scenarios) > 1:
+        yield Heading("What each scenario changes")
+        yield Items(
+            [
+                f"{each.name}: {'; '.join(changes_text(each.model, baseline.model)[:12]) or 'nothing'}"
+                for each in scenarios[1:]
+            ]
+        )
+    if schedule := figures.schedule_figure(scenarios[: figures.MOST_LINES]):
+        yield schedule
+
+
+def _course(result: Comparison) -> Iterator[Block]:
+    every = list(result.scenarios.values())
+    scenarios, outcome = every[: figures.MOST_LINES], result.study.outcome
+    if len(scenarios) < len(every):
+        yield Text(
+            f"The figures show the first {len(scenarios)} of {len(every)} scenarios; "
+            "the tables hold them all."
+        )
+    if outcome:
+        yield figures.epidemic_figure(scenarios, outcome)
+    if result.watched:
+        yield figures.prevalence_figure(scenarios, result.watched)
+    yield _series_table(every)
+
+
+def _transmission(result: Comparison) -> Iterator[Block]:
+    scenarios = list(result.scenarios.values())
+    if not result.study.model.infected:
+        return
+    basic = result.scenarios[BASELINE].reproduction
+    text = (
+        "R0 is the spectral radius of the next-generation matrix, "
+        "at the state that the population settles to without infection."
+    )
+    if basic.r0 and basic.per_cycle:
+        text += (
+            " It counts one step, from a person to mosquitoes or back, "
+            f"and is {number(basic.r0)} in the baseline. Its square, "
+            f"{number(basic.per_cycle)}, is the number of people that one person infects through "
+            "mosquitoes. Both cross 1 together."
+        )
+    yield Text(
+        text
+        + " That state may be years away, as under vaccination, so the figure follows R(t) along each run."
+    )
+    yield figures.effective_figure(scenarios[: figures.MOST_LINES])
+    yield Items([f"{each.name}: {note}" for each in scenarios for note in each.reproduction.notes][:12])
+    rows = [
+        (each.name, *pair)
+        for each in scenarios
+        if each.effective
+        for pair in zip(*(part.tolist() for part in each.effective), strict=True)
+    ]
+    yield Table("effective-r", "R(t) by time", ("scenario", "time", "R(t)"), rows, 0)
+
+
+def _grids(result: Comparison) -> Iterator[Block]:
+    for title, points in result.grids.items():
+        yield Heading(title)
+        if outcome := result.study.outcome:
+            yield figures.grid_figure(title, points, outcome, result.watched)
+        yield _comparison_table(result, f"grid-{title}", points)
+
+
+def part(result: Comparison) -> Part:
+    return Part(
+        answer_blocks(result),
+        [
+            Section(
+                "The scenarios compared" if len(result.scenarios) > 1 else "Totals", list(_comparison(result))
+            ),
+            Section("The course of the outbreak", list(_course(result))),
+            Section("Transmission", list(_transmission(result))),
+            Section("Level by level", list(_grids(result))),
+        ],
+    )
+
+
+def parts(result: Comparison, run: Run) -> Iterator[Part]:
+    single = Text(
+        "Each number in this section is from one run at central values, so it differs from those in the "
+        "opening, which are means over the draws."
+    )
+    drawn = {"plan", "uncertainty"} <= run.results.keys()
+    yield replace(part(result), rank=40, secondary=True, preface=[single] * drawn)
+    if result.seasonal:
+        yield Part((), [seasonal_section.section(result.seasonal)], rank=90)
