@@ -134,3 +134,14 @@ def test_a_wrong_study_is_refused(tmp_path, keys, words):
 def test_an_outlook_needs_the_filter():
     with pytest.raises(dl.InputError, match="needs a `fit` with `method: filter`"):
         dl.run({"model": "host-vector", "until": 10, "outlook": True})
+
+
+def test_the_single_run_is_the_same_path_however_long_the_study(tmp_path):
+    file = weekly(tmp_path, seasonal(20))
+    short, long = (
+        dl.run(study(file, until=until, every=7, scenarios={"nets": {"protection": 0.1}}))
+        for until in (42, 140)
+    )
+    curves = [each.scenarios["baseline"].run.running_totals["reported_cases"][:7] for each in (short, long)]
+    np.testing.assert_allclose(*curves, rtol=1e-6)
+    assert short.page().lead[0].text.startswith("Over 256 draws")

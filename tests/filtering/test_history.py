@@ -21,7 +21,9 @@ def test_days_make_whole_weeks_and_a_part_week_is_left_out(write):
     counts = read(write("date,cases\n" + "".join(f"{day},2\n" for day in days), "daily.csv"))
     assert counts.history.counts.tolist() == [14] * 4
     assert counts.history.starts[0] == SUNDAY.toordinal()
-    assert [(each.code, each.arguments["cases"]) for each in counts.cautions] == [("periods_left_out", 10)]
+    assert [(each.code, each.arguments["cases"]) for each in counts.cautions] == [
+        ("periods_left_out", "10 cases")
+    ]
 
 
 def test_a_gap_is_unknown_and_keeps_its_place():

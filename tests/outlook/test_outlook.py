@@ -168,3 +168,20 @@ def test_puerto_ricos_nowcast_holds_the_counts_that_came_later(real_data):
     made = dl.outlook(file, 3.7e6, as_of="1994-10-09", measures={}).to_dict()
     assert made["nowcast"][-1]["reported"] < 0.3 * final["1994-10-03"]
     assert all(each["low"] <= final[each["start"]] <= each["high"] for each in made["nowcast"][-3:])
+
+
+def test_a_backtest_takes_as_many_periods_for_incomplete_at_every_origin(tmp_path):
+    file = weekly(tmp_path, seasonal(30))
+    made = dl.outlook(file, 1e6, as_of=week(21) - week(0).resolution, incomplete=2, measures={})
+    np.testing.assert_array_equal(
+        dl.backtest(file, 1e6, origins=week(20), incomplete=2).record.forecasts[0], made.forecast.quantiles
+    )
+
+
+def test_two_levels_of_one_control_and_a_table_in_place_of_a_file_are_refused(cli):
+    done = cli(
+        "outlook", "peru", "--population", 5, "--measure", "protection=0.1", "--measure", "protection=0.5"
+    )
+    assert done.status == 2 and "twice" in done.err
+    with pytest.raises(dl.InputError, match="path of a file, not a DataFrame"):
+        dl.outlook(pd.DataFrame(), 1e6)

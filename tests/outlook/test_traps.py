@@ -1,5 +1,7 @@
 """Files that mislead an outlook, each with the right answer or a message that names the cause."""
 
+import datetime
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -112,3 +114,29 @@ def test_every_path_has_the_noise_of_its_own_member(tmp_path):
     for chosen in (size < np.quantile(size, 0.25), size > np.quantile(size, 0.75)):
         standard = errors[chosen] / np.sqrt(1 / size[chosen] + 1 / paths.baseline[0, chosen])
         assert np.median(np.abs(standard)) == pytest.approx(stats.norm.ppf(0.75), rel=0.15)
+
+
+def test_an_incomplete_count_is_a_lower_bound(tmp_path):
+    made = outlook(weekly(tmp_path, [*seasonal(205, swing=0), 400, 420, 150]), incomplete=3)
+    assert made.status.level == "epidemic" and made.forecast.quantiles[0, 11] > 300
+
+
+def test_a_lasting_jump_is_followed_and_named(tmp_path):
+    made = outlook(weekly(tmp_path, [*seasonal(205, swing=0), 500, 480, 510]))
+    assert "sudden_change" in codes(made)
+    assert made.forecast.quantiles[0, 11] == pytest.approx(500, rel=0.25)
+
+
+def test_one_mistyped_date_of_report_does_not_close_the_file_later(tmp_path):
+    file = delayed(tmp_path, [200] * 30, [0.2, 0.5, 0.2, 0.1])
+    clean = outlook(file)
+    file.write_text(file.read_text() + f"{week(3)},{week(80)},1\n")
+    made = outlook(file)
+    assert "stray_reports" in codes(made) and made.fit.nowcast == clean.fit.nowcast
+
+
+def test_missing_days_are_named_with_their_mend(tmp_path):
+    days = [week(0) + datetime.timedelta(at) for at in range(70) if at < 42 or at % 6]
+    (tmp_path / "days.csv").write_text("date,cases\n" + "".join(f"{day},5\n" for day in days))
+    (caution,) = (each for each in outlook(tmp_path / "days.csv").cautions if each.code == "periods_left_out")
+    assert caution.severity > 1 and "14 Feb 2015" in caution.text and "--gaps zero" in caution.text

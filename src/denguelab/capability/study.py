@@ -63,8 +63,9 @@ class Study:
     options: tuple[str, ...] = ()
     # The scenarios that a plan has added.
     planned: tuple[str, ...] = ()
-    # False where a fit has found R(t), but not how much of it is R0 and how much immunity.
-    has_r0: bool = True
+    # Whether it starts from a filtered state. That has an R(t) but no R0, and no one run can stand for its
+    # draws.
+    filtered: bool = False
     _known: dict[tuple[Any, ...], Any] = field(default_factory=dict, repr=False)
 
     def once(self, reader: Callable[["Study"], Value]) -> Value:

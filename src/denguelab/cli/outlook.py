@@ -17,6 +17,7 @@ from denguelab.cli.common import (
     sharing,
     warn,
 )
+from denguelab.core.errors import InputError
 
 commands = typer.Typer()
 
@@ -69,7 +70,11 @@ def outlook(
 
     folder = out or Path(f"{cases.stem}-outlook")
     check_writable(folder)
-    results = calls.outlook(cases, measures=dict(pairs(measure, "--measure")) or None, **filtering, **reading)
+    if len(measures := dict(pairs(measure, "--measure"))) < len(measure or ()):
+        raise InputError(
+            "--measure names a control twice", hint="To compare levels, use a study's `scenarios`."
+        )
+    results = calls.outlook(cases, measures=measures or None, **filtering, **reading)
     report = results.write(folder)
     if as_json:
         print_json(results.to_dict())

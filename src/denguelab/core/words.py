@@ -58,7 +58,7 @@ def date_text(date: datetime.date) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'s' * (count != 1)}"
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[str], most: int = 8, last: str = " and ") -> str:

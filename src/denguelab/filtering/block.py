@@ -36,7 +36,7 @@ def run(options: Options, run: Run) -> tuple[FilteredFit, Run]:
     until = study.until or days / DAYS_IN[study.model.time_unit]
     onward = continuation(result.filtered, until)
     outcome = study.outcome if "outcome" in study.blocks else REPORTED
-    study = replace(study, model=onward.model, until=until, outcome=outcome, has_r0=False)
+    study = replace(study, model=onward.model, until=until, outcome=outcome, filtered=True)
     return result, replace(run, study=study, posterior=onward, files=(*run.files, *options.files))
 
 

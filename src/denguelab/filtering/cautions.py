@@ -12,4 +12,6 @@ class Code(StrEnum):
     MAYBE_INCOMPLETE = "maybe_incomplete"
     WEATHER = "weather"
     POPULATION = "population"
+    STRAY_REPORTS = "stray_reports"
+    SUDDEN_CHANGE = "sudden_change"
     MISFIT = "misfit"

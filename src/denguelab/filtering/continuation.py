@@ -17,7 +17,7 @@ from denguelab.model.structure import DAYS_IN
 from denguelab.surveillance.account import day
 
 REPORTED, _SHARE = "reported_cases", "share reported"
-_DRAWS = 2048
+_DRAWS, _PURPOSE = 2048, 4
 # Transmission changes with each period, or in this many longer steps if the study runs for years.
 _MOST_STEPS = 156
 
@@ -48,7 +48,7 @@ def continuation(filtered: Filtered, until: float) -> Continuation:
     edges = np.arange(first, first + days + step, step)
     # Weather that the study gives for the time ahead is used here, as an assumption of its scenarios.
     model = with_weather_known(place.model, day(edges[-1]), day(edges[-1]))
-    paths = Paths(filtered, edges, _DRAWS, purpose=4)
+    paths = Paths(filtered, edges, _DRAWS, _PURPOSE)
     members = paths.start.members
     levels = {
         f"transmission from {day(start)}": each
@@ -61,11 +61,18 @@ def continuation(filtered: Filtered, until: float) -> Continuation:
         IMPORTS: space.imports(members, paths.periods[0]),
         **own,
     }
-    typical = _typical(np.log(np.vstack([paths.expected(model), members.reporting])))
+    # The single runs follow one draw without its shocks, which is the same however long the study is.
+    first_weeks = Paths(filtered, history.edges_ahead(history.horizons), _DRAWS, _PURPOSE, calm=True)
+    typical = _typical(np.log(np.vstack([first_weeks.baseline, members.reporting])))
+    calm = dict(zip(levels, Paths(filtered, edges, _DRAWS, _PURPOSE, calm=True).transmission, strict=True))
     model = starting_on(model, day(first)).with_parameters(dict.fromkeys(own, 1.0))
     windows = tuple(Window(Name(name), day(start)) for name, start in zip(levels, edges, strict=False))
     model = with_outcomes(model, {REPORTED: multiply(Name(_SHARE), model.outcomes[place.outcome].expression)})
-    chosen = {member: float(each[typical]) for name, each in values.items() for member in model.members(name)}
+    chosen = {
+        member: float(each[typical])
+        for name, each in (values | calm).items()
+        for member in model.members(name)
+    }
 
     def filtered_values(group: Mapping[str, Quantity]) -> dict[str, Quantity]:
         return {

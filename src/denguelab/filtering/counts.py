@@ -9,14 +9,14 @@ import numpy as np
 
 from denguelab.core.cautions import Caution, Severity
 from denguelab.core.errors import InputError
-from denguelab.core.words import date_text
+from denguelab.core.words import counted, date_text
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.history import History, in_periods
 from denguelab.fitting.reading import read_series
 from denguelab.model.document import Node
 from denguelab.surveillance import CaseRow, CaseSeries, account
 from denguelab.surveillance.account import day, option
-from denguelab.surveillance.delays import ANY_COLUMN
+from denguelab.surveillance.delays import ANY_COLUMN, Reports
 
 FEWEST_PERIODS = 4
 _LONGEST_PERIOD = 31
@@ -50,12 +50,14 @@ def read_counts(fields: Mapping[str, Node], folder: Path, origin: datetime.date 
     history = in_periods(rows, _MONDAY if iso else _SUNDAY) if rows else None
     if history is None:
         raise cases.key_error(
-            "the counts fill no whole week within the dates to use", f"The file holds {series.summary}."
+            "the counts fill no whole week within the dates to use",
+            f"The file holds {series.summary}. If a day with no row has no case, give "
+            f"{option('gaps', 'zero')}.",
         )
     # With dates of report, cases must be dated by onset, and a period with no row has no case so far.
     settled = (account.Code.DATED_BY_ONSET, account.Code.ZEROS_LEFT_OUT) if series.reports else ()
     cautions = [each for each in series.cautions if each.code not in settled]
-    cautions += _left_out(history, rows)
+    cautions += [*_stray(series), *_left_out(history, rows)]
     history = history.first(len(history), today.toordinal())
     if series.reports:
         history = history.with_reports(series.reports)
@@ -80,7 +82,7 @@ def read_counts(fields: Mapping[str, Node], folder: Path, origin: datetime.date 
 def _today(series: CaseSeries, as_of: Node | None) -> datetime.date:
     """The last day of which anything may be used."""
     first, last = series.rows[0], series.rows[-1]
-    latest = max(day(series.reports.days.max()), last.start) if series.reports else last.end
+    latest = max(_last_report(series, series.reports), last.start) if series.reports else last.end
     if as_of is None:
         return latest
     if not first.start <= as_of.date() <= latest + datetime.timedelta(max(last.days, 7)):
@@ -89,6 +91,26 @@ def _today(series: CaseSeries, as_of: Node | None) -> datetime.date:
             "Choose a date within it, or leave the date out to use the whole file.",
         )
     return min(as_of.date(), latest)
+
+
+def _last_report(series: CaseSeries, reports: Reports) -> datetime.date:
+    """When the file was closed. A report that follows the last onset only after a silence is a slip."""
+    last = series.rows[-1]
+    days = np.unique(np.append(reports.days[reports.days > last.end.toordinal()], last.end.toordinal()))
+    closed = days[np.append(np.diff(days) > max(7, 2 * last.days), True).argmax()]
+    return day(reports.days[reports.days <= closed].max(initial=last.start.toordinal()))
+
+
+def _stray(series: CaseSeries) -> Iterator[Caution]:
+    if (reports := series.reports) and (
+        stray := reports.days > (last := _last_report(series, reports)).toordinal()
+    ).any():
+        template = (
+            "The dates of report end on {last}, but for {cases} with a date far later, such as {stray}. "
+            "These look mistyped, and were left out."
+        )
+        cases, first = counted(reports.cases[stray].sum(), "case"), date_text(day(reports.days[stray].min()))
+        yield Caution(Code.STRAY_REPORTS, template, {"last": date_text(last), "cases": cases, "stray": first})
 
 
 def _with_empty_days(rows: list[CaseRow], today: datetime.date) -> list[CaseRow]:
@@ -110,12 +132,19 @@ def _unreported(history: History) -> int:
 def _left_out(history: History, rows: list[CaseRow]) -> Iterator[Caution]:
     if (lost := sum(row.cases for row in rows) - np.nansum(history.counts)) > 0.5:
         template = (
-            "{cases:,.0f} of the cases are in rows that do not make up a whole {unit}, such as a {unit} that "
-            "has not ended. They were left out."
+            "The rows for {cases} make up no whole {unit}, since days are missing or the {unit} has not "
+            "ended. They were left out, and the last {unit} that is used ends on {last}. If a missing day "
+            "has no case, give {mend}."
         )
-        severity = Severity.WARNING if lost > 0.05 * np.nansum(history.counts) else Severity.NOTE
+        stale = rows[-1].end.toordinal() - history.ends[-1] >= history.days
+        severity = Severity.WARNING if stale or lost > 0.05 * np.nansum(history.counts) else Severity.NOTE
+        arguments = {
+            "cases": counted(lost, "case"),
+            "unit": history.cadence.unit,
+            "last": date_text(day(history.ends[-1])),
+        }
         yield Caution(
-            Code.PERIODS_LEFT_OUT, template, {"cases": lost, "unit": history.cadence.unit}, severity
+            Code.PERIODS_LEFT_OUT, template, {**arguments, "mend": option("gaps", "zero")}, severity
         )
 
 
@@ -127,7 +156,7 @@ def _check(history: History, cases: Node, series: CaseSeries) -> None:
             cases.key_location,
             "Use a file with shorter periods, or choose its rows with `where`.",
         )
-    if (known := np.isfinite(history.corrected).sum()) < FEWEST_PERIODS:
+    if (known := history.complete) < FEWEST_PERIODS:
         raise cases.key_error(
             f"too few {unit}s: {known} can be used, and at least {FEWEST_PERIODS} complete ones are needed",
             f"The file holds {series.summary}.",

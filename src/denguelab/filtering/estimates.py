@@ -24,6 +24,8 @@ FEWEST_CASES, CASES_WITHIN = 12, 28
 # The fit is judged on this many of the latest counts.
 _JUDGED = 156
 _DRAWS = 4000
+# A count this far out in its predicted distribution, as a standard normal value, is worth a word.
+_SURPRISING = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,11 @@ def reproduction(filtered: Filtered, index: int, draws: int) -> Reproduction | N
     """R(t) at the end of the period `index`, which `filtered` is of. None if too few cases speak for it."""
     history, space = filtered.history, filtered.bank.space
     # Periods that are not yet reported leave R(t) as it was, only less sure.
-    last = min(index, int(np.flatnonzero(~history.completeness.unknown).max(initial=0)))
+    last = int(
+        np.flatnonzero(
+            np.isfinite(history.corrected[: index + 1]) | ~history.completeness.unknown[: index + 1]
+        ).max(initial=0)
+    )
     recent = history.counts[max(last + 1 - history.periods_in(CASES_WITHIN), 0) : last + 1]
     if np.nansum(recent) < FEWEST_CASES:
         return None
@@ -90,6 +96,21 @@ def _misfit(filtered: Filtered) -> Iterator[Caution]:
         below, through = (count_cdf(history.evened[index] - each, means, sizes).mean() for each in (1, 0))
         places.append((below + through) / 2)
     residuals = special.ndtri(np.clip(places, 1e-4, 1 - 1e-4))
+    if (
+        len(judged)
+        and (
+            surprising := judged[
+                (np.abs(residuals) > _SURPRISING) & (judged >= len(history) - history.periods_in(21))
+            ]
+        ).size
+    ):
+        template = (
+            "The count of the {unit} from {start} is far from what the counts before it led the model to "
+            "expect. Check it. If it is right, something has changed, and R(t) and the forecast may lag "
+            "behind."
+        )
+        arguments = {"unit": history.cadence.unit, "start": date_text(day(history.starts[surprising[0]]))}
+        yield Caution(Code.SUDDEN_CHANGE, template, arguments)
     outside = int((np.abs(residuals) > 1.96).sum())
     scattered = outside > 0.15 * len(judged) and special.bdtrc(outside - 1, len(judged), 0.05) < 0.001
     if scattered or abs(residuals.sum()) > max(0.6 * len(judged), 4 * np.sqrt(len(judged))):
@@ -98,8 +119,8 @@ def _misfit(filtered: Filtered) -> Iterator[Caution]:
             "range that it predicted one period before, and {above} lie above its middle. Check the counts "
             "and the population, widen the priors, or use the default model."
         )
-        arguments = {"outside": outside, "judged": len(judged), "above": int((residuals > 0).sum())}
-        yield Caution(Code.MISFIT, template, arguments, Severity.SERIOUS)
+        counted = {"outside": outside, "judged": len(judged), "above": int((residuals > 0).sum())}
+        yield Caution(Code.MISFIT, template, counted, Severity.SERIOUS)
 
 
 def _of_counts(history: History) -> Iterator[Caution]:

@@ -15,7 +15,7 @@ from denguelab.engine.memory import check_fits
 from denguelab.filtering.covariates import EFFECTS, covariates
 from denguelab.filtering.drift import DriftingModel
 from denguelab.filtering.history import History
-from denguelab.filtering.kalman import Bank, Belief
+from denguelab.filtering.kalman import Bank, Belief, weights_of
 from denguelab.filtering.members import Priors, draw_members
 from denguelab.filtering.state_space import COUNT, Period, StateSpace
 from denguelab.fitting.climatology import measured_inputs, with_weather_known
@@ -85,7 +85,7 @@ class Filter:
         model = with_weather_known(place.model, day(history.today), day(last_day + _DAYS_AHEAD))
         stepper = bank.space.stepper(model, bank.runs, last_day + 1)
         periods, known = _periods(history, np.empty(0, dtype=int)), history.completeness
-        seen = np.where(known.unknown | (known.share <= 0), np.nan, history.evened)
+        seen = np.where(known.share > 0, history.evened, np.nan)
         shares = known.share * (history.ends - history.starts + 1) / np.diff(history.edges)
         first_count = (
             np.nanmean(history.corrected[:2]) if np.isfinite(history.corrected[:2]).any() else seen[0]
@@ -109,7 +109,12 @@ class Filter:
                 _check_alive(belief, periods[index])
                 before = belief.means[:, entry], belief.covariances[:, entry, entry], belief.fit
                 self._predicted.append(np.array(before, dtype=np.float32))
-                if not np.isnan(seen[index]):
+                if known.unknown[index]:
+                    # An unfinished count is a lower bound, which is news only if it is more than was
+                    # expected.
+                    if np.log(seen[index]) > weights_of(belief.fit) @ belief.means[:, entry]:
+                        belief = bank.update(belief, seen[index], 1.0, 0.0)
+                elif not np.isnan(seen[index]):
                     belief = bank.update(belief, seen[index], shares[index], known.variance[index])
             if index < settled:
                 self._keep(index + 1, belief)

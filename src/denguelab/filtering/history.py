@@ -82,7 +82,7 @@ class History:
                 kind: (days[days <= today], values[days <= today])
                 for kind, (days, values) in self.weather.items()
             },
-            incomplete=self.incomplete if periods == len(self) else None,
+            incomplete=self.incomplete,
         )
         return cut.with_reports(self.reports) if self.reports else cut
 
@@ -102,6 +102,11 @@ class History:
         """The share of each period's cases that has been reported."""
         known = completeness_of(self.ends, self.today, self.reports)
         return known.unknown_for(self.unreported if self.incomplete is None else self.incomplete)
+
+    @property
+    def complete(self) -> int:
+        """The number of periods whose count is known, or can be corrected."""
+        return int((self.completeness.usable & np.isfinite(self.counts)).sum())
 
     @cached_property
     def unreported(self) -> int:
@@ -134,8 +139,14 @@ class History:
     @cached_property
     def corrected(self) -> np.ndarray:
         """The counts that a period of the usual length will come to; NaN where too little of one is known."""
-        share = np.where(self.completeness.usable, self.completeness.share, np.nan)
-        return self.evened / share * self.days / (self.ends - self.starts + 1)
+        known, lengths = self.completeness, (self.ends - self.starts + 1) / self.days
+        counts = self.evened / np.where(known.usable, known.share, np.nan) / lengths
+        for index in np.flatnonzero(known.unknown):
+            # An unfinished count that is already above the one before says more than that one does.
+            before = counts[:index][np.isfinite(counts[:index])]
+            if len(before) and self.evened[index] / lengths[index] > before[-1]:
+                counts[index] = self.evened[index] / lengths[index]
+        return np.asarray(counts)
 
 
 def _whole_periods(rows: Sequence[CaseRow], cadence: Cadence, usual: int) -> Iterator[CaseRow]:

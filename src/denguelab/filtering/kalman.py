@@ -1,10 +1,10 @@
 """One period of a bank of extended Kalman filters, which are weighted by how well they have predicted.
 
 Each member linearises the model by running it once more for each compartment. A count updates it by Laplace's
-approximation to a negative binomial likelihood, mixed with a much wider one for an outlying count.
+approximation to a negative binomial likelihood, mixed with the rare cases of an outlier and of a break.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from denguelab.fitting.likelihood import count_log_likelihood
 
 # The chance of an outlying count, and its dispersion. Assumed.
 OUTLIERS, OUTLYING_DISPERSION = 0.02, 1.0
+# The chance of a sudden and lasting change, such as a new serotype or a new way of counting, its standard
+# deviation in the logarithm of the infected, and how much transmission changes with it. Assumed.
+_BREAKS, _BREAK_SIZE, _BREAK_IN_TRANSMISSION = 0.001, 1.0, 0.25
 # Rates are nearly linear in one compartment, so a large nudge loses little and stands clear of the solver's
 # error.
 _NUDGE = 0.03
@@ -165,25 +168,37 @@ class Bank:
 
     def update(self, belief: Belief, seen: float, share: float, variance: float) -> Belief:
         """After a count that holds `share` of the period's cases, give or take that relative `variance`."""
-        entry = self.space.size + COUNT
-        centre, spread = belief.means[:, entry] + np.log(share), belief.covariances[:, entry, entry]
-        sizes = 1 / (
-            1 / np.array(np.broadcast_arrays(self.members.dispersion, OUTLYING_DISPERSION)) + variance
+        size, number = self.space.size, len(self.members)
+        entry, broken = size + COUNT, np.zeros_like(belief.means)
+        broken[:, :size], broken[:, entry] = self._present(belief.means), 1
+        broken[:, size + DRIFT] = _BREAK_IN_TRANSMISSION
+        # Along the first axis are the three explanations of the count: as usual, an outlier, and a break.
+        added = np.array([0, 0, _BREAK_SIZE**2])[:, None]
+        centre, spread = belief.means[:, entry] + np.log(share), belief.covariances[:, entry, entry] + added
+        dispersions = np.array(
+            [self.members.dispersion, np.full(number, OUTLYING_DISPERSION), self.members.dispersion]
         )
-        modes, spreads, fits = _laplace(seen, centre, spread, sizes)
-        fits += np.log([[1 - OUTLIERS], [OUTLIERS]])
-        fit = np.logaddexp(*fits)
+        modes, left, fits = _laplace(seen, centre, spread, 1 / (1 / dispersions + variance))
+        fits += np.log([[1 - OUTLIERS - _BREAKS], [OUTLIERS], [_BREAKS]])
+        fit = np.logaddexp.reduce(fits)
         chances = np.exp(fits - fit)
-        mode = (chances * modes).sum(axis=0)
-        left = (chances * (spreads + (modes - mode) ** 2)).sum(axis=0)
-        gain = belief.covariances[:, entry] / spread[:, None]
-        return Belief(
-            belief.means + gain * (mode - centre)[:, None],
-            belief.covariances - np.einsum("mi,mj->mij", gain * (spread - left)[:, None], gain),
-            belief.totals,
-            belief.neutral,
-            belief.log_likelihood + fit,
-            belief.fit + fit,
+
+        # Each explanation moves the state along two directions: its covariance with the count, and the break.
+        directions = np.stack([belief.covariances[:, entry], broken], axis=1)
+        gains = np.stack([1 / spread, added / spread], axis=2)
+        moves = gains * (modes - centre)[:, :, None]
+        move = (chances[:, :, None] * moves).sum(axis=0)
+        # The one normal distribution with the mean and covariance of the three.
+        weights = chances * ((modes - centre) ** 2 - (spread - left))
+        change = np.einsum("em,emi,emj->mij", weights, gains, gains) - move[:, :, None] * move[:, None, :]
+        change[:, 1, 1] += chances[2] * _BREAK_SIZE**2
+        return replace(
+            belief,
+            means=belief.means + (move[:, None, :] @ directions)[:, 0],
+            covariances=belief.covariances
+            + np.ascontiguousarray(directions.transpose(0, 2, 1)) @ (change @ directions),
+            log_likelihood=belief.log_likelihood + fit,
+            fit=belief.fit + fit,
         )
 
 

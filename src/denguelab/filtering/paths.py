@@ -65,7 +65,10 @@ def noisy_sizes(dispersion: np.ndarray, shape: tuple[int, ...], random: np.rando
 class Paths:
     """Over the periods between the days `edges`. Arrays are [period, path]."""
 
-    def __init__(self, filtered: Filtered, edges: np.ndarray, count: int = PATHS, purpose: int = 0) -> None:
+    def __init__(
+        self, filtered: Filtered, edges: np.ndarray, count: int = PATHS, purpose: int = 0, calm: bool = False
+    ) -> None:
+        """`calm` paths start from the same states, and meet no shocks."""
         self.filtered, self.edges = filtered, edges
         self.periods: list[Period] = filtered.periods_ahead(edges)
         self._random = random = generator(filtered, purpose)
@@ -73,14 +76,16 @@ class Paths:
         space, states = filtered.bank.space, start.states.copy()
         self.transmission, self.reporting = np.empty((2, len(self.periods), count))
         wandering = slice(space.size + DRIFT, space.size + REPORTING + 1)
+
+        def shocks(*shape: int) -> np.ndarray:
+            return np.zeros(shape) if calm else random.standard_normal(shape)
+
         for index, period in enumerate(self.periods):
             kept, added = space.memories(start.members, period)
-            states[:, wandering] = states[:, wandering] * kept.T + np.sqrt(added.T) * random.standard_normal(
-                (count, 2)
-            )
+            states[:, wandering] = states[:, wandering] * kept.T + np.sqrt(added.T) * shocks(count, 2)
             self.transmission[index] = start.neutral * np.exp(space.log_transmission(states, period))
             self.reporting[index] = np.exp(states[:, space.size + REPORTING])
-        self._jumps = random.standard_normal(self.transmission.shape)
+        self._jumps = shocks(*self.transmission.shape)
 
     def expected(self, model: Model) -> np.ndarray:
         """The means of the counts under `model`, which is the filtered one with other controls."""

@@ -69,9 +69,15 @@ def _document(
     name: str | None,
     options: Mapping[str, Any],
 ) -> dict[str, Any]:
+    if not isinstance(cases, str | os.PathLike):
+        raise InputError(
+            f"the cases must be the path of a file, not a {type(cases).__name__}",
+            hint="Save a table as CSV first.",
+        )
     if unknown := [key for key in options if key not in (*_OF_FIT, *CASE_OPTIONS)]:
         raise InputError(
-            f"unknown option '{unknown[0]}'", hint=suggest(unknown[0], (*_OF_FIT, *CASE_OPTIONS))
+            f"unknown option '{unknown[0]}'",
+            hint=suggest(unknown[0], (*_OF_FIT, *CASE_OPTIONS, "measures", "origins")),
         )
     given = _given(options)
     reading = {key: each for key, each in given.items() if key in CASE_OPTIONS}

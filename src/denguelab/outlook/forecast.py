@@ -12,13 +12,20 @@ from denguelab.fitting.climatology import YEAR
 from denguelab.fitting.prediction import count_quantiles
 from denguelab.fitting.projection import Projection
 from denguelab.fitting.scoring import LEVELS
-from denguelab.outlook.regression import regression_quantiles
+from denguelab.outlook.regression import novelty, regression_quantiles
+
+# The novelty at which the regression begins to lose its weight, and that at which it has none. Assumed.
+_UNHEARD_OF = (4, 6)
 
 
 def regression_weight(history: History) -> float:
-    """0 for up to a year of counts, as only the model sees an outbreak turn. A half from three years."""
+    """0 for up to a year of counts, as only the model sees an outbreak turn, and a half from three years on.
+
+    It falls to 0 again if the counts have just moved as they never did before, since the regression can only
+    expect them to come back.
+    """
     years = np.isfinite(history.corrected).sum() * history.days / YEAR
-    return float(np.clip((years - 1) / 4, 0, 0.5))
+    return float(np.clip((years - 1) / 4, 0, 0.5) * np.interp(novelty(history), _UNHEARD_OF, [1, 0]))
 
 
 def projection_of(history: History, quantiles: np.ndarray, location: str) -> Projection:

@@ -52,3 +52,14 @@ def regression_quantiles(history: History, horizons: int, count: int) -> np.ndar
         scale = np.sqrt(variance * (1 + ahead * terms[-1] @ inverse @ terms[-1]))
         quantiles[row] = logs[-1] + terms[-1] @ effects + min(scale, _WIDEST) * spread
     return quantiles.clip(0, None)
+
+
+def novelty(history: History) -> float:
+    """The largest change over the last weeks, in standard deviations of earlier changes over as long."""
+    logs = np.log1p(history.corrected[np.isfinite(history.corrected)])
+    recent, found = history.periods_in(56), [0.0]
+    for lag in range(1, min(recent, len(logs) - recent - 1) + 1):
+        changes = logs[lag:] - logs[:-lag]
+        earlier = changes[:-recent]
+        found.append(abs(changes[-1]) / np.sqrt((earlier @ earlier + 0.1) / len(earlier)))
+    return float(max(found))

@@ -89,7 +89,7 @@ def _next(outlook: Outlook) -> str:
         date=date_text(day(outlook.forecast.edges[-1] - 1)),
         total=span(outlook.total, _cases),
     )
-    if np.isnan(outlook.chances.epidemic[-1]):
+    if np.isnan([outlook.chances.epidemic[-1], outlook.status.threshold]).any():
         return text
     if outlook.status.level is Level.EPIDEMIC:
         template = "The chance that cases are above the threshold at the end of that time is {last}."
@@ -279,7 +279,8 @@ def _how(outlook: Outlook) -> Iterator[Block]:
             "The forecast averages the model with a seasonal regression on the counts, which has "
             "{weight:.0%} of the weight."
             if (weight := regression_weight(outlook.history))
-            else "The forecast is the model's alone, since a seasonal regression needs more than a year of "
+            else "The forecast is the model's alone, since the file has too little like the present for a "
+            "seasonal regression on the "
             "counts.",
             weight=weight,
         )

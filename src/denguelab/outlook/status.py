@@ -93,7 +93,10 @@ def exceedance(fit: FilteredFit, channel: Channel, paths: np.ndarray, ahead: Cha
 def status_of(fit: FilteredFit, channel: Channel, chances: Exceedance) -> Status:
     """`channel` is that of the latest periods."""
     history, counts = fit.history, _judged_counts(fit)
-    latest = np.flatnonzero(np.isfinite(history.corrected))[-periods_in_a_row(history) :]
+    judged = np.isfinite(history.corrected)
+    # However unfinished a count is, it cannot fall back under the threshold.
+    judged[-len(channel.median) :] |= history.evened[-len(channel.median) :] > channel.threshold
+    latest = np.flatnonzero(judged)[-periods_in_a_row(history) :]
     places = np.maximum(latest - len(history), -len(channel.median))
     cases, median, thresholds = counts[latest[-1]], channel.median[places[-1]], channel.threshold[places]
     above = counts[latest] > thresholds

@@ -66,7 +66,7 @@ class TrackRecord:
 
 
 def _can_forecast(history: History) -> bool:
-    return bool(np.isfinite(history.corrected).sum() >= FEWEST_PERIODS)
+    return history.complete >= FEWEST_PERIODS
 
 
 def usual_origins(history: History) -> list[int]:

@@ -101,7 +101,7 @@ def run_scenario(
     """One scenario, without its R(t)."""
     with in_scenario(name):
         run = simulate(model, times=output_times(model, study.horizon, study.every))
-    reproduction = _reproduction(run) if study.has_r0 else Reproduction()
+    reproduction = Reproduction() if study.filtered else _reproduction(run)
     before = (baseline or run).totals
     averted = {
         each: 0.0 if math.isclose(total, run.totals[each], rel_tol=_NOISE) else total - run.totals[each]
@@ -138,6 +138,6 @@ def compare(study: Study, watched: tuple[str, ...]) -> Comparison:
             )
             grids.setdefault(title, []).append(replace(point, run=slim, levels=levels))
     model = study.model
-    wanted = study.has_r0 and model.infected and len(model.compartments) <= _LARGEST_SEASONAL
+    wanted = not study.filtered and model.infected and len(model.compartments) <= _LARGEST_SEASONAL
     seasonal = seasonal_r0(model, until=study.horizon) if wanted and is_seasonal(model) else None
     return Comparison(study, scenarios, grids, watched, seasonal)

@@ -214,6 +214,8 @@ def parts(result: Comparison, run: Run) -> Iterator[Part]:
         "opening, which are means over the draws."
     )
     drawn = {"plan", "uncertainty"} <= run.results.keys()
-    yield replace(part(result), rank=40, secondary=True, preface=[single] * drawn)
+    own = replace(part(result), rank=40, secondary=True, preface=[single] * drawn)
+    typical = Text("Each number in this section is from one typical draw, with no chance events.")
+    yield replace(own, lead=[typical, *own.lead], rank=55).quiet() if result.study.filtered else own
     if result.seasonal:
         yield Part((), [seasonal_section.section(result.seasonal)], rank=90)

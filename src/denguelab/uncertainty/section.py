@@ -6,7 +6,7 @@ from typing import Any
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import BASELINE
 from denguelab.core.cautions import Caution
-from denguelab.core.words import listed, number, percent, r0_text, rounded, sentence
+from denguelab.core.words import listed, number, percent, r0_text, rounded, sentence, span
 from denguelab.model import Model
 from denguelab.model.labels import family_of, labels_of
 from denguelab.report.blocks import Block, Figure, Part, Section, Shown, Table, Text
@@ -25,13 +25,9 @@ _MOST_NAMED = 4
 _MOST_ROWS = 40
 
 
-def _span(interval: Interval, text: Callable[[float], str] = rounded) -> str:
-    return f"{text(interval.median)} ({text(interval.low)} to {text(interval.high)})"
-
-
 def _cell(interval: Interval | None, text: Callable[[float], str] = rounded) -> Shown:
     known = interval is not None and interval.median == interval.median
-    return Shown(interval.median, _span(interval, text)) if interval and known else Shown(None, "–")
+    return Shown(interval.median, span(interval, text)) if interval and known else Shown(None, "–")
 
 
 def _share(share: float | None) -> Shown:
@@ -51,12 +47,12 @@ def _outcome_answer(spread: Uncertainty, outcome: str) -> Iterator[Block]:
         f"{rounded(before.median)} {words} (95% interval {rounded(before.low)} to {rounded(before.high)})."
     )
     if others:
-        averts = (f"“{name}” averts {_span(each.averted[outcome])}" for name, each in others[:_MOST_NAMED])
+        averts = (f"“{name}” averts {span(each.averted[outcome])}" for name, each in others[:_MOST_NAMED])
         text += f" Draw for draw, {listed(averts)}."
     if len(others) > 1:
         name, best = max(spread.scenarios.items(), key=lambda pair: pair[1].probability_best or 0)
         text += f" “{name}” has the fewest {words} in {_of_draws(best.probability_best or 0)}."
-    yield Text(text)
+    yield Text(text, strong=spread.study.filtered)
     mixed = [
         f"“{name}” ({_of_draws(each.probability_worse)})"
         for name, each in others
@@ -80,7 +76,7 @@ def _r0_answer(spread: Uncertainty, fitted: bool) -> Iterator[Block]:
         return
     # A fit gives the same interval from more draws, and two that differ in the last digit would puzzle.
     baseline = None if fitted and not spread.distributions else spread.scenarios[BASELINE].r0
-    opening = f"Over the draws, R0 is {_span(baseline, r0_text)} in the baseline. " if baseline else ""
+    opening = f"Over the draws, R0 is {span(baseline, r0_text)} in the baseline. " if baseline else ""
     likely = sorted((name for name in chances if chances[name]), key=lambda name: -chances[name])
     if not likely:
         where = " of any scenario with steady rates" * (len(spread.scenarios) > 1)
