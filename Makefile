@@ -4,15 +4,19 @@ BIN := .venv/bin
 PLAIN := .venv/.plain
 INSTALLED := .venv/.installed
 INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --constraint constraints.txt --editable
+# Each test process gets one core, so the linear algebra must not start threads of its own.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint
+.PHONY: demo test coverage lint
 
 demo: $(PLAIN)
 	$(BIN)/denguelab outlook peru --where departamento=Ucayali --population 600000 --out demo-results
 
-# Each test process gets one core, so the linear algebra must not start threads of its own.
 test: $(INSTALLED)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
+
+coverage: $(INSTALLED)
+	$(PYTEST) --cov=denguelab --cov-branch --cov-report=term-missing:skip-covered
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

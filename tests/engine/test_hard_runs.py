@@ -1,6 +1,8 @@
 """Runs that break similar tools. Each has a closed form."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -187,3 +189,17 @@ def test_a_flow_may_set_in_to_a_compartment_that_is_all_but_empty(write):
     run = dl.simulate(dl.load(write(text)), until=365)
     # By then the start is forgotten, and M is the lagged response to the forcing.
     assert run.final["M"] == pytest.approx(1e4 * (1 / (1 + (2 * math.pi / 365) ** 2) - 0.5), rel=1e-8)
+
+
+def test_kernels_that_die_in_reference_cycles_do_not_crash_python():
+    program = """
+import gc
+from denguelab.engine.kernel import compile_kernel
+from denguelab.model.expression import Number
+for value in range(40):
+    cycle = [compile_kernel([Number(value)], {}, 0, 1)]
+    cycle.append(cycle)
+del cycle
+print(gc.collect() > 0)
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "True\n"

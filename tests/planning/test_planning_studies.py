@@ -92,3 +92,8 @@ def test_from_a_case_file_through_a_fit_to_a_costed_plan(cli, write, tmp_path):
     assert optimum["objective"] < optimum["constant"]["objective"] < optimum["baseline"]["objective"]
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert page.index("The best plan spends US$150,000") < page.index("64 fresh draws from the fit")
+
+
+def test_a_plan_that_changes_continuously_has_no_r0_to_limit():
+    with pytest.raises(dl.InputError, match="no single R0"):
+        dl.optimise("cape-verde", 84, limits=["R0 <= 1"], changes="continuously")

@@ -2,6 +2,9 @@
 
 import json
 import math
+import sys
+from pathlib import Path
+from types import ModuleType
 
 import jsonschema
 import pytest
@@ -11,7 +14,9 @@ from support.digits import shown
 import denguelab as dl
 from denguelab.core.cautions import Caution
 from denguelab.library import built_in
-from denguelab.study.file import STUDY_KEYS
+from denguelab.planning import block as planning
+from denguelab.study import blocks
+from denguelab.study.blocks import study_keys
 
 CAPE_VERDE = {"model": "cape-verde", "until": 84}
 
@@ -132,7 +137,7 @@ def test_every_built_in_study_is_valid_and_meets_the_schema(cli, name):
 
 
 def test_the_schema_has_the_keys_that_the_reader_has(cli):
-    assert set(json.loads(cli("schema", "study").out)["properties"]) == set(STUDY_KEYS)
+    assert set(json.loads(cli("schema", "study").out)["properties"]) == set(study_keys())
 
 
 def test_the_starter_files_run_and_are_never_overwritten(cli, tmp_path):
@@ -174,3 +179,36 @@ def test_the_opening_says_why_there_is_no_r0(write):
     endless = "format: 1\ncompartments: {S: 99, I: 1}\ninfected: [I]\nflows: {catching: S -> I; S * I / 500}"
     lead = dl.run({"model": dl.load(write(endless)), "until": 10}).page().lead
     assert any("infection never ends" in block.text for block in lead)
+
+
+def test_a_studys_list_of_the_infected_is_completed_as_a_models_is():
+    results = dl.run({"model": "cape-verde", "until": 10, "infected": ["I_h", "I_m"]})
+    assert set(results.study.model.infected) == set(dl.load("cape-verde", infected="I_h,I_m").infected)
+
+
+def test_each_block_is_read_once(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        planning, "read", lambda study, read=planning.read: calls.append(study) or read(study)
+    )
+    results = dl.run(
+        {"model": "cape-verde", "until": 10, "costs": {"controls": {"c": {"per_level": 1, "assumed": True}}}}
+    )
+    assert len(calls) == 1
+    assert "assumed_prices" in [each["code"] for each in results.to_dict()["cautions"]]
+
+
+def test_a_new_capability_needs_only_its_entry(monkeypatch):
+    """The example of CONTRIBUTING.md."""
+    text = (Path(__file__).parents[2] / "CONTRIBUTING.md").read_text("utf-8")
+    module = ModuleType("denguelab.beds.block")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    exec(text.split("```python\n")[1].split("```")[0], vars(module))
+    monkeypatch.setattr(
+        blocks, "ENTRIES", (*blocks.ENTRIES, blocks.Entry("beds", "beds", ("beds",), nested=True))
+    )
+    results = dl.run({"model": "cape-verde", "until": 84, "beds": {"share": 0.1}})
+    assert results.to_dict()["beds"]["needed"] == pytest.approx(
+        0.1 * results.scenarios["baseline"].peak.value
+    )
+    assert any("beds" in each.text for each in results.page().lead)

@@ -119,3 +119,15 @@ def test_running_totals_of_two_places_across_new_year(write):
     rows = [f"r{at}{place},{day},{place},{10 * (at + 1)}" for at, day in enumerate(days) for place in "AB"]
     series = read_cases(write("\n".join(["id,date,place,cumulative", *rows]), "c.csv"))
     assert [(row.start, row.cases) for row in series.rows] == [(day, 20) for day in days]
+
+
+def test_periods_of_28_days_are_not_months(write):
+    file = write(
+        "date,cases\n2024-01-07,5\n2024-02-04,6\n2024-03-03,4\n2024-04-28,7\n2024-05-26,8\n", "lunar.csv"
+    )
+    assert [row.cases for row in read_cases(file, gaps="zero").rows] == [5, 6, 4, 0, 7, 8]
+
+
+def test_a_negative_year_to_date_is_joined_when_asked(write):
+    file = write("country,year,epi week,cases\nA,2017,52,100\nA,2018,52,-5\nA,2019,52,70\n", "years.csv")
+    assert [row.cases for row in read_cases(file, negatives="join").rows] == [95, 70]

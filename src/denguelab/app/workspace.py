@@ -6,6 +6,7 @@ import re
 import shutil
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -16,7 +17,8 @@ from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE, confined_to, read_
 from denguelab.core.yaml_writer import yaml_text
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import LARGEST_FILE
-from denguelab.study.file import STUDY_KEYS, open_study
+from denguelab.study.blocks import study_keys
+from denguelab.study.file import open_study
 
 STUDY = "study.yaml"
 _LARGEST_ARCHIVE, _MOST_FILES = LARGEST_DATA_FILE + 4 * LARGEST_FILE, 500
@@ -78,7 +80,7 @@ class Workspace:
 
     def write_study(self, draft: Draft) -> Path:
         # The same study is always the same file, in whatever order its parts were filled in.
-        ordered = {key: draft[key] for key in STUDY_KEYS if key in draft}
+        ordered = {key: draft[key] for key in study_keys() if key in draft}
         return self.folder / self.save(STUDY, yaml_text(ordered).encode(errors="replace"))
 
     def open(self, draft: Draft) -> Study:
@@ -109,7 +111,7 @@ def _unpacked(name: str, content: bytes) -> Iterator[tuple[str, bytes]]:
             for entry in entries:
                 with archive.open(entry) as file:
                     yield entry.filename.removeprefix(top), file.read(entry.file_size)
-    except (zipfile.BadZipFile, RuntimeError, NotImplementedError, EOFError) as error:
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError, EOFError) as error:
         raise InputError(f"'{name}' cannot be unpacked: {error}") from None
 
 

@@ -168,7 +168,7 @@ def _placed(model: Model, fields: Mapping[str, Node], folder: Path, place: Placi
     if "inputs" in fields:
         model = with_inputs(model, fields["inputs"], folder)
     if "infected" in fields:
-        model = replace(model, infected=read_infected(model, fields["infected"].items()))
+        model = load(replace(model, infected=read_infected(model, fields["infected"].items())))
     model = place(model, fields, folder)
     for name, node in _new_names(model, fields.get("parameters")).items():
         model = model.with_parameters({name: 0.0}).set({name: node})

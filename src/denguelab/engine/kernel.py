@@ -6,6 +6,7 @@ no name from a user's file appears in it.
 """
 
 import struct
+import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -30,11 +31,11 @@ Place = tuple[str, int]
 
 @dataclass(frozen=True)
 class Kernel:
+    """The machine code lives as long as this does."""
+
     address: int
     # The rows of `constants` that must exist, counting those that the kernel uses as scratch space.
     rows: int
-    # The machine code lives as long as this does.
-    engine: Any
 
 
 def compile_kernel(results: Sequence[Expr], places: Mapping[Expr, Place], rows: int, width: int) -> Kernel:
@@ -49,11 +50,20 @@ def compile_kernel(results: Sequence[Expr], places: Mapping[Expr, Place], rows: 
         opt=2 if writer.size < _OPTIMISED else 0,
         jit=True,
     )
-    module = binding.parse_assembly(text, binding.create_context())
+    context = binding.create_context()
+    module = binding.parse_assembly(text, context)
     module.triple = binding.get_process_triple()
     engine = binding.create_mcjit_compiler(module, machine)
     engine.finalize_object()
-    return Kernel(engine.get_function_address("kernel"), writer.rows, engine)
+    kernel = Kernel(engine.get_function_address("kernel"), writer.rows)
+    # The engine must close before its context, an order that the cycle collector does not promise.
+    weakref.finalize(kernel, _close, engine, context).atexit = False
+    return kernel
+
+
+def _close(engine: Any, context: Any) -> None:
+    engine.close()
+    context.close()
 
 
 def _host_features() -> str:

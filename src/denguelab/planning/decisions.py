@@ -95,7 +95,8 @@ class DecisionVariable:
         return self.earliest + np.sort(numbers[..., self.levels :], axis=-1)
 
     def is_steady(self, horizon: float) -> bool:
-        return not self.rounds and self.levels == 1 and self.start <= 0 and self.until >= horizon
+        one_level = bool(self.step) and not self.rounds and self.levels == 1
+        return one_level and self.start <= 0 and self.until >= horizon
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import cast
 
 from denguelab.capability.protocol import Block
+from denguelab.capability.study import COMMON_KEYS
 
 FIT_KEYS = ("outlook", "fit")
 PLAN_KEYS = ("optimise", "costs", "economics")
@@ -39,3 +40,7 @@ ENTRIES = (
 
 def entries_for(keys: Collection[str]) -> Iterator[Entry]:
     return (entry for entry in ENTRIES if any(key in keys for key in entry.keys))
+
+
+def study_keys() -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*COMMON_KEYS, *(key for entry in ENTRIES for key in entry.keys)]))

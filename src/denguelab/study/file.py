@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from denguelab.capability.study import COMMON_KEYS, Changes, Study, StudySource, read_study
+from denguelab.capability.study import Changes, Study, StudySource, read_study
 from denguelab.model import Model
 from denguelab.model.document import Node
-from denguelab.study.blocks import ENTRIES, entries_for
-
-STUDY_KEYS = tuple(dict.fromkeys([*COMMON_KEYS, *(key for entry in ENTRIES for key in entry.keys)]))
+from denguelab.study.blocks import entries_for, study_keys
 
 
 def _place(model: Model, keys: Mapping[str, Node], folder: Path) -> Model:
@@ -26,7 +24,7 @@ def open_study(
 
     `settings` are applied after the study's own `set`, and `seed` replaces its seed.
     """
-    opened = study if isinstance(study, Study) else read_study(study, STUDY_KEYS, _place)
+    opened = study if isinstance(study, Study) else read_study(study, study_keys(), _place)
     if settings:
         options = tuple(f"--set={name}={value}" for name, value in settings.items())
         opened = replace(opened, model=opened.model.set(settings), options=(*opened.options, *options))

@@ -219,18 +219,19 @@ def _series(
     entries = summing.without_repeats(sheet, entries, timing, options, account)
     starts, ends, values, reporting = summing.summed(sheet, entries)
     summing.describe_sum(entries, blanks, reporting, account)
-    if to_date:
-        return starts, ends, values
-    if options.cumulative or (
-        options.cumulative is None
-        and running.is_running(sheet, counts[0].name, starts, ends, values, account)
+    if not to_date and (
+        options.cumulative
+        or (
+            options.cumulative is None
+            and running.is_running(sheet, counts[0].name, starts, ends, values, account)
+        )
     ):
         starts, ends, values, _ = summing.summed(sheet, running.complete_only(entries, account))
         return running.differenced(sheet, starts, ends, values, timing.calendar, account)
-    elif options.negatives == "join":
+    if options.negatives == "join":
         rows = zip(starts, ends, values, strict=True)
         starts, ends, values = running.without_revisions(sheet, rows, account)
-    if options.gaps != "zero":
+    if to_date or options.gaps != "zero":
         return starts, ends, values
     starts, ends, values = with_zeros(starts, ends, values, account)
     reported = np.isin(starts, entries.starts) | ~np.isin(starts, blanks.starts)

@@ -93,7 +93,7 @@ def with_zeros(
 ) -> tuple[Integers, Integers, Floats]:
     """Count 0 in each interval that has no row, but for silences of more than a year."""
     length = int(ends[0] - starts[0]) + 1
-    if length < 28:
+    if length < 28 or (month_starts(months_of(starts)) != starts).any():
         every = np.arange(starts[0], starts[-1] + 1, length)
         last_days = every + length - 1
     else:

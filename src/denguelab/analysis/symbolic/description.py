@@ -22,6 +22,7 @@ from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula, F
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.verdicts import Conditions, Verdict
 from denguelab.analysis.symbolic.work import FAILURES, Work, cause
+from denguelab.core.errors import DenguelabError
 from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.expression import Call, Expr, Name, Number, names_in
@@ -43,10 +44,10 @@ def derive(
         if not held.infected:
             raise TooHardError("the model does not list its infected compartments")
         work = Work(Symbols(held, Effort(effort)), Balance(held))
-    except FAILURES as error:
+        found = found or equilibria(held)
+    except (*FAILURES, DenguelabError) as error:
         note = f"No closed forms are given, and the results are numerical: {cause(error)}."
         return ClosedForms(notes=(note,), why_no_r0=(note,)), _without_algebra(held, cause(error))
-    found = found or equilibria(held)
     forms, home = _forms(work, found)
     return _with_abbreviations(work, (forms, _conditions(work, home, found)))
 

@@ -15,6 +15,7 @@ from denguelab.analysis.symbolic.results import Formula
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.trial import Trial
 from denguelab.analysis.symbolic.writing import Writer
+from denguelab.core.errors import DenguelabError
 from denguelab.model.calculus import Gradient
 from denguelab.model.expression import Expr
 
@@ -23,6 +24,8 @@ FAILURES = (TooHardError, ArithmeticError, RecursionError)
 
 
 def cause(error: BaseException) -> str:
+    if isinstance(error, DenguelabError):
+        return error.message
     if isinstance(error, ZeroDivisionError):
         return "a formula divides by zero"
     return str(error) if isinstance(error, TooHardError) else "the algebra outgrew the effort allowed"

@@ -2,8 +2,8 @@ import math
 
 import pytest
 from scipy.optimize import brentq
+from support.formulas import derived, same, written
 from support.paper_equations import paper
-from symbolic.formulas import derived, same, written
 
 import denguelab as dl
 from denguelab.analysis.symbolic import derive

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import sympy
-from dynamics.textbook import textbook
-from symbolic.formulas import same
+from support.formulas import same
+from support.textbook import textbook
 
 import denguelab as dl
 from denguelab.analysis.symbolic import derive, radius, reproduction

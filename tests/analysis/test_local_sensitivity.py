@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from dynamics.textbook import textbook
 from scipy.optimize import brentq
+from support.textbook import textbook
 
 import denguelab as dl
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import sympy
-from dynamics.textbook import textbook
-from symbolic.formulas import same, written
+from support.formulas import same, written
+from support.textbook import textbook
 
 import denguelab as dl
 from denguelab.analysis.symbolic import derive

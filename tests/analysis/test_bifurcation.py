@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from dynamics.textbook import textbook
+from support.textbook import textbook
 
 import denguelab as dl
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from dynamics.textbook import textbook
 from support.paper_equations import PAPERS, paper
+from support.textbook import textbook
 
 import denguelab as dl
 

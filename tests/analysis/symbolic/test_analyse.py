@@ -4,6 +4,8 @@ import pytest
 from support.tex import compiled, needs_pdflatex
 
 import denguelab as dl
+from denguelab.analysis import complete
+from denguelab.analysis.symbolic import description
 from denguelab.model.evaluation import evaluate
 from denguelab.model.parser import parse
 
@@ -93,3 +95,14 @@ def test_a_large_model_falls_back_to_numbers_and_says_so(write):
 def test_bad_options_are_refused(cli, tmp_path, options, words):
     outcome = cli("analyse", "cape-verde", "--out", tmp_path / "out", *options)
     assert outcome.status == 2 and words in outcome.err and not (tmp_path / "out" / "report.html").exists()
+
+
+def test_a_failed_search_for_equilibria_leaves_the_rest_of_the_analysis(monkeypatch):
+    def fail(model):
+        raise dl.ComputationError("the search failed")
+
+    for module in (complete, description):
+        monkeypatch.setattr(module, "equilibria", fail)
+    result = dl.analyse("spray-wolbachia")
+    assert result.r0 > 1 and result.equilibria is None
+    assert {"left_out", "no_closed_form"} <= {each.code for each in result.cautions}
