@@ -145,3 +145,16 @@ def test_the_single_run_is_the_same_path_however_long_the_study(tmp_path):
     curves = [each.scenarios["baseline"].run.running_totals["reported_cases"][:7] for each in (short, long)]
     np.testing.assert_allclose(*curves, rtol=1e-6)
     assert short.page().lead[0].text.startswith("Over 256 draws")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("date,wind\n2015-01-04,3\n2015-01-05,4\n", "no column of temperature or rain"),
+        ("date,rain\n2010-01-04,3\n2010-01-05,4\n", "has no value from 2015-01-04"),
+        ("time,rain\n0,3\n1,4\n", "has no dates"),
+    ],
+)
+def test_weather_that_cannot_be_used_is_refused(tmp_path, write, text, words):
+    with pytest.raises(dl.InputError, match=words):
+        dl.outlook(weekly(tmp_path, GROWING), 5e7, weather=write(text, "weather.csv"))

@@ -97,3 +97,21 @@ def test_from_a_case_file_through_a_fit_to_a_costed_plan(cli, write, tmp_path):
 def test_a_plan_that_changes_continuously_has_no_r0_to_limit():
     with pytest.raises(dl.InputError, match="no single R0"):
         dl.optimise("cape-verde", 84, limits=["R0 <= 1"], changes="continuously")
+
+
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [
+        ({"controls": {"c": {"from": 50, "until": 20}}}, "leaves no time"),
+        ({"controls": {"c": {"apart": 7}}}, "'apart' needs 'rounds'"),
+        ({"controls": {"c": {"range": [0.5, 0.1]}}}, "lowest and the highest"),
+        ({"controls": {"c": {"rounds": 2, "for": 0}}}, "must be above zero"),
+        ({"controls": {"c": {"rounds": 2, "for": 1, "changes": "daily"}}}, "does not apply"),
+        ({"controls": {"c": {"rounds": 2, "for": 1, "level": 1, "range": [0, 1]}}}, "Remove one"),
+        ({"probability": 0.9}, "needs uncertain values"),
+        ({"minimise": "peak(I_h)", "final": "I_h"}, "cannot be added to a peak"),
+    ],
+)
+def test_a_plan_that_makes_no_sense_is_refused(block, words):
+    with pytest.raises(dl.InputError, match=words):
+        dl.run({"model": "cape-verde", "until": 84, "optimise": block})

@@ -10,6 +10,7 @@ from denguelab.analysis.disease_free import DiseaseFree, whole_populations
 from denguelab.analysis.linearisation import negated, per_infective, summed
 from denguelab.analysis.matrices import LARGEST_DENSE, SymbolicMatrix, factorised, solve_each
 from denguelab.core.errors import InputError, Location
+from denguelab.core.graphs import reached
 from denguelab.engine.system import System
 from denguelab.engine.timeline import levels_at
 from denguelab.model import Model
@@ -57,12 +58,7 @@ class NextGeneration:
         )
         new, moves = infection_matrices(model, self.rates)
         # A compartment from which infection never passes on cannot change R0, and may have no way out.
-        useful = {column for row in new.values() for column in row}
-        pending = list(useful)
-        while pending:
-            further = [name for name in moves[pending.pop()] if name not in useful]
-            useful.update(further)
-            pending += further
+        useful = reached((column for row in new.values() for column in row), moves)
         self.infected = [name for name in model.infected if name in useful]
         self.new = SymbolicMatrix([new[name] for name in self.infected], self.infected)
         self.moves = SymbolicMatrix([moves[name] for name in self.infected], self.infected)

@@ -4,7 +4,6 @@ import datetime
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration, Point
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.core.errors import ComputationError
+from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import Simulation
 from denguelab.engine.timeline import levels_at
@@ -80,13 +80,11 @@ class R0(float):
 
     def _repr_html_(self) -> str:
         cycle = (
-            f" (squared, for each cycle from person to person: {self.per_cycle:.6g})"
+            [f"Squared, for each cycle from person to person, it is {self.per_cycle:.6g}."]
             if self.per_cycle
-            else ""
+            else []
         )
-        return f"<p>R<sub>0</sub> = {self:.6g}{cycle}</p>" + "".join(
-            f"<p>{escape(note)}</p>" for note in self.notes
-        )
+        return paragraphs(f"R0 = {self:.6g}", *cycle, *self.notes)
 
 
 def r0(model: Model, at: float | str | datetime.date = 0.0) -> R0:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
 from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.solver import checked_times
 from denguelab.model import Model
@@ -80,7 +80,7 @@ class SeasonalR0:
         return pd.DataFrame(self._rows()).set_index("time")
 
     def _repr_html_(self) -> str:
-        return "".join(f"<p>{escape(line)}</p>" for line in self.summary())
+        return paragraphs(*self.summary())
 
 
 def _rates(model: Model) -> list[Expr]:

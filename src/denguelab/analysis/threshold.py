@@ -3,7 +3,6 @@
 import math
 from dataclasses import asdict, dataclass, replace
 from functools import cache
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from denguelab.analysis.reproduction import r0
 from denguelab.analysis.seasonal import is_seasonal, seasonal_r0
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.core.errors import DenguelabError
+from denguelab.core.notebook import paragraphs
 from denguelab.model import Model
 from denguelab.model.validation import bounds
 
@@ -42,7 +42,7 @@ class Threshold:
         return asdict(self)
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self.reason)}</p>"
+        return paragraphs(self.reason)
 
 
 def threshold(model: Model, name: str) -> Threshold:

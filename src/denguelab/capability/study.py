@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from denguelab.capability.grids import Grid, read_grid
-from denguelab.core.errors import NO_SUCH_FILE, InputError, suggest
+from denguelab.core.errors import NO_SUCH_FILE, InputError
 from denguelab.engine.simulation import horizon_of
 from denguelab.formats.loading import find, load, with_inputs
 from denguelab.model import Model, Quantity
@@ -135,7 +135,7 @@ def read_study(study: StudySource, keys: Collection[str], place: Placing) -> Stu
         grids={name: read_grid(each) for name, each in fields.get("grids", Node(None)).entries().items()},
         outcome=_outcome(model, fields.get("outcome")),
         seed=fields["seed"].integer() if "seed" in fields else 1,
-        every=_positive(fields["every"]) if "every" in fields else None,
+        every=fields["every"].positive() if "every" in fields else None,
         about=fields["about"].text() if "about" in fields else "",
         blocks=fields,
         folder=folder,
@@ -203,13 +203,4 @@ def _scenarios(block: Node) -> dict[str, Changes]:
 def _outcome(model: Model, node: Node | None) -> str | None:
     if node is None:
         return next((name for name in (*HARMS, *model.outcomes) if name in model.outcomes), None)
-    found = model.matching(node.name(), model.outcomes)
-    if len(found) != 1:
-        raise node.error(f"unknown outcome '{node.name()}'", suggest(node.name(), model.outcomes))
-    return found[0]
-
-
-def _positive(node: Node) -> float:
-    if node.number() <= 0:
-        raise node.error(f"{node.label} must be above zero")
-    return node.number()
+    return model.outcome_named(node.name(), node.location)

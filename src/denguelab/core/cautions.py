@@ -46,3 +46,13 @@ class Caution:
 def listing(cautions: Sequence[Caution]) -> dict[str, Any]:
     """For a result's JSON: the sentences alone, and each with its code."""
     return {"warnings": [each.text for each in cautions], "cautions": [each.to_dict() for each in cautions]}
+
+
+class Cautioned:
+    """A result with cautions, whose sentences alone are its `warnings`."""
+
+    cautions: tuple[Caution, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(each.text for each in self.cautions)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from denguelab.core.errors import InputError
+from denguelab.core.notebook import table
 from denguelab.engine.memory import check_fits
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver, checked_times
 from denguelab.model import Model
@@ -62,13 +63,9 @@ class Simulation:
         return pd.DataFrame({**dates, **self.states, **totals}, index=pd.Index(self.times, name="time"))
 
     def _repr_html_(self) -> str:
-        import pandas as pd
-
-        rows = {name: (self.final[name], peak.value, peak.time) for name, peak in self.peaks.items()}
-        states = pd.DataFrame.from_dict(rows, orient="index", columns=["final", "peak", "time of peak"])
-        return str(
-            pd.Series(self.totals, name="total", dtype=float).to_frame().to_html()
-            + states.to_html(max_rows=60)
+        rows = ((name, self.final[name], peak.value, peak.time) for name, peak in self.peaks.items())
+        return table(("outcome", "total"), self.totals.items()) + table(
+            ("compartment", "final", "peak", "time of peak"), rows
         )
 
 

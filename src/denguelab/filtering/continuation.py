@@ -10,7 +10,7 @@ from denguelab.filtering.filter import Filtered
 from denguelab.filtering.paths import Paths
 from denguelab.fitting.climatology import with_weather_known
 from denguelab.fitting.hosts import with_outcomes
-from denguelab.model import Model, Quantity, Window
+from denguelab.model import Model, Window
 from denguelab.model.expression import Name, Number, multiply
 from denguelab.model.origin import starting_on
 from denguelab.model.structure import DAYS_IN
@@ -73,22 +73,11 @@ def continuation(filtered: Filtered, until: float) -> Continuation:
         for name, each in (values | calm).items()
         for member in model.members(name)
     }
-
-    def filtered_values(group: Mapping[str, Quantity]) -> dict[str, Quantity]:
-        return {
-            name: replace(each, expression=Number(chosen[name]), source="filter", assumed=False)
-            if name in chosen
-            else each
-            for name, each in group.items()
-        }
-
-    model = replace(
-        model,
-        parameters=filtered_values(model.parameters),
-        controls=filtered_values(model.controls),
-        compartments=filtered_values(model.compartments),
-        schedules={**model.schedules, TRANSMISSION: windows},
-    )
+    settings = {
+        name: replace(model.settings[name], expression=Number(each), source="filter", assumed=False)
+        for name, each in chosen.items()
+    }
+    model = replace(model, schedules={**model.schedules, TRANSMISSION: windows}).with_settings(settings)
     return Continuation(model, values)
 
 

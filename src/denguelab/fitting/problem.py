@@ -106,12 +106,7 @@ class Problem:
                 settings[member] = replace(
                     settings[member], expression=Number(values[name]), source="fitted", assumed=False
                 )
-        fitted = replace(
-            model,
-            parameters={name: settings[name] for name in model.parameters},
-            controls={name: settings[name] for name in model.controls},
-            compartments={name: settings[name] for name in model.compartments},
-        )
+        fitted = model.with_settings(settings)
         check_settings(fitted)
         return fitted
 

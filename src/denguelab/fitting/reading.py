@@ -60,10 +60,7 @@ def read_outcome(model: Model, node: Node | None, block: Node) -> str:
         if "cases" not in model.outcomes and len(model.outcomes) > 1:
             raise block.key_error("say which `outcome` the counts are of", suggest("", model.outcomes))
         return "cases" if "cases" in model.outcomes else next(iter(model.outcomes))
-    found = model.matching(node.name(), model.outcomes)
-    if len(found) != 1:
-        raise node.error(f"unknown outcome '{node.name()}'", suggest(node.name(), model.outcomes))
-    return found[0]
+    return model.outcome_named(node.name(), node.location)
 
 
 def read_positive(node: Node, model: Model, most: float) -> Distribution | float:

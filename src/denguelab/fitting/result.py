@@ -3,12 +3,12 @@
 import tempfile
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from denguelab.core.notebook import paragraphs, table
 from denguelab.fitting.averted import Toll
 from denguelab.fitting.backtest import Backtest
 from denguelab.fitting.cautions import MISSES, FitCaution
@@ -185,12 +185,7 @@ class Fit:
 
     def _repr_html_(self) -> str:
         shown = {**self.estimates, **({"R0": self.r0} if self.r0 else {})}
-        rows = "".join(
-            f"<tr><td>{escape(name)}</td><td>{each.median:.4g}</td><td>{each.low:.4g} to "
-            f"{each.high:.4g}</td></tr>"
-            for name, each in shown.items()
-        )
-        cautions = "".join(f"<li>{escape(each.text)}</li>" for each in self.cautions)
-        return (
-            f"<table><tr><th></th><th>median</th><th>95% interval</th></tr>{rows}</table><ul>{cautions}</ul>"
+        rows = ((name, each.median, each.low, each.high) for name, each in shown.items())
+        return table(("", "median", "2.5%", "97.5%"), rows) + paragraphs(
+            *(each.text for each in self.cautions)
         )

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from html import escape
 from pathlib import Path
 from typing import Any
 
 from denguelab.core.errors import ComputationError, InputError, Location
 from denguelab.core.files import MEGABYTE, write_file
+from denguelab.core.notebook import paragraphs
 from denguelab.formats.loading import load
 from denguelab.model import Model
 from denguelab.model.reader import read_model
@@ -42,7 +42,7 @@ class Conversion:
         }
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(str(self))}</p>" + "".join(f"<pre>{escape(note)}</pre>" for note in self.notes)
+        return paragraphs(str(self), *self.notes)
 
 
 def convert(

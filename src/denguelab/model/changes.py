@@ -38,13 +38,7 @@ def changed(model: AnyStructure, changes: Mapping[str, Any]) -> AnyStructure:
                     settings[name], expression=expression, location=node.location, source="", assumed=False
                 )
                 schedules.pop(name, None)
-    result = replace(
-        model,
-        parameters={name: settings[name] for name in model.parameters},
-        controls={name: settings[name] for name in model.controls},
-        compartments={name: settings[name] for name in model.compartments},
-        schedules=schedules,
-    )
+    result = replace(model, schedules=schedules).with_settings(settings)
     check_settings(result)
     return result
 

@@ -155,6 +155,11 @@ class Node:
             raise self.error(f"{self.label} is not a finite number")
         return value
 
+    def positive(self) -> float:
+        if self.number() <= 0:
+            raise self.error(f"{self.label} must be above zero")
+        return self.number()
+
     def integer(self, least: int = 0) -> int:
         value = self.number()
         if not value.is_integer() or value < least:

@@ -71,9 +71,4 @@ def with_draws(model: Model, names: Iterable[str]) -> Model:
         column = column_of(name)
         carriers[column] = Quantity(column, Number(model.values[members[0]]))
         settings |= {member: replace(settings[member], expression=Name(column)) for member in members}
-    return replace(
-        model,
-        parameters={name: settings[name] for name in model.parameters} | carriers,
-        controls={name: settings[name] for name in model.controls},
-        compartments={name: settings[name] for name in model.compartments},
-    )
+    return replace(model, parameters={**model.parameters, **carriers}).with_settings(settings)

@@ -1,24 +1,14 @@
 """Compartments from which infection returns without contact, and which therefore still carry it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from denguelab.core.errors import describe
+from denguelab.core.graphs import reached
 from denguelab.model.expression import names_in
 from denguelab.model.model import Model
 from denguelab.model.parts import Flow
-
-
-def reached(starts: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:
-    """Everything to which links lead from `starts`, and `starts` themselves."""
-    found = set(starts)
-    pending = list(found)
-    while pending:
-        new = links.get(pending.pop(), set()) - found
-        found |= new
-        pending.extend(new)
-    return found
 
 
 def with_relapsing(model: Model) -> Model:

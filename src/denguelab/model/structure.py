@@ -4,10 +4,12 @@ import datetime
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from html import escape
+from itertools import islice
 from typing import Any, Self, TypeVar
 
 from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.graphs import components
+from denguelab.core.notebook import paragraphs, table
 from denguelab.model.calculus import gradients
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import (
@@ -81,6 +83,14 @@ class Structure:
                 raise InputError(f"the model already has a '{name}'", hint="Choose another name.")
         added = {name: Quantity(name, Number(value)) for name, value in values.items()}
         return replace(self, parameters={**self.parameters, **added})
+
+    def with_settings(self, settings: Mapping[str, Quantity]) -> Self:
+        """With these in place of the settings of the same names. Unlike `set`, this checks nothing."""
+        groups: dict[str, Any] = {
+            group: {name: settings.get(name, each) for name, each in getattr(self, group).items()}
+            for group in ("parameters", "controls", "compartments")
+        }
+        return replace(self, **groups)
 
     @cached_property
     def settings(self) -> Mapping[str, Quantity]:
@@ -168,6 +178,12 @@ class Structure:
             raise InputError(f"'{name}' {what}", location, suggest(name, self._settable))
         return found
 
+    def outcome_named(self, name: str, location: Location | None = None) -> str:
+        """The one outcome, or stratum of one, that a name stands for."""
+        if len(found := self.matching(name, self.outcomes)) != 1:
+            raise InputError(f"unknown outcome '{name}'", location, suggest(name, self.outcomes))
+        return found[0]
+
     @property
     def _settable(self) -> list[str]:
         return list(dict.fromkeys([*map(family_of, self.settings), *self.settings]))
@@ -249,16 +265,8 @@ class Structure:
     @cached_property
     def populations(self) -> tuple[tuple[str, ...], ...]:
         """Compartments in groups that flows join, such as people and mosquitoes."""
-        groups = {name: [name] for name in self.compartments}
-        for flow in self.flows.values():
-            if flow.source and flow.target and groups[flow.source] is not groups[flow.target]:
-                smaller, larger = sorted((groups[flow.source], groups[flow.target]), key=len)
-                larger.extend(smaller)
-                groups.update(dict.fromkeys(smaller, larger))
-        ordered: dict[int, list[str]] = {}
-        for name, group in groups.items():
-            ordered.setdefault(id(group), []).append(name)
-        return tuple(map(tuple, ordered.values()))
+        joined = ((each.source, each.target) for each in self.flows.values() if each.source and each.target)
+        return tuple(map(tuple, components(self.compartments, joined)))
 
     def time_of(self, moment: Moment, location: Location | None = None) -> Expr:
         """A moment as time since the start."""
@@ -301,15 +309,16 @@ class Structure:
         return f"<Model {self.name!r}: {len(self.compartments)} compartments, {len(self.flows)} flows>"
 
     def _repr_html_(self) -> str:
-        rows = [(name, f"{self.values[name]:.6g}", each.about) for name, each in self.settings.items()]
-        rows += [
-            (name, f"{flow.source or ''} → {flow.target or ''}", to_text(flow.rate))
-            for name, flow in list(self.flows.items())[:100]
+        values = ((name, self.values[name], each.about) for name, each in self.settings.items())
+        flows = [
+            (name, f"{each.source or ''} → {each.target or ''}", to_text(each.rate))
+            for name, each in islice(self.flows.items(), 100)
         ]
-        body = "".join(
-            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows[:200]
+        return (
+            paragraphs(repr(self)[1:-1])
+            + table(("name", "value", "meaning"), values, 100)
+            + table(("flow", "", "rate"), flows, 100)
         )
-        return f"<table><caption>{escape(repr(self)[1:-1])}</caption>{body}</table>"
 
 
 AnyStructure = TypeVar("AnyStructure", bound=Structure)

@@ -1,23 +1,19 @@
 """A model as the text of a model file, with its flows spelt out."""
 
 import datetime
-import json
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from denguelab.core.errors import InputError
+from denguelab.core.yaml_writer import one_line
 from denguelab.model.expression import Expr, Name, inline, substitute
 from denguelab.model.labels import labels_of
 from denguelab.model.model import Model
 from denguelab.model.parser import initial_name
 from denguelab.model.parts import Event, Flow, Input, Moment, Quantity
-from denguelab.model.printing import number_text, to_text
+from denguelab.model.printing import to_text
 from denguelab.model.reader import FORMAT
 from denguelab.model.renaming import Spelling
-
-# Text that YAML reads as it stands: on a line of its own, and inside brackets.
-_PLAIN = re.compile(r"(?!null$)(?:[\w(]|-[\w(>.])[\w ()*/^+<>=!;.,-]*(?<! )", re.IGNORECASE)
 
 
 def to_yaml(model: Model) -> str:
@@ -30,14 +26,16 @@ def to_yaml(model: Model) -> str:
     writer = _Writer(model)
     head = {"format": FORMAT, "name": model.name, "about": model.about, "source": model.source}
     head |= {"time_unit": model.time_unit, "start": model.start}
-    blocks = ["\n".join(f"{key}: {_yaml(each)}" for key, each in _given(head).items())]
+    blocks = ["\n".join(f"{key}: {one_line(each)}" for key, each in _given(head).items())]
     for title, block in writer.blocks().items():
         if isinstance(block, dict) and (block or title == "flows"):
             blocks.append(
-                "\n".join([f"{title}:", *(f"  {_yaml(key)}: {_yaml(each)}" for key, each in block.items())])
+                "\n".join(
+                    [f"{title}:", *(f"  {one_line(key)}: {one_line(each)}" for key, each in block.items())]
+                )
             )
         elif block:
-            blocks.append(f"{title}: {_yaml(block)}")
+            blocks.append(f"{title}: {one_line(block)}")
     return "\n\n".join(blocks) + "\n"
 
 
@@ -67,20 +65,6 @@ def _short(fields: Mapping[str, Any]) -> Any:
     """An entry's first value alone, if it has no other."""
     given = _given(fields)
     return given if len(given) > 1 else next(iter(given.values()))
-
-
-def _yaml(value: Any, bracketed: bool = False) -> str:
-    if isinstance(value, dict):
-        return (
-            "{" + ", ".join(f"{_yaml(key, True)}: {_yaml(each, True)}" for key, each in value.items()) + "}"
-        )
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(_yaml(each, True) for each in value) + "]"
-    text = "true" if value is True else number_text(value) if isinstance(value, float) else str(value)
-    if _PLAIN.fullmatch(text) and not (bracketed and "," in text):
-        return text
-    quoted = json.dumps(text, ensure_ascii=False)
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in quoted)
 
 
 def _has_whole_days(series: Input) -> bool:

@@ -279,9 +279,8 @@ def _how(outlook: Outlook) -> Iterator[Block]:
             "The forecast averages the model with a seasonal regression on the counts, which has "
             "{weight:.0%} of the weight."
             if (weight := regression_weight(outlook.history))
-            else "The forecast is the model's alone, since the file has too little like the present for a "
-            "seasonal regression on the "
-            "counts.",
+            else "The forecast is the model's alone. A seasonal regression on the counts is not used, since "
+            "the file has too few earlier periods like the present.",
             weight=weight,
         )
     )

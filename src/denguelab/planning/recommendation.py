@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.cautions import Caution, listing
+from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.serial import plain_data
 from denguelab.model.structure import DAYS_IN
 from denguelab.planning.conditions import Conditions
@@ -68,7 +68,7 @@ def kept_by(problem: Problem, score: Score) -> list[Kept]:
 
 
 @dataclass(frozen=True, eq=False)
-class Recommendation:
+class Recommendation(Cautioned):
     """`constant` is the best plan that never changes, and `even` the best with evenly spaced rounds."""
 
     aim: str
@@ -89,10 +89,6 @@ class Recommendation:
     # What the draws stand for, or nothing if there are none.
     source: str = field(repr=False)
     cautions: tuple[Caution, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(each.text for each in self.cautions)
 
     @property
     def objective(self) -> float:

@@ -132,13 +132,7 @@ def _step(setting: Setting, node: Node) -> float:
     if word.isalpha():
         hint = f"{suggest(word, _DAYS_BETWEEN)} A number is the time between changes."
         raise node.error(f"'changes' cannot be '{word}'", hint)
-    return _length(node)
-
-
-def _length(node: Node) -> float:
-    if node.number() <= 0:
-        raise node.error(f"{node.label} must be above zero")
-    return node.number()
+    return node.positive()
 
 
 def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[str, Node]) -> DecisionVariable:
@@ -149,8 +143,8 @@ def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[st
         raise node.key_error("'rounds' needs 'for'", "Say how long each round lasts, as in `for: 1`.")
     if node.integer(1) > MOST_ROUNDS:
         raise node.error(f"a plan has at most {MOST_ROUNDS} rounds of a control", "Use `changes: daily`.")
-    length = _length(options["for"])
-    apart = max(length, _length(options["apart"]) if "apart" in options else 0)
+    length = options["for"].positive()
+    apart = max(length, options["apart"].positive() if "apart" in options else 0)
     pitch, first = (day * math.ceil(each / day - 1e-9) for each in (apart, decision.start))
     decision = replace(decision, start=first, rounds=Rounds(node.integer(), length, pitch, day))
     if decision.slack < 0:

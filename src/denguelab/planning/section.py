@@ -1,14 +1,11 @@
 """The part of a report that gives the best plan, and what is worth its cost."""
 
-import datetime
-import json
-import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from denguelab.capability.protocol import Run
 from denguelab.core.words import counted, date_text, listed, number, percent, sentence
+from denguelab.core.yaml_writer import one_line
 from denguelab.model import Model
 from denguelab.planning.answer import answer_blocks
 from denguelab.planning.conditions_section import condition_blocks
@@ -30,22 +27,14 @@ _METHODS = {
 }
 
 
-def _yaml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_yaml(each)}" for key, each in value.items()) + "}"
-    if isinstance(value, str):
-        return value if re.fullmatch(r"\w[\w ]*", value) else json.dumps(value, ensure_ascii=False)
-    return value.isoformat() if isinstance(value, datetime.date) else repr(float(value)).removesuffix(".0")
-
-
 def scenario_text(score: Score) -> str:
     """The plan as it is written under `scenarios` in a study file."""
-    lines = ["scenarios:", f"  {_yaml(score.name)}:"]
+    lines = ["scenarios:", f"  {one_line(score.name)}:"]
     for name, change in score.changes.items():
         if isinstance(change, list):
-            lines += [f"    {_yaml(name)}:", *(f"      - {_yaml(window)}" for window in change)]
+            lines += [f"    {one_line(name)}:", *(f"      - {one_line(window)}" for window in change)]
         else:
-            lines.append(f"    {_yaml(name)}: {_yaml(change)}")
+            lines.append(f"    {one_line(name)}: {one_line(change)}")
     return "\n".join(lines) + "\n"
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.graphs import components
 from denguelab.model import Model
 from denguelab.model.labels import family_of
 
@@ -72,14 +73,6 @@ def _band(boxes: Sequence[str], links: Sequence[Link]) -> dict[str, tuple[int, f
     return {box: (column[box], rows[box] - min(rows.values())) for box in boxes}
 
 
-def _groups(boxes: Sequence[str], links: Sequence[Link]) -> list[list[str]]:
-    group = {box: at for at, box in enumerate(boxes)}
-    for link in links:
-        low, high = sorted(group[end] for end in link)
-        group = {box: low if own == high else own for box, own in group.items()}
-    return [[box for box in boxes if group[box] == each] for each in sorted(set(group.values()))]
-
-
 def _route(layout: Layout, link: Link) -> np.ndarray:
     """The straightest curve that keeps clear of other boxes and does not run along another arrow."""
     start, end = (layout.centres[name] for name in link)
@@ -115,7 +108,7 @@ def lay_out(model: Model) -> Layout:
     width = max(0.55, 0.2 + 0.085 * min(max(map(len, boxes)), 18))
     centres: dict[str, Any] = {}
     top = 0.0
-    for group in _groups(boxes, list(names)):
+    for group in components(boxes, list(names)):
         band = _band(group, [link for link in names if link[0] in group])
         centres |= {
             box: np.array([column * (width + GAP), top - row * ROW]) for box, (column, row) in band.items()

@@ -2,13 +2,13 @@
 
 import os
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import Any
 
-from denguelab.core.cautions import Caution, listing
+from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import InputError, Location
 from denguelab.core.files import write_files
+from denguelab.core.notebook import paragraphs, table
 from denguelab.formats.loading import find, load
 from denguelab.library import FOLDER, built_in
 from denguelab.model import checks
@@ -29,14 +29,7 @@ class Library:
         }
 
     def _repr_html_(self) -> str:
-        return "".join(
-            f"<table><caption>{kind}</caption>"
-            + "".join(
-                f"<tr><td>{escape(name)}</td><td>{escape(title)}</td></tr>" for name, title in each.items()
-            )
-            + "</table>"
-            for kind, each in vars(self).items()
-        )
+        return "".join(table((kind, "title"), each.items()) for kind, each in vars(self).items())
 
 
 def models() -> Library:
@@ -50,24 +43,18 @@ def models() -> Library:
 
 
 @dataclass(frozen=True)
-class Checked:
+class Checked(Cautioned):
     """A file with no errors. `kind` is "model" or "study"."""
 
     kind: str
     summary: str
     cautions: tuple[Caution, ...]
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(each.text for each in self.cautions)
-
     def to_dict(self) -> dict[str, Any]:
         return {"kind": self.kind, "summary": self.summary, **listing(self.cautions)}
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self.summary)}</p>" + "".join(
-            f"<pre>{escape(each)}</pre>" for each in self.warnings
-        )
+        return paragraphs(self.summary, *self.warnings)
 
 
 def locate_file(name: str | os.PathLike[str]) -> Path:

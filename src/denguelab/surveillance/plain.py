@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 from denguelab.core.errors import Location
+from denguelab.core.notebook import paragraphs, table
 from denguelab.surveillance.account import Account, counted
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed
 from denguelab.surveillance.numbers import is_numeric, numbers_of
 from denguelab.surveillance.opening import FilePath, read_one
 from denguelab.surveillance.options import Options, checked
-from denguelab.surveillance.results import as_html
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Table:
         return Location(self.file, self.lines[row], ", ".join(self.texts[row]))
 
     def _repr_html_(self) -> str:
-        return as_html(counted(len(self.rows), "row"), self.notes, (), self.header, self.texts)
+        return paragraphs(counted(len(self.rows), "row"), *self.notes) + table(self.header, self.texts, 12)
 
 
 def read_table(

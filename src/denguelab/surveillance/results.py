@@ -1,15 +1,15 @@
 """What the readers give back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from denguelab.core.cautions import Caution
+from denguelab.core.notebook import paragraphs, table
 from denguelab.surveillance.account import counted
 
 if TYPE_CHECKING:
@@ -96,8 +96,10 @@ class CaseSeries:
         return f"<CaseSeries: {self.summary}>"
 
     def _repr_html_(self) -> str:
-        rows = [(row.start, row.end, f"{row.cases:,}") for row in self.rows]
-        return as_html(self.summary, self.notes, self.warnings, ("start", "end", "cases"), rows)
+        rows = ((row.start, row.end, row.cases) for row in self.rows)
+        return paragraphs(self.summary, *self.warnings, *self.notes) + table(
+            ("start", "end", "cases"), rows, _SHOWN
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,24 +140,7 @@ class Series:
 
     def _repr_html_(self) -> str:
         name, index = self._index()
-        rows = list(zip(index, self.values.tolist(), strict=True))
-        return as_html(counted(len(rows), "value"), self.notes, self.warnings, (name, self.column), rows)
-
-
-def as_html(
-    summary: str,
-    notes: Iterable[str],
-    warnings: Iterable[str],
-    header: Sequence[str],
-    rows: Sequence[Sequence[object]],
-) -> str:
-    def line(cells: Sequence[object], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-    if len(rows) > _SHOWN:
-        rows = [*rows[: _SHOWN // 2], ["…"] * len(header), *rows[-_SHOWN // 2 :]]
-    items = [f"<li><strong>Warning:</strong> {escape(each)}</li>" for each in warnings]
-    items += [f"<li>{escape(each)}</li>" for each in notes]
-    body = "".join(line(row, "td") for row in rows)
-    table = f"<table>{line(header, 'th')}{body}</table>"
-    return f"<p><strong>{escape(summary)}</strong></p><ul>{''.join(items)}</ul>{table}"
+        rows = zip(index, self.values.tolist(), strict=True)
+        return paragraphs(counted(len(index), "value"), *self.warnings, *self.notes) + table(
+            (name, self.column), rows, _SHOWN
+        )

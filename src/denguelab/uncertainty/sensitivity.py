@@ -9,8 +9,9 @@ import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
-from denguelab.core.cautions import Caution, listing
+from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import ComputationError, InputError, suggest
+from denguelab.core.notebook import paragraphs
 from denguelab.core.progress import advance
 from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
@@ -51,7 +52,7 @@ class Influence:
 
 
 @dataclass(frozen=True, eq=False)
-class Sensitivity:
+class Sensitivity(Cautioned):
     """`indices[output][name]`, with the most influential name first."""
 
     indices: Mapping[str, Mapping[str, Influence]]
@@ -61,10 +62,6 @@ class Sensitivity:
     until: float | None
     distributions: Mapping[str, Distribution] = field(repr=False)
     model: Model = field(repr=False)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(each.text for each in self.cautions)
 
     @property
     def runs(self) -> int:
@@ -100,11 +97,7 @@ class Sensitivity:
         return pd.DataFrame(rows).set_index(["output", "name"])
 
     def _repr_html_(self) -> str:
-        from html import escape
-
-        return (
-            "".join(f"<p>{escape(each)}</p>" for each in self.warnings) + self.to_frame().round(3).to_html()
-        )
+        return paragraphs(*self.warnings) + str(self.to_frame().round(3).to_html())
 
 
 def _around(model: Model, name: str, node: Node) -> Node:

@@ -4,12 +4,12 @@ import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from html import escape
 from typing import Any
 
 import numpy as np
 
 from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import horizon_of
 from denguelab.engine.stochastic.replicates import replicate_numbers, run_replicates
@@ -119,7 +119,7 @@ class Chance:
         }
 
     def _repr_html_(self) -> str:
-        return "".join(f"<p>{escape(line)}</p>" for line in self.summary())
+        return paragraphs(*self.summary())
 
 
 def read_arrivals(model: Model, given: Arrivals | None) -> dict[str, int]:
@@ -165,9 +165,7 @@ def _counting(model: Model, outcome: str | None) -> tuple[Model, str]:
         ]
         counted = Quantity("new infections", add(*terms))
         return replace(model, outcomes={**model.outcomes, counted.name: counted}), counted.name
-    if len(found := model.matching(outcome, model.outcomes)) != 1:
-        raise InputError(f"unknown outcome '{outcome}'", hint=suggest(outcome, model.outcomes))
-    return model, found[0]
+    return model, model.outcome_named(outcome)
 
 
 def _usual_threshold(model: Model) -> float:

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from denguelab.core.graphs import reached
 from denguelab.model.equations.samples import all_meanings
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Expr
 from denguelab.model.model import Model
 from denguelab.model.parts import Flow
-from denguelab.model.relapse import reached
 
 # Small enough to leave room in a model of proportions, where 1 - I are susceptible.
 _FEW = 1e-3

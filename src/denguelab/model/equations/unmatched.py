@@ -8,13 +8,13 @@ from fractions import Fraction
 import numpy as np
 
 from denguelab.core.errors import describe
+from denguelab.core.graphs import reached
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import Monomial, Polynomial, divides, negative, positive, times
 from denguelab.model.equations.terms import gathered
 from denguelab.model.expression import Expr, names_in
 from denguelab.model.model import Model
 from denguelab.model.printing import to_text
-from denguelab.model.relapse import reached
 
 _LEAVES = re.compile(
     r"death|dead|\bdie|dying|mortal|fatal|kill|cull|emigra|lifespan|life span", re.IGNORECASE

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from denguelab.core.graphs import reached
 from denguelab.model.expression import ZERO, Expr, Name, names_in, substitute
 from denguelab.model.model import Model
 from denguelab.model.parser import initial_name
 from denguelab.model.parts import Event, Quantity
-from denguelab.model.relapse import reached
 from denguelab.model.sbml.events import as_events, read_steps, stepped
 from denguelab.model.sbml.reactions import Reaction
 from denguelab.model.sbml.source import marks

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.capability.study import Changes
-from denguelab.core.cautions import Caution, listing
+from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import in_scenario
 from denguelab.core.progress import advance
 from denguelab.model import Model
@@ -53,7 +53,7 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
-class Appraisal:
+class Appraisal(Cautioned):
     effect: str
     willingness: float | None
     choices: tuple[Choice, ...]
@@ -61,10 +61,6 @@ class Appraisal:
     curves: Curves | None = field(repr=False)
     evpi: float | None
     cautions: tuple[Caution, ...]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(each.text for each in self.cautions)
 
     @property
     def frontier(self) -> list[Choice]:

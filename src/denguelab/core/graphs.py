@@ -1,0 +1,29 @@
+"""Walks over small graphs of names. Importing a library for them would take longer than any of them does."""
+
+from collections.abc import Iterable, Mapping
+
+
+def reached(starts: Iterable[str], links: Mapping[str, Iterable[str]]) -> set[str]:
+    """Everything to which links lead from `starts`, and `starts` themselves."""
+    found = set(starts)
+    pending = list(found)
+    while pending:
+        new = set(links.get(pending.pop(), ())) - found
+        found |= new
+        pending.extend(new)
+    return found
+
+
+def components(names: Iterable[str], edges: Iterable[tuple[str, str]]) -> list[list[str]]:
+    """The names in groups that edges join, whichever way they point. The order of the names is kept."""
+    links: dict[str, list[str]] = {name: [] for name in names}
+    for one, other in edges:
+        links[one].append(other)
+        links[other].append(one)
+    groups: dict[str, list[str]] = {}
+    first: dict[str, str] = {}
+    for name in links:
+        if name not in first:
+            first |= dict.fromkeys(reached([name], links), name)
+        groups.setdefault(first[name], []).append(name)
+    return list(groups.values())
