@@ -18,7 +18,7 @@ from denguelab.analysis.spans import End
 from denguelab.analysis.symbolic import ClosedForms, Conditions, derive
 from denguelab.analysis.threshold import Threshold, threshold
 from denguelab.core.cautions import Caution
-from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.errors import ComputationError, Fault, InputError
 from denguelab.engine.simulation import horizon_of
 from denguelab.model import Model
 from denguelab.model.expression import names_in
@@ -158,10 +158,13 @@ def _check(model: Model, vary: str | None, ends: tuple[End, End], over: Sequence
     """Refuse a bad option before any long work."""
     if vary is None and ends != (None, None):
         raise InputError(
-            "a low or a high end is given, but nothing to vary", hint="Name it, as in --vary beta."
+            Fault.MISSING("a low or a high end is given, but nothing to vary"),
+            hint="Name it, as in --vary beta.",
         )
     if over is not None and (isinstance(over, str) or len(over) != 2):
-        raise InputError("the contour plot needs two settings", hint="Name both, as in --over first,second.")
+        raise InputError(
+            Fault.MISSING("the contour plot needs two settings"), hint="Name both, as in --over first,second."
+        )
     for name in (*[vary] * (vary is not None), *(over or ())):
         model.members(str(name))
 

@@ -11,7 +11,7 @@ from denguelab.analysis.reproduction import r0
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.analysis.spans import End, span
 from denguelab.core import progress
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.model import Model
 
 _MOST_POINTS, _REFINEMENTS = 401, 30
@@ -56,11 +56,20 @@ def contour(
     """R0 on a grid of `points` by `points`. An end that is left out is chosen so that R0 = 1 shows."""
     held = snapshot(model)
     if set(held.members(first)) & set(held.members(second)):
-        raise InputError(f"'{first}' and '{second}' are the same setting", hint="Choose two different ones.")
+        raise InputError(
+            Fault.DUPLICATE("'{first}' and '{second}' are the same setting", first=first, second=second),
+            hint="Choose two different ones.",
+        )
     if points is None:
         points = 41 if len(model.compartments) <= 40 else 11
     if not 2 <= points <= _MOST_POINTS:
-        raise InputError(f"a side of the grid takes 2 to {_MOST_POINTS} points, not {points}")
+        raise InputError(
+            Fault.OUT_OF_RANGE(
+                "a side of the grid takes 2 to {most_points} points, not {points}",
+                most_points=_MOST_POINTS,
+                points=points,
+            )
+        )
     generation = NextGeneration(held, [first, second])
     across = np.linspace(*span(held, first, *first_span), points)
     up = np.linspace(*span(held, second, *second_span), points)

@@ -9,7 +9,7 @@ import numpy as np
 from denguelab.analysis.disease_free import DiseaseFree, whole_populations
 from denguelab.analysis.linearisation import negated, per_infective, summed
 from denguelab.analysis.matrices import LARGEST_DENSE, SymbolicMatrix, factorised, solve_each
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.core.graphs import reached
 from denguelab.engine.system import System
 from denguelab.engine.timeline import levels_at
@@ -47,7 +47,7 @@ class NextGeneration:
     def __init__(self, model: Model, varied: Collection[str] = ()) -> None:
         if not model.infected:
             raise InputError(
-                "R0 needs to know which compartments are infected",
+                Fault.NOT_APPLICABLE("R0 needs to know which compartments are infected"),
                 Location(model.file) if model.file else None,
                 "List them in the model, as in `infected: [E, I]`, or give --infected E,I.",
             )

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from denguelab.analysis.disease_free import disease_free_flows, starting_state
 from denguelab.analysis.matrices import SymbolicMatrix
 from denguelab.analysis.next_generation import NextGeneration
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver
 from denguelab.engine.timeline import build_timeline
 from denguelab.model import Quantity
@@ -45,7 +45,9 @@ def periodic_r0(generation: NextGeneration, period: float) -> float:
     point |= dict.fromkeys(model.infected, 0.0) | _Cycle(generation, middles, period).settled()
     new, moves = generation.entries(point, count)
     if not (np.isfinite(new).all() and np.isfinite(moves).all()):
-        raise ComputationError("a rate of infection or recovery is not finite at some time of the period")
+        raise ComputationError(
+            Fault.NOT_FINITE("a rate of infection or recovery is not finite at some time of the period")
+        )
     return max((_threshold(*each, np.diff(edges)) for each in _blocks(generation, new, moves)), default=0.0)
 
 
@@ -113,7 +115,9 @@ class _Cycle:
             steps = [*steps, (course[:, -1], course[:, -1] - state)][-_REMEMBERED:]
             leap = self._extrapolated(steps, scale) if done >= self.patience and follows else None
             state, before, follows = course[:, -1] if leap is None else leap, course, leap is None
-        raise ComputationError("without infection the population does not settle into a cycle of that period")
+        raise ComputationError(
+            Fault.NO_R0("without infection the population does not settle into a cycle of that period")
+        )
 
     def _extrapolated(
         self, steps: list[tuple[np.ndarray, np.ndarray]], scale: np.ndarray
@@ -145,7 +149,11 @@ def _blocks(
     count, groups = connected_components(links, connection="strong")
     if (largest := np.bincount(groups, minlength=1).max()) > LARGEST_BLOCK:
         raise ComputationError(
-            f"{largest:,} infected compartments act on one another, above the limit of {LARGEST_BLOCK}"
+            Fault.TOO_LARGE(
+                "{largest:,} infected compartments act on one another, above the limit of {largest_block}",
+                largest=largest,
+                largest_block=LARGEST_BLOCK,
+            )
         )
 
     def block(matrix: SymbolicMatrix, values: np.ndarray, group: int) -> np.ndarray:
@@ -198,5 +206,5 @@ def _threshold(new: np.ndarray, moves: np.ndarray, lengths: np.ndarray) -> float
             return math.exp(brentq(growth, near, far, xtol=1e-8))
         near = far
     if direction > 0:
-        raise ComputationError("infection never ends, so R0 is infinite")
+        raise ComputationError(Fault.NO_R0("infection never ends, so R0 is infinite"))
     return 0.0

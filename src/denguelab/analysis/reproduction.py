@@ -11,7 +11,7 @@ import numpy as np
 from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration, Point
 from denguelab.analysis.snapshot import changes_with_time, snapshot
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import Simulation
@@ -119,17 +119,24 @@ def _failure(generation: NextGeneration, point: Point, state: Mapping[str, float
         leaving = generation.moves.dense(moves).sum(axis=0) if len(generation.infected) < 2000 else [0.0]
         stuck = [name for name, rate in zip(generation.infected, leaving, strict=False) if rate <= 0]
         return ComputationError(
-            f"R0 is infinite, since infection never ends; look at the flows out of {', '.join(stuck[:8])}",
+            Fault.NO_R0(
+                "R0 is infinite, since infection never ends; look at the flows out of {stuck}",
+                stuck=", ".join(stuck[:8]),
+            ),
             hint="Add recovery or death, or take a compartment that does not transmit out of `infected`.",
         )
     if any(map(math.isnan, state.values())):
         return ComputationError(
-            "without infection the population does not settle, so it has no disease-free state and no R0",
+            Fault.NO_R0(
+                "without infection the population does not settle, so it has no disease-free state and no R0"
+            ),
             hint="Balance births with deaths or a capacity, and check that the model runs. R(t) along a run "
             "needs no such state.",
         )
     return ComputationError(
-        "a rate of infection or recovery is not finite at the disease-free state, so R0 does not exist",
+        Fault.NOT_FINITE(
+            "a rate of infection or recovery is not finite at the disease-free state, so R0 does not exist"
+        ),
         hint="Look for a division by zero, or a power below 1 of an infected compartment.",
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
-from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.errors import ComputationError, Fault, InputError
 from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.solver import checked_times
@@ -172,7 +172,7 @@ def seasonal_r0(
     from denguelab.analysis.periodic import periodic_r0
 
     if period is not None and not 0 < period < math.inf:
-        raise InputError(f"the period must be above zero, not {period:g}")
+        raise InputError(Fault.OUT_OF_RANGE("the period must be above zero, not {period:g}", period=period))
     periods = list(_periods(model))
     period = period or _common_period(periods, DAYS_IN["year"] / DAYS_IN[model.time_unit])
     grid = _default_times(model, period, until) if times is None else checked_times(times)

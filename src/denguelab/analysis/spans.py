@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.threshold import threshold
-from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.errors import ComputationError, Fault, InputError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.validation import bounds, check_value
@@ -26,7 +26,10 @@ def span(model: Model, name: str, low: End = None, high: End = None) -> tuple[fl
             check_value(model, model.settings[member], end, None)
     if not last - first > 1e-6 * max(abs(first), abs(last)):
         raise InputError(
-            f"'{name}' cannot run from {first:g} to {last:g}", hint="Give a low end, and a high end above it."
+            Fault.OUT_OF_RANGE(
+                "'{name}' cannot run from {first:g} to {last:g}", name=name, first=first, last=last
+            ),
+            hint="Give a low end, and a high end above it.",
         )
     return first, last
 

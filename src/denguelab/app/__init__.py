@@ -7,7 +7,7 @@ import os
 import socket
 import webbrowser
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8347
 
@@ -19,14 +19,18 @@ def _listening(port: int | None) -> socket.socket:
         if port is None:
             return socket.create_server((_HOST, 0))
         cause = os.strerror(error.errno or 0)
-        raise InputError(f"port {port} cannot be used: {cause}", hint="Choose another with --port.") from None
+        raise InputError(
+            Fault.CONNECTION("port {port} cannot be used: {cause}", port=port, cause=cause),
+            hint="Choose another with --port.",
+        ) from None
 
 
 def serve(port: int | None = None, *, browser: bool = True) -> None:
     """Serve the app to this computer alone, until Ctrl-C."""
     if importlib.util.find_spec("shiny") is None:
         raise InputError(
-            "the app needs Shiny, which is not installed", hint='Run: pip install "denguelab[app]"'
+            Fault.NOT_INSTALLED("the app needs Shiny, which is not installed"),
+            hint='Run: pip install "denguelab[app]"',
         )
     with _listening(port) as listener, contextlib.suppress(KeyboardInterrupt):
         print("Starting; the first time takes up to a minute.", flush=True)

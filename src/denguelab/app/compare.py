@@ -15,7 +15,7 @@ from denguelab.app.worker import part_html
 from denguelab.capability.protocol import Compute
 from denguelab.capability.study import BASELINE, Study
 from denguelab.core.cautions import Caution
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.report.blocks import Text
 from denguelab.report.model_pages import changes_text
 from denguelab.scenarios import section as report
@@ -86,9 +86,11 @@ def serve(state: State) -> None:
     def add(sent: Any) -> None:
         name, scenarios = sent["name"].strip(), state.draft().get("scenarios") or {}
         if name in ("", BASELINE):
-            raise InputError("the scenario needs a name of its own", hint="The baseline is always shown.")
+            raise InputError(
+                Fault.DUPLICATE("the scenario needs a name of its own"), hint="The baseline is always shown."
+            )
         if sent["every"] and not sent["for"]:
-            raise InputError("rounds need a length", hint="Fill in “Each lasting”.")
+            raise InputError(Fault.MISSING("rounds need a length"), hint="Fill in “Each lasting”.")
         state.change(scenarios={**scenarios, name: _with_measure(scenarios.get(name) or {}, sent)})
 
     @state.on("remove_scenario", problem)

@@ -16,7 +16,7 @@ from denguelab.app.tasks import Quick
 from denguelab.app.widgets import alert, caution, choice, field, form, hint, row, submit
 from denguelab.app.worker import html_of
 from denguelab.app.workspace import Workspace
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.files import LARGEST_DATA_FILE, confined_to, read_bytes
 from denguelab.study.inventory import models
 from denguelab.surveillance import CaseSeries, read_cases
@@ -94,7 +94,10 @@ def _options(file: str, sent: Mapping[str, str]) -> dict[str, Any]:
     for condition in _split(sent["where"]):
         column, equals, value = condition.partition("=")
         if not equals:
-            raise InputError(f"'{condition}' must read column=value", hint="For example: district=North")
+            raise InputError(
+                Fault.SYNTAX("'{condition}' must read column=value", condition=condition),
+                hint="For example: district=North",
+            )
         where.setdefault(column.strip(), []).append(value.strip())
     options = {
         "file": file,

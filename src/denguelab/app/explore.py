@@ -26,7 +26,7 @@ from denguelab.app.widgets import (
     submit,
 )
 from denguelab.capability.study import BASELINE, Study
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.words import percent, rounded, sentence
 from denguelab.report.words import moment, outcome_words
 from denguelab.scenarios import figures
@@ -200,11 +200,14 @@ def serve(state: State) -> None:
         name, scenarios = sent["name"].strip(), state.draft().get("scenarios") or {}
         if not trial():
             raise InputError(
-                "there is nothing to keep yet", hint="Move a slider under “Measures to try” first."
+                Fault.MISSING("there is nothing to keep yet"),
+                hint="Move a slider under “Measures to try” first.",
             )
         if not name or name in (BASELINE, *scenarios):
             raise InputError(
-                f"there is already a scenario named '{name}'" if name else "the scenario needs a name"
+                Fault.DUPLICATE("there is already a scenario named '{name}'", name=name)
+                if name
+                else Fault.MISSING("the scenario needs a name")
             )
         state.change(scenarios={**scenarios, name: dict(trial())})
         note.set(f"“{name}” is kept; see step 3.")

@@ -25,7 +25,7 @@ from denguelab.app.widgets import (
     tick,
 )
 from denguelab.app.workspace import Draft
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.fitting.observations import RUN_IN
 from denguelab.model import Model
 from denguelab.model.labels import family_of
@@ -123,7 +123,9 @@ def _block(earlier: Mapping[str, Any], sent: Mapping[str, str], cases: Mapping[s
     if survey := _prefixed(sent, "survey:"):
         given = [bool(survey[key]) for key in _SURVEY]
         if any(given) and not all(given):
-            raise InputError("a serosurvey needs its date, the number tested and the number positive")
+            raise InputError(
+                Fault.MISSING("a serosurvey needs its date, the number tested and the number positive")
+            )
         block["serosurveys"] = [survey] * all(given)
     return {key: value for key, value in block.items() if value}
 
@@ -179,12 +181,15 @@ def serve(state: State) -> None:
     def start(sent: Any) -> None:
         read, study, draft = reading.outcome(), state.study(), state.draft()
         if not isinstance(read, counts.Reading):
-            raise InputError("there are no counts to fit", hint="Upload a file first.")
+            raise InputError(Fault.TOO_LITTLE_DATA("there are no counts to fit"), hint="Upload a file first.")
         first, last = read.span
         first = max(first, datetime.date.fromisoformat(sent["from"])) if sent["from"] else first
         last = min(last, datetime.date.fromisoformat(sent["until"])) if sent["until"] else last
         if last < first:
-            raise InputError("no count lies between those dates", hint=f"The file has {read.series.summary}.")
+            raise InputError(
+                Fault.TOO_LITTLE_DATA("no count lies between those dates"),
+                hint=f"The file has {read.series.summary}.",
+            )
         block = _block(draft.get("fit") or {}, sent, read.options)
         known = _prefixed(sent, "set:")
         if "only_seed" in sent:

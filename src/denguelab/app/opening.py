@@ -6,7 +6,7 @@ from pathlib import Path
 
 from denguelab.app.workspace import STUDY, Draft, Workspace
 from denguelab.capability.study import FORMAT
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.files import confined_to
 from denguelab.formats.loading import load
 from denguelab.library import built_in
@@ -30,7 +30,11 @@ def draft_of_model(workspace: Workspace, name: str) -> Draft:
 def _draft_of_study(workspace: Workspace, name: str) -> Draft:
     path = workspace.folder / name
     if path.parent != workspace.folder:
-        raise InputError(f"the study '{name}' must be at the top of the archive, and not in a folder")
+        raise InputError(
+            Fault.CANNOT_READ(
+                "the study '{name}' must be at the top of the archive, and not in a folder", name=name
+            )
+        )
     with confined_to(workspace.folder):
         draft = parse_document(open_study(path).text, name).to_python()
     path.unlink()
@@ -55,7 +59,7 @@ def main_file(workspace: Workspace, uploads: Iterable[tuple[str, Path]]) -> tupl
     if len(studies or documents) != 1:
         found = ", ".join(studies or documents) or "none"
         raise InputError(
-            f"one study or one model is needed, but these files hold {found}",
+            Fault.AMBIGUOUS("one study or one model is needed, but these files hold {found}", found=found),
             hint="Choose a saved study (.zip), or a model (.yaml or .xml) together with the tables that it "
             "names. Case counts go in step 4.",
         )

@@ -21,7 +21,7 @@ from denguelab.app.widgets import (
     submit,
 )
 from denguelab.app.workspace import Draft
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.labels import family_of
@@ -98,11 +98,19 @@ def _blocks(draft: Draft, model: Model, sent: Mapping[str, str]) -> dict[str, An
             _idle(model, name),
         )
         if level == idle:
-            raise InputError(f"the strongest level of '{name}' is {level:g}, which means that it is not used")
+            raise InputError(
+                Fault.MISSING(
+                    "the strongest level of '{name}' is {level:g}, which means that it is not used",
+                    name=name,
+                    level=level,
+                )
+            )
         prices[name] = {"per_level": f"{sent[f'cost:{name}']} / {abs(level - idle):.12g}"}
         ranges[name] = {"range": sorted((idle, level))}
     if not prices:
-        raise InputError("no measure has a cost", hint="Enter one for each measure that the plan may use.")
+        raise InputError(
+            Fault.MISSING("no measure has a cost"), hint="Enter one for each measure that the plan may use."
+        )
     shape = (
         {key: sent[key] for key in ("rounds", "for")}
         if sent["shape"] == "rounds"
@@ -140,7 +148,7 @@ def serve(state: State) -> None:
     @state.on("own_plan", problem)
     def own_plan(_: Any) -> None:
         if "optimise" not in state.draft():
-            raise InputError("the study no longer has a plan of its own", hint="Use the form.")
+            raise InputError(Fault.MISSING("the study no longer has a plan of its own"), hint="Use the form.")
         state.run("plan", state.draft())
 
     @state.on("drop_plan", problem)

@@ -11,7 +11,7 @@ from shiny import reactive
 
 from denguelab.app.worker import Finished, work
 from denguelab.app.workspace import Draft, Workspace
-from denguelab.core.errors import DenguelabError
+from denguelab.core.errors import DenguelabError, Fault
 
 Result = TypeVar("Result")
 
@@ -117,4 +117,6 @@ async def _received(connection: Any) -> Any:
             await asyncio.sleep(0.05)
         return connection.recv()
     except (EOFError, OSError):
-        return DenguelabError("the work stopped without an answer", hint="The memory may have run out.")
+        return DenguelabError(
+            Fault.RUN_FAILED("the work stopped without an answer"), hint="The memory may have run out."
+        )

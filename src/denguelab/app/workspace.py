@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from denguelab.capability.study import Study
-from denguelab.core.errors import DenguelabError, InputError, describe
+from denguelab.core.errors import DenguelabError, Fault, InputError, describe
 from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE, confined_to, read_bytes
 from denguelab.core.yaml_writer import yaml_text
 from denguelab.model.document import Node
@@ -44,13 +44,15 @@ class Workspace:
         """Keep a file, and give the name that it has here."""
         parts = PurePosixPath(name.replace("\\", "/")).parts
         if not parts or any(part in ("/", "..") for part in parts):
-            raise InputError(f"the file name '{name}' leads out of its folder")
+            raise InputError(Fault.UNSAFE_PATH("the file name '{name}' leads out of its folder", name=name))
         safe = "/".join(re.sub(r'[\x00-\x1f<>:"|?*]|^~|[. ]$', "_", part) for part in parts)
         try:
             (self.folder / safe).parent.mkdir(parents=True, exist_ok=True)
             (self.folder / safe).write_bytes(content)
         except OSError as error:
-            raise InputError(f"'{name}' cannot be kept: {error.strerror}") from None
+            raise InputError(
+                Fault.CANNOT_WRITE("'{name}' cannot be kept: {strerror}", name=name, strerror=error.strerror)
+            ) from None
         return safe
 
     def take(self, name: str, path: Path) -> list[str]:
@@ -104,7 +106,9 @@ def _unpacked(name: str, content: bytes) -> Iterator[tuple[str, bytes]]:
             ]
             if len(entries) > _MOST_FILES or sum(each.file_size for each in entries) > _LARGEST_ARCHIVE:
                 limits = f"{_MOST_FILES} files or {_LARGEST_ARCHIVE // MEGABYTE} MB"
-                raise InputError(f"'{name}' holds more than {limits}")
+                raise InputError(
+                    Fault.TOO_LARGE("'{name}' holds more than {limits}", name=name, limits=limits)
+                )
             # Zipping a folder puts its name before every file.
             tops = {each.filename.partition("/")[0] for each in entries}
             top = f"{tops.pop()}/" if len(tops) == 1 and not tops & {"", ".."} else ""
@@ -112,7 +116,9 @@ def _unpacked(name: str, content: bytes) -> Iterator[tuple[str, bytes]]:
                 with archive.open(entry) as file:
                     yield entry.filename.removeprefix(top), file.read(entry.file_size)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError, EOFError) as error:
-        raise InputError(f"'{name}' cannot be unpacked: {error}") from None
+        raise InputError(
+            Fault.CANNOT_READ("'{name}' cannot be unpacked: {error}", name=name, error=error)
+        ) from None
 
 
 def archive_of(files: Mapping[str, str | bytes]) -> bytes:

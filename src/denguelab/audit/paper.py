@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from denguelab.audit.measures import Subject
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.formats.loading import load
 from denguelab.library import built_in
 from denguelab.model import Model, Quantity
@@ -23,7 +23,10 @@ class Paper:
     def __init__(self, name: str) -> None:
         papers = built_in("published")
         if name not in papers:
-            raise InputError(f"there are no published values for '{name}'", hint=suggest(name, papers))
+            raise InputError(
+                Fault.UNKNOWN_NAME("there are no published values for '{name}'", name=name),
+                hint=suggest(name, papers),
+            )
         document = parse_document(read_text(papers[name]), str(papers[name]))
         self.fields = document.fields(("until", "outcomes", "define", "claims", "figures"))
         self.name, self.until = name, self.fields["until"].number()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.printing import number_text
 
@@ -40,10 +41,18 @@ def read_grid(node: Node) -> Grid:
             fixed[name] = entry
     count = math.prod(map(len, levels.values()))
     if not levels or not count:
-        raise node.key_error(f"the grid {node.label} has no levels", "List them, as in `c: [0, 0.05, 0.1]`.")
+        raise node.key_error(
+            Fault.MISSING("the grid {label} has no levels", label=node.label),
+            "List them, as in `c: [0, 0.05, 0.1]`.",
+        )
     if count > MOST_POINTS:
         raise node.key_error(
-            f"the grid {node.label} has {count:,} points, above the limit of {MOST_POINTS:,}",
+            Fault.TOO_LARGE(
+                "the grid {label} has {count:,} points, above the limit of {most_points:,}",
+                label=node.label,
+                count=count,
+                most_points=MOST_POINTS,
+            ),
             "Use fewer levels, or dl.ensemble from Python.",
         )
     return Grid(levels, fixed)
@@ -54,6 +63,8 @@ def _evenly(entry: Node) -> tuple[Node, ...]:
     fields = entry.fields(keys, required=keys)
     count = fields["points"].integer(2)
     if count > MOST_POINTS:
-        raise fields["points"].error(f"a grid has at most {MOST_POINTS:,} points")
+        raise fields["points"].error(
+            Fault.TOO_LARGE("a grid has at most {most_points:,} points", most_points=MOST_POINTS)
+        )
     values = np.linspace(fields["from"].number(), fields["to"].number(), count)
     return tuple(replace(entry, value=number_text(float(f"{value:.12g}"))) for value in values)

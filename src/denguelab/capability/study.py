@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from denguelab.capability.grids import Grid, read_grid
-from denguelab.core.errors import NO_SUCH_FILE, InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.engine.simulation import horizon_of
 from denguelab.formats.loading import find, load, with_inputs
 from denguelab.model import Model, Quantity
@@ -79,7 +79,7 @@ class Study:
     @property
     def horizon(self) -> float:
         if self.until is None:
-            raise InputError("the study has no end", hint="Give `until`, as a time or a date.")
+            raise InputError(Fault.MISSING("the study has no end"), hint="Give `until`, as a time or a date.")
         return self.until
 
     def scenario_models(self, varied: Collection[str] = ()) -> dict[str, Model]:
@@ -116,7 +116,7 @@ def read_study(study: StudySource, keys: Collection[str], place: Placing) -> Stu
         document = parse_document(text, file)
     if "compartments" in document.entries():
         raise document.error(
-            "this is a model file, not a study file",
+            Fault.WRONG_TYPE("this is a model file, not a study file"),
             "A study names a model and says what to compare; `denguelab new` writes one to start from.",
         )
     fields = document.fields(keys, required=["model"])
@@ -125,7 +125,7 @@ def read_study(study: StudySource, keys: Collection[str], place: Placing) -> Stu
     model = _placed(model or _named_model(fields["model"], folder), fields, folder, place)
     if "until" not in fields and "fit" not in fields:
         raise document.error(
-            "the study has no end", "Add `until`, as a time or a date, such as `until: 365`."
+            Fault.MISSING("the study has no end"), "Add `until`, as a time or a date, such as `until: 365`."
         )
     opened = Study(
         name=fields["name"].text() if "name" in fields else model.name,
@@ -156,8 +156,10 @@ def _named_model(node: Node, folder: Path) -> Model:
     try:
         return load(path)
     except InputError as error:
-        if error.code == NO_SUCH_FILE:
-            raise node.error(f"there is no model file '{path}'", error.hint) from None
+        if error.code is Fault.NO_SUCH_FILE:
+            raise node.error(
+                Fault.NO_SUCH_FILE("there is no model file '{path}'", path=path), error.hint
+            ) from None
         raise
 
 
@@ -183,10 +185,13 @@ def _new_names(model: Model, block: Node | None) -> dict[str, Node]:
     for name, node in entries.items():
         if name in model.names or name in model.families:
             raise node.key_error(
-                f"the model already has a '{name}'", "Change a value under `set`, or choose another name."
+                Fault.DUPLICATE("the model already has a '{name}'", name=name),
+                "Change a value under `set`, or choose another name.",
             )
         if not NAME.fullmatch(name):
-            raise node.key_error(f"'{name}' cannot be a name", "A name is letters, digits and _.")
+            raise node.key_error(
+                Fault.BAD_NAME("'{name}' cannot be a name", name=name), "A name is letters, digits and _."
+            )
     return entries
 
 
@@ -194,7 +199,7 @@ def _scenarios(block: Node) -> dict[str, Changes]:
     scenarios = {name: node.entries() for name, node in block.entries().items()}
     if scenarios.get(BASELINE):
         raise block.entries()[BASELINE].key_error(
-            "the baseline is the model as it is, and always runs",
+            Fault.CONFLICT("the baseline is the model as it is, and always runs"),
             "Move these values to `set`, or give the scenario another name.",
         )
     return {BASELINE: {}, **scenarios}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.serial import json_text
 
 if TYPE_CHECKING:
@@ -70,7 +70,9 @@ def pairs(items: Iterable[str] | None, option: str) -> list[tuple[str, str]]:
     for item in items or ():
         name, equals, value = item.partition("=")
         if not equals or not name.strip():
-            raise InputError(f"{option} needs NAME=VALUE, not '{item}'")
+            raise InputError(
+                Fault.SYNTAX("{option} needs NAME=VALUE, not '{item}'", option=option, item=item)
+            )
         split.append((name.strip(), value.strip()))
     return split
 

@@ -17,7 +17,7 @@ from denguelab.cli.common import (
     sharing,
     warn,
 )
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 
 commands = typer.Typer()
 
@@ -72,7 +72,8 @@ def outlook(
     check_writable(folder)
     if len(measures := dict(pairs(measure, "--measure"))) < len(measure or ()):
         raise InputError(
-            "--measure names a control twice", hint="To compare levels, use a study's `scenarios`."
+            Fault.DUPLICATE("--measure names a control twice"),
+            hint="To compare levels, use a study's `scenarios`.",
         )
     results = calls.outlook(cases, measures=measures or None, **filtering, **reading)
     report = results.write(folder)

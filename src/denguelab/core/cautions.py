@@ -2,20 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
 from typing import Any
 
 from denguelab.core.errors import Location, describe
-from denguelab.core.messages import say
-
-
-class Severity(IntEnum):
-    # How the work was done. A report gives it with the method.
-    NOTE = 1
-    # A limit of the answer. A report gives it beside the answer.
-    WARNING = 2
-    # The answer cannot be relied on. A report gives it first.
-    SERIOUS = 3
+from denguelab.core.messages import Severity, say
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,70 @@
 """The two ways in which work fails: the input is bad, or the computation did not succeed."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from denguelab.core.messages import Severity, say
 
 _WIDEST_EXCERPT = 120
-NO_SUCH_FILE = "no_such_file"
+
+
+class Fault(StrEnum):
+    """The kinds of error. A code stays the same in later releases, although its sentences may change."""
+
+    # Files and the machine.
+    NO_SUCH_FILE = auto()
+    CANNOT_READ = auto()
+    CANNOT_WRITE = auto()
+    UNSAFE_PATH = auto()
+    NOT_INSTALLED = auto()
+    CONNECTION = auto()
+    # What is written in a file or an option.
+    SYNTAX = auto()
+    WRONG_TYPE = auto()
+    BAD_NAME = auto()
+    UNKNOWN_NAME = auto()
+    MISSING = auto()
+    DUPLICATE = auto()
+    CONFLICT = auto()
+    AMBIGUOUS = auto()
+    OUT_OF_RANGE = auto()
+    TOO_LARGE = auto()
+    UNSUPPORTED = auto()
+    # What the model or the data cannot give.
+    BAD_MODEL = auto()
+    NOT_APPLICABLE = auto()
+    BAD_DATA = auto()
+    TOO_LITTLE_DATA = auto()
+    OUTSIDE_DATES = auto()
+    # Work that did not succeed.
+    NOT_FINITE = auto()
+    NO_R0 = auto()
+    RUN_FAILED = auto()
+    INFEASIBLE = auto()
+    OTHER = auto()
+
+    def __call__(self, template: str, /, **arguments: object) -> "Message":
+        """The message of an error of this kind."""
+        message = Message(say(template, **arguments))
+        message.code, message.arguments = self, arguments
+        return message
+
+
+class Message(str):
+    """A sentence that remembers its kind and the values that were put into it."""
+
+    code: Fault
+    arguments: Mapping[str, object]
+
+
+def extended(message: str, template: str, /, **arguments: object) -> Message:
+    """The same fault in a longer sentence, in which `{cause}` stands for the first one."""
+    if not isinstance(message, Message):
+        message = Fault.OTHER("{cause}", cause=message)
+    return message.code(template, **{**message.arguments, **arguments, "cause": message})
 
 
 @dataclass(frozen=True)
@@ -45,19 +103,17 @@ def describe(message: str, location: Location | None = None, hint: str = "") -> 
 
 
 class DenguelabError(Exception):
-    """A failure with a cause that the user can act on."""
+    """A failure with a cause that the user can act on. Programs test its `code`, never its message."""
 
-    # Programs test this, never the message. An error of no special kind has the code of its class.
-    code = "error"
+    severity = Severity.ERROR
 
-    def __init__(
-        self, message: str, location: Location | None = None, hint: str = "", code: str = ""
-    ) -> None:
+    def __init__(self, message: str, location: Location | None = None, hint: str = "") -> None:
         super().__init__(message, location, hint)
         self.message = message
         self.location = location
         self.hint = hint
-        self.code = code or self.code
+        self.code = message.code if isinstance(message, Message) else Fault.OTHER
+        self.arguments = message.arguments if isinstance(message, Message) else {}
 
     def __str__(self) -> str:
         return describe(self.message, self.location, self.hint)
@@ -66,13 +122,9 @@ class DenguelabError(Exception):
 class InputError(DenguelabError, ValueError):
     """A file, name or value is wrong. Commands exit with status 2."""
 
-    code = "bad_input"
-
 
 class ComputationError(DenguelabError, RuntimeError):
     """The input was understood, but no trustworthy answer was reached. Commands exit with status 1."""
-
-    code = "computation_failed"
 
 
 @contextmanager
@@ -81,8 +133,8 @@ def in_scenario(name: str) -> Iterator[None]:
     try:
         yield
     except DenguelabError as error:
-        message = f"{error.message}, in the scenario '{name}'"
-        raise type(error)(message, error.location, error.hint, error.code) from None
+        message = extended(error.message, "{cause}, in the scenario '{scenario}'", scenario=name)
+        raise type(error)(message, error.location, error.hint) from None
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from denguelab.core.errors import NO_SUCH_FILE, InputError, Location, nearest, suggest
+from denguelab.core.errors import Fault, InputError, Location, nearest, suggest
 
 MEGABYTE = 1_000_000
 # Of a case or weather file, and of an upload.
@@ -35,7 +35,7 @@ def _check_confinement(path: Path) -> None:
     for resolve in (os.path.abspath, os.path.realpath):
         if not any(Path(resolve(path)).is_relative_to(root) for root in allowed):
             raise InputError(
-                f"'{path.name}' lies outside the uploaded files",
+                Fault.UNSAFE_PATH("'{path}' lies outside the uploaded files", path=path.name),
                 hint="Upload that file too, and name it without a folder.",
             )
 
@@ -53,12 +53,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except FileNotFoundError:
         beside = [each.name for each in path.parent.glob("*.*")] if path.parent.is_dir() else []
         hint = suggest(path.name, beside) if nearest(path.name, beside) else ""
-        raise InputError("no such file", where, hint, NO_SUCH_FILE) from None
+        raise InputError(Fault.NO_SUCH_FILE("no such file"), where, hint) from None
     except (OSError, ValueError) as error:
         cause = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", None) or str(error)
-        raise InputError(f"the file cannot be read: {cause}", where) from None
+        raise InputError(Fault.CANNOT_READ("the file cannot be read: {cause}", cause=cause), where) from None
     if too_large or len(content) > limit:
-        raise InputError(f"the file is larger than the limit of {limit // MEGABYTE} MB", where)
+        raise InputError(
+            Fault.TOO_LARGE("the file is larger than the limit of {limit} MB", limit=limit // MEGABYTE), where
+        )
     return content
 
 
@@ -73,7 +75,9 @@ def write_files(folder: Path, files: Mapping[str, str | bytes], inputs: Collecti
     for path in temporaries:
         if path.resolve() in inputs:
             raise InputError(
-                "the results would overwrite this input", Location(str(path)), "Choose another folder."
+                Fault.CANNOT_WRITE("the results would overwrite this input"),
+                Location(str(path)),
+                "Choose another folder.",
             )
     path = folder
     try:
@@ -93,7 +97,7 @@ def write_files(folder: Path, files: Mapping[str, str | bytes], inputs: Collecti
                 temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"this cannot be written: {error.strerror}",
+            Fault.CANNOT_WRITE("this cannot be written: {strerror}", strerror=error.strerror),
             Location(str(path)),
             "Choose another place, or close the file if another program has it open.",
         ) from None
@@ -105,6 +109,11 @@ def check_writable(folder: Path) -> None:
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         cause = "is read-only" if existing.is_dir() else "is a file, not a folder"
         raise InputError(
-            f"results cannot be written in '{folder}': '{existing.name}' {cause}",
+            Fault.CANNOT_WRITE(
+                "results cannot be written in '{folder}': '{existing}' {cause}",
+                folder=folder,
+                existing=existing.name,
+                cause=cause,
+            ),
             hint="Choose another --out.",
         )

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.errors import ComputationError, Fault, InputError
 from denguelab.core.progress import check_cancelled
 from denguelab.core.version import __version__
 
@@ -27,21 +27,31 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask", hint='Run: pip install "denguelab[dask]"') from None
+        raise InputError(
+            Fault.NOT_INSTALLED("a scheduler needs Dask"), hint='Run: pip install "denguelab[dask]"'
+        ) from None
     if isinstance(scheduler, Client):
         if scheduler.status != "running":
-            raise InputError("the Dask client is closed")
+            raise InputError(Fault.CONNECTION("the Dask client is closed"))
         yield scheduler
         return
     hint = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
     if not isinstance(scheduler, str) or not scheduler.rpartition(":")[2].isdigit():
-        raise InputError(f"'{scheduler}' is not the address of a scheduler", hint=hint)
+        raise InputError(
+            Fault.CONNECTION("'{scheduler}' is not the address of a scheduler", scheduler=scheduler),
+            hint=hint,
+        )
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError, RuntimeError) as error:
         cause = "" if isinstance(error, OSError) else f" ({error})"
-        raise InputError(f"no Dask scheduler answers at '{scheduler}'{cause}", hint=hint) from None
+        raise InputError(
+            Fault.CONNECTION(
+                "no Dask scheduler answers at '{scheduler}'{cause}", scheduler=scheduler, cause=cause
+            ),
+            hint=hint,
+        ) from None
     with client:
         yield client
 
@@ -53,7 +63,13 @@ def _unpacked(packed: bytes) -> Callable[[Any], Any]:
 
 def _run_chunk(version: str, packed: bytes, chunk: bytes) -> Any:
     if version != __version__:
-        raise ComputationError(f"a worker has denguelab {__version__}, but this is {version}")
+        raise ComputationError(
+            Fault.CONNECTION(
+                "a worker has denguelab {version__}, but this is {version}",
+                version__=__version__,
+                version=version,
+            )
+        )
     return _unpacked(packed)(pickle.loads(chunk))
 
 
@@ -63,7 +79,9 @@ def _threads(client: Any, patience: float) -> int:
     while not (count := sum(client.nthreads().values())):
         if time.monotonic() > deadline:
             raise ComputationError(
-                f"the Dask scheduler has had no workers for {patience} seconds",
+                Fault.CONNECTION(
+                    "the Dask scheduler has had no workers for {patience} seconds", patience=patience
+                ),
                 hint=f"Start one with `dask worker {client.scheduler.address}`.",
             )
         check_cancelled()
@@ -102,7 +120,7 @@ def map_on_cluster(work: Callable[[Any], Any], chunks: Iterable[Any], scheduler:
                 yield _awaited(client, pending.popleft())
         except (KilledWorker, CancelledError, OSError, ImportError) as error:
             raise ComputationError(
-                f"the Dask cluster could not finish the work: {error}",
+                Fault.CONNECTION("the Dask cluster could not finish the work: {error}", error=error),
                 hint=f"The scheduler must stay up, and it and every worker need denguelab {__version__}.",
             ) from None
         finally:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.engine.explicit import NEGATIVE, STIFF
 from denguelab.engine.system import System
 from denguelab.model import Model
@@ -51,7 +51,13 @@ def diagnose(
         ]
         kind, part = parts[fired[0] if fired else int(drains.argmax())]
         return ComputationError(
-            f"{kind} '{part.name}' takes more from '{name}' than it holds, {moment}",
+            Fault.RUN_FAILED(
+                "{kind} '{part}' takes more from '{name}' than it holds, {moment}",
+                kind=kind,
+                part=part.name,
+                name=name,
+                moment=moment,
+            ),
             part.location,
             f"Make it fall to zero as {name} does: multiply by {name}, or cap it with min(..., {name}).",
         )
@@ -59,7 +65,13 @@ def diagnose(
     if len(broken):
         kind, part = parts[broken[0]]
         return ComputationError(
-            f"{kind} '{part.name}' {_fault(expanded[broken[0]], point)} {moment}",
+            Fault.NOT_FINITE(
+                "{kind} '{part}' {fault} {moment}",
+                kind=kind,
+                part=part.name,
+                fault=_fault(expanded[broken[0]], point),
+                moment=moment,
+            ),
             part.location,
             "Check the values that it uses, or guard it with if(...) or max(...).",
         )
@@ -103,12 +115,22 @@ def _too_fast(
     kind, part = parts[int(change.argmax())]
     if status == STIFF:
         return ComputationError(
-            f"{kind} '{part.name}' switches back and forth too fast to follow {moment}",
+            Fault.RUN_FAILED(
+                "{kind} '{part}' switches back and forth too fast to follow {moment}",
+                kind=kind,
+                part=part.name,
+                moment=moment,
+            ),
             part.location,
             "Replace a sharp switch on a compartment by a smooth one, such as x / (x + small).",
         )
     return ComputationError(
-        f"{kind} '{part.name}' blows up or stops being a number {moment}",
+        Fault.RUN_FAILED(
+            "{kind} '{part}' blows up or stops being a number {moment}",
+            kind=kind,
+            part=part.name,
+            moment=moment,
+        ),
         part.location,
         "Look for unbounded growth, a division by something that reaches zero, "
         "or the root of a negative number.",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.progress import advance
 from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
@@ -69,13 +69,20 @@ def ensemble(
 
 def _columns(frame: pd.DataFrame) -> dict[str, np.ndarray]:
     if frame.columns.has_duplicates:
-        raise InputError(f"the draws have two columns named '{frame.columns[frame.columns.duplicated()][0]}'")
+        raise InputError(
+            Fault.DUPLICATE(
+                "the draws have two columns named '{columns}'",
+                columns=frame.columns[frame.columns.duplicated()][0],
+            )
+        )
     columns = {}
     for name, column in frame.items():
         try:
             columns[str(name)] = column.to_numpy(dtype=float)
         except (TypeError, ValueError):
             raise InputError(
-                f"the column '{name}' of the draws holds something that is not a number"
+                Fault.WRONG_TYPE(
+                    "the column '{name}' of the draws holds something that is not a number", name=name
+                )
             ) from None
     return columns

@@ -2,7 +2,7 @@
 
 import os
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 
 _ASSUMED = 16e9
 
@@ -15,5 +15,10 @@ def check_fits(numbers: float, what: str, hint: str) -> None:
         memory = _ASSUMED
     if 8 * numbers > memory / 2:
         raise InputError(
-            f"{what} would take {8 * numbers / 1e9:,.0f} GB, which does not fit in memory", hint=hint
+            Fault.TOO_LARGE(
+                "{what} would take {numbers:,.0f} GB, which does not fit in memory",
+                what=what,
+                numbers=8 * numbers / 1000000000.0,
+            ),
+            hint=hint,
         )

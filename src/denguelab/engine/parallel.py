@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.progress import listening
 
 Chunk = TypeVar("Chunk")
@@ -33,7 +33,9 @@ def thread_count(threads: int | None) -> int:
     if threads is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if threads < 1:
-        raise InputError(f"the number of threads must be at least 1, not {threads}")
+        raise InputError(
+            Fault.OUT_OF_RANGE("the number of threads must be at least 1, not {threads}", threads=threads)
+        )
     return threads
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.notebook import table
 from denguelab.engine.memory import check_fits
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver, checked_times
@@ -74,7 +74,9 @@ def horizon_of(model: Model, until: float | str | datetime.date | Node) -> float
     node = Node.of(until, "until")
     horizon = float(evaluate(model.time_of(read_moment(node), node.location), {}))
     if not 0 < horizon < np.inf:
-        raise node.error(f"the run must end after it starts, but 'until' is {node.text()}")
+        raise node.error(
+            Fault.OUT_OF_RANGE("the run must end after it starts, but 'until' is {text}", text=node.text())
+        )
     return horizon
 
 
@@ -85,7 +87,9 @@ def output_times(model: Model, horizon: float, every: float | None = None) -> np
         every *= np.ceil(horizon / every / _MOST_DEFAULT_POINTS)
         every = every if horizon / every >= 20 else horizon / 100
     if not 0 < every < np.inf:
-        raise InputError(f"the time between outputs must be above zero, not {every:g}")
+        raise InputError(
+            Fault.OUT_OF_RANGE("the time between outputs must be above zero, not {every:g}", every=every)
+        )
     size = len(model.compartments) + len(model.outcomes) + 2
     check_fits(horizon / every * size, "the output", "Ask for output less often.")
     return np.append(every * np.arange(max(np.ceil(horizon / every - 1e-9), 1)), horizon)
@@ -99,7 +103,7 @@ def run_times(
 ) -> np.ndarray:
     """The output times of a run that is given its end, its times, or both."""
     if until is None and times is None:
-        raise InputError("the run has no end", hint="Give `until`, or the output `times`.")
+        raise InputError(Fault.MISSING("the run has no end"), hint="Give `until`, or the output `times`.")
     if times is None:
         return output_times(model, horizon_of(model, until or 0), every)
     grid = checked_times(times)

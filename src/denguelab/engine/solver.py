@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError, DenguelabError, InputError, suggest
+from denguelab.core.errors import ComputationError, DenguelabError, Fault, InputError, suggest
 from denguelab.engine import explicit
 from denguelab.engine.diagnosis import diagnose
 from denguelab.engine.explicit import DONE, NEGATIVE, NOT_FINITE, REBOUND, STIFF, Answer, Job
@@ -62,7 +62,11 @@ class Solver:
         self.times = checked_times(times)
         self.outputs = checked_outputs(model, outputs)
         if not 1e-14 <= tolerance <= 1e-2:
-            raise InputError(f"the tolerance must be between 1e-14 and 0.01, not {tolerance:g}")
+            raise InputError(
+                Fault.OUT_OF_RANGE(
+                    "the tolerance must be between 1e-14 and 0.01, not {tolerance:g}", tolerance=tolerance
+                )
+            )
         self.tolerance = tolerance
         self.with_peaks = peaks
         self._columns = {member: column for column in varied for member in model.members(column)}
@@ -199,7 +203,7 @@ class Solver:
                     check_value(self.model, self.model.settings[name], own[name], None)
             except InputError as fault:
                 return fault
-            return ComputationError("a value lies outside its range")
+            return ComputationError(Fault.OUT_OF_RANGE("a value lies outside its range"))
 
         series = dict(zip(self.outputs, answer.series, strict=False))
         return Batch(series, answer.series[len(series) :], final, answer.peaks, failed, stiff, error)
@@ -212,7 +216,10 @@ def checked_outputs(model: Model, outputs: Sequence[str]) -> tuple[str, ...]:
         found = model.matching(name, model.outcomes) or model.matching(name, model.compartments)
         if not found:
             choices = [*model.outcomes, *model.compartments]
-            raise InputError(f"'{name}' is neither an outcome nor a compartment", hint=suggest(name, choices))
+            raise InputError(
+                Fault.UNKNOWN_NAME("'{name}' is neither an outcome nor a compartment", name=name),
+                hint=suggest(name, choices),
+            )
         names += found
     return tuple(dict.fromkeys(names))
 
@@ -222,9 +229,9 @@ def checked_times(times: Any) -> np.ndarray:
     try:
         checked = np.array(times, dtype=float, ndmin=1)
     except (TypeError, ValueError):
-        raise InputError("the output times must be numbers") from None
+        raise InputError(Fault.WRONG_TYPE("the output times must be numbers")) from None
     if checked.ndim != 1 or not len(checked) or not np.isfinite(checked).all():
-        raise InputError("the output times must be a list of finite numbers")
+        raise InputError(Fault.WRONG_TYPE("the output times must be a list of finite numbers"))
     if checked[0] < 0 or (np.diff(checked) <= 0).any():
-        raise InputError("the output times must rise, and start at 0 or later")
+        raise InputError(Fault.OUT_OF_RANGE("the output times must rise, and start at 0 or later"))
     return checked

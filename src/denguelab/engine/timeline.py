@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.engine.breakpoints import Breakpoints
 from denguelab.model import Event, Input, Model, Window
 from denguelab.model.evaluation import evaluate
@@ -104,12 +104,16 @@ def _repeated(first: np.ndarray, every: Any, horizon: float, location: Location 
         return first
     every = _column(every)
     if not np.all(every > 0):
-        raise InputError("'every' must be above zero", location)
+        raise InputError(Fault.OUT_OF_RANGE("'every' must be above zero"), location)
     skipped = np.maximum(np.floor(-first / every), 0)
     count = np.max((horizon - first) / every - skipped)
     if count > MOST_BREAKS:
         raise InputError(
-            f"something repeats {count:.3g} times in the run, above the limit of {MOST_BREAKS:,}",
+            Fault.TOO_LARGE(
+                "something repeats {count:.3g} times in the run, above the limit of {most_breaks:,}",
+                count=count,
+                most_breaks=MOST_BREAKS,
+            ),
             location,
             "Repeat it less often, or use its average level.",
         )
@@ -186,8 +190,14 @@ def _check_covered(model: Model, series: Input, first: float, last: float) -> No
         return
     moments = [str(model.date_at(each) or f"time {each:g}") for each in (times[0], times[-1], first, last)]
     raise InputError(
-        f"input '{series.name}' runs from {moments[0]} to {moments[1]}, "
-        f"but is needed from {moments[2]} to {moments[3]}",
+        Fault.OUTSIDE_DATES(
+            "input '{series}' runs from {first} to {last}, but is needed from {needed_from} to {needed_to}",
+            series=series.name,
+            first=moments[0],
+            last=moments[1],
+            needed_from=moments[2],
+            needed_to=moments[3],
+        ),
         series.location,
         "Give a longer series, or change the start or the end of the run.",
     )

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from denguelab.core.cautions import Caution, Severity
-from denguelab.core.errors import InputError
+from denguelab.core.cautions import Caution
+from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import Severity
 from denguelab.core.words import counted, date_text
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.history import History, in_periods
@@ -50,7 +51,7 @@ def read_counts(fields: Mapping[str, Node], folder: Path, origin: datetime.date 
     history = in_periods(rows, _MONDAY if iso else _SUNDAY) if rows else None
     if history is None:
         raise cases.key_error(
-            "the counts fill no whole week within the dates to use",
+            Fault.TOO_LITTLE_DATA("the counts fill no whole week within the dates to use"),
             f"The file holds {series.summary}. If a day with no row has no case, give "
             f"{option('gaps', 'zero')}.",
         )
@@ -87,7 +88,12 @@ def _today(series: CaseSeries, as_of: Node | None) -> datetime.date:
         return latest
     if not first.start <= as_of.date() <= latest + datetime.timedelta(max(last.days, 7)):
         raise as_of.error(
-            f"the date {as_of.date()} is outside the file, which runs from {first.start} to {latest}",
+            Fault.OUTSIDE_DATES(
+                "the date {date} is outside the file, which runs from {start} to {latest}",
+                date=as_of.date(),
+                start=first.start,
+                latest=latest,
+            ),
             "Choose a date within it, or leave the date out to use the whole file.",
         )
     return min(as_of.date(), latest)
@@ -152,17 +158,26 @@ def _check(history: History, cases: Node, series: CaseSeries) -> None:
     unit = history.cadence.unit
     if history.days > _LONGEST_PERIOD:
         raise InputError(
-            f"the latest counts are for a {unit} each, but the filter needs counts by day, week or month",
+            Fault.NOT_APPLICABLE(
+                "the latest counts are for a {unit} each, but the filter needs counts by day, week or month",
+                unit=unit,
+            ),
             cases.key_location,
             "Use a file with shorter periods, or choose its rows with `where`.",
         )
     if (known := history.complete) < FEWEST_PERIODS:
         raise cases.key_error(
-            f"too few {unit}s: {known} can be used, and at least {FEWEST_PERIODS} complete ones are needed",
+            Fault.TOO_LITTLE_DATA(
+                "too few {unit}s: {known} can be used, and at least {fewest_periods} complete ones are "
+                "needed",
+                unit=unit,
+                known=known,
+                fewest_periods=FEWEST_PERIODS,
+            ),
             f"The file holds {series.summary}.",
         )
     if not np.nansum(history.counts):
         raise cases.key_error(
-            "every count is 0, so there is no transmission to follow",
+            Fault.TOO_LITTLE_DATA("every count is 0, so there is no transmission to follow"),
             "If the place has had cases, check `where`, `count` and the dates to use.",
         )

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from math import isclose
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.fitting.hosts import infection_flows
 from denguelab.model import Flow, Model, Quantity
 from denguelab.model.expression import (
@@ -45,7 +45,10 @@ def _infections(model: Model, outcome: str) -> list[Flow]:
     )
     if not flows or not model.infected:
         raise InputError(
-            "the filter needs to know how people are infected, but the model has no flow of new infections",
+            Fault.NOT_APPLICABLE(
+                "the filter needs to know how people are infected, but the model has no flow of new "
+                "infections"
+            ),
             Location(model.file) if model.file else None,
             "List the infected compartments in the model, as in `infected: [E, I]`.",
         )

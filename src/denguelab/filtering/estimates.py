@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from denguelab.core.cautions import Caution, Severity
+from denguelab.core.cautions import Caution
+from denguelab.core.messages import Severity
 from denguelab.core.words import date_text, percent
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.filter import Filtered

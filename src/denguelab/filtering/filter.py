@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.core.progress import check_cancelled
 from denguelab.engine.memory import check_fits
 from denguelab.filtering.covariates import EFFECTS, covariates
@@ -145,6 +145,8 @@ class Filter:
 def _check_alive(belief: Belief, period: Period) -> None:
     if not np.isfinite(belief.fit).any():
         raise ComputationError(
-            f"the filter cannot run the model through the period from {day(period.start)}",
+            Fault.RUN_FAILED(
+                "the filter cannot run the model through the period from {start}", start=day(period.start)
+            ),
             hint="Check that `denguelab simulate` runs it for as long, and that its infection can spread.",
         )

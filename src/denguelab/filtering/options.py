@@ -10,6 +10,7 @@ import numpy as np
 
 from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution
+from denguelab.core.errors import Fault
 from denguelab.filtering.counts import read_counts
 from denguelab.filtering.drift import DriftingModel, drifting, with_population
 from denguelab.filtering.history import History
@@ -69,7 +70,9 @@ def _fields(block: Node) -> Mapping[str, Node]:
 
 def _population(node: Node) -> float:
     if node.number() < 1:
-        raise node.error(f"the population must be at least 1, not {node.text()}")
+        raise node.error(
+            Fault.OUT_OF_RANGE("the population must be at least 1, not {text}", text=node.text())
+        )
     return node.number()
 
 
@@ -89,7 +92,7 @@ def place(model: Model, keys: Mapping[str, Node], folder: Path) -> Model:
         return model
     if "start" in keys:
         raise keys["start"].key_error(
-            "a study that uses the filter starts on the day after the last count",
+            Fault.CONFLICT("a study that uses the filter starts on the day after the last count"),
             "Remove `start`. To leave counts out, give `from` or `as_of` under `fit`.",
         )
     block = keys["fit"]
@@ -128,7 +131,11 @@ def read(study: Study, origin: datetime.date | None = None) -> Options | None:
     filtered = counts.history.starts <= (origin or datetime.date.max).toordinal()
     if (total := np.nansum(counts.history.counts[filtered])) > population:
         raise fields["population"].error(
-            f"the population, {population:,.0f}, is smaller than the {total:,.0f} cases in the file",
+            Fault.CONFLICT(
+                "the population, {population:,.0f}, is smaller than the {total:,.0f} cases in the file",
+                population=population,
+                total=total,
+            ),
             "Give the number of people, not of thousands, or choose one place with `where`.",
         )
     weather = read_fit_weather(fields, counts, folder)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.filtering.drift import IMPORTS, TRANSMISSION
 from denguelab.filtering.filter import Filtered
 from denguelab.filtering.kalman import OUTLIERS, OUTLYING_DISPERSION, weights_of
@@ -104,7 +104,10 @@ class Paths:
         failed = np.isnan(means).any(axis=0)
         if failed.mean() > 0.02:
             raise ComputationError(
-                f"the model cannot be run on from the filtered state in {failed.mean():.0%} of the paths",
+                Fault.RUN_FAILED(
+                    "the model cannot be run on from the filtered state in {mean:.0%} of the paths",
+                    mean=failed.mean(),
+                ),
                 hint="Look for a flow that can take more from a compartment than it holds.",
             )
         # A neighbour has the same member or the next, and so stands in for one of the few that fail.

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from denguelab.capability.study import Study
-from denguelab.core.cautions import Caution, Severity
-from denguelab.core.messages import say
+from denguelab.core.cautions import Caution
+from denguelab.core.messages import Severity, say
 from denguelab.core.words import date_text, number, span
 from denguelab.filtering.estimates import FEWEST_CASES
 from denguelab.filtering.result import FilteredFit

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from denguelab.core.cautions import Caution, Severity
-from denguelab.core.errors import InputError, Location
+from denguelab.core.cautions import Caution
+from denguelab.core.errors import Fault, InputError, Location
+from denguelab.core.messages import Severity
 from denguelab.core.words import date_text
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.counts import Counts, is_off
@@ -47,7 +48,9 @@ def read_fit_weather(fields: Mapping[str, Node], counts: Counts, folder: Path) -
         found = read_weather(path, named, **reading)
         if not found:
             hint = f"Name them with {option('temperature', 'COLUMN')} or {option('rain', 'COLUMN')}."
-            raise InputError("no column of temperature or rain was found", Location(str(path)), hint)
+            raise InputError(
+                Fault.MISSING("no column of temperature or rain was found"), Location(str(path)), hint
+            )
         readings = {kind: _readings(each, counts) for kind, each in found.items()}
     except InputError as error:
         if node or named:
@@ -61,7 +64,11 @@ def read_fit_weather(fields: Mapping[str, Node], counts: Counts, folder: Path) -
 def _readings(series: Series, counts: Counts) -> Readings:
     history, where = counts.history, Location(series.file)
     if series.ends is None:
-        raise InputError(f"the column '{series.column}' has no dates", where, "Add a column of dates.")
+        raise InputError(
+            Fault.MISSING("the column '{column}' has no dates", column=series.column),
+            where,
+            "Add a column of dates.",
+        )
     days = np.array([each.toordinal() for each in series.ends])
     if series.ends == series.dates and len(days) > 1:
         # A date stands for the week or the month that it begins, whose mean is only known at the end.
@@ -69,8 +76,13 @@ def _readings(series: Series, counts: Counts) -> Readings:
     kept = np.isfinite(series.values) & (days <= history.today)
     if not (days[kept] >= history.starts[0]).any():
         raise InputError(
-            f"the column '{series.column}' has no value from {day(history.starts[0])} to "
-            f"{day(history.today)}, which are the dates of the counts",
+            Fault.OUTSIDE_DATES(
+                "the column '{column}' has no value from {starts} to {today}, which are the dates of the "
+                "counts",
+                column=series.column,
+                starts=day(history.starts[0]),
+                today=day(history.today),
+            ),
             where,
         )
     return days[kept], series.values[kept]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.core.progress import advance
 from denguelab.fitting.likelihood import Likelihood, log_prior
 from denguelab.fitting.proposals import proposals
@@ -37,8 +37,13 @@ def prior_cloud(likelihood: Likelihood, seed: int) -> Cloud:
     if (usable := int(np.isfinite(heights).sum())) < _FEWEST_USABLE:
         failure = likelihood.first_failure(likelihood.problem.values_at(scores))
         raise ComputationError(
-            f"only {usable} of {_PRIOR_POINTS:,} draws from the priors can be run; in the first that fails, "
-            + (failure.message if failure else "the likelihood is not a finite number"),
+            Fault.RUN_FAILED(
+                "only {usable} of {count:,} draws from the priors can be run; in the first that fails, "
+                "{cause}",
+                usable=usable,
+                count=_PRIOR_POINTS,
+                cause=failure.message if failure else "the likelihood is not a finite number",
+            ),
             failure.location if failure else None,
             "Narrow the priors to values for which the model holds.",
         )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.fitting.problem import Survey
 from denguelab.fitting.reading import read_series
 from denguelab.model import Model
@@ -35,17 +35,23 @@ def read_counts(fields: Mapping[str, Node], folder: Path) -> tuple[CaseSeries, t
     rows = tuple(row for row in series.rows if first <= row.start and row.end < last)
     if not rows:
         raise fields.get("from", fields.get("until", fields["cases"])).error(
-            "no count lies wholly within the dates to fit", f"The file holds {series.summary}."
+            Fault.TOO_LITTLE_DATA("no count lies wholly within the dates to fit"),
+            f"The file holds {series.summary}.",
         )
     for row in rows:
         if row.cases < 0 or row.cases != round(row.cases):
             raise fields["cases"].error(
-                f"the count for {row.start} is {row.cases:g}, but a fit needs whole numbers of 0 or more",
+                Fault.BAD_DATA(
+                    "the count for {start} is {cases:g}, but a fit needs whole numbers of 0 or more",
+                    start=row.start,
+                    cases=row.cases,
+                ),
                 "Choose a column of counts with `count`, not one of rates or estimates.",
             )
     if not any(row.cases for row in rows):
         raise fields["cases"].error(
-            "every count is 0, so there is nothing to fit", "Check `where` and `count`."
+            Fault.TOO_LITTLE_DATA("every count is 0, so there is nothing to fit"),
+            "Check `where` and `count`.",
         )
     return series, rows
 
@@ -54,11 +60,15 @@ def read_survey(node: Node, model: Model) -> Survey:
     fields = node.fields(SURVEY_KEYS, required=SURVEY_KEYS[:4])
     tested, positive = fields["tested"].integer(1), fields["positive"].integer()
     if positive > tested:
-        raise fields["positive"].error(f"{positive:,} cannot be positive of {tested:,} tested")
+        raise fields["positive"].error(
+            Fault.BAD_DATA(
+                "{positive:,} cannot be positive of {tested:,} tested", positive=positive, tested=tested
+            )
+        )
     time = float(evaluate(model.time_of(read_moment(fields["date"]), fields["date"].location), {}))
     if not 0 <= time < float("inf"):
         raise fields["date"].error(
-            f"the serosurvey is before the model starts, on {model.start}",
+            Fault.OUTSIDE_DATES("the serosurvey is before the model starts, on {start}", start=model.start),
             "Move `start` back to its date, or give the survey the date of `start`.",
         )
     counted = _compartments(fields["compartments"], model)
@@ -67,10 +77,14 @@ def read_survey(node: Node, model: Model) -> Survey:
     else:
         among = tuple(name for group in model.populations if set(group) & set(counted) for name in group)
     if outside := [name for name in counted if name not in among]:
-        raise fields["among"].error(f"'{outside[0]}' counts as positive, so it must be among those tested")
+        raise fields["among"].error(
+            Fault.CONFLICT(
+                "'{outside}' counts as positive, so it must be among those tested", outside=outside[0]
+            )
+        )
     if set(among) == set(counted):
         raise fields["compartments"].error(
-            "everyone tested would be positive, whatever the model does",
+            Fault.CONFLICT("everyone tested would be positive, whatever the model does"),
             "List only those with antibodies here, and all who could be tested under `among`.",
         )
     survey = Survey(time, tested, positive, counted, among)
@@ -83,7 +97,10 @@ def read_survey(node: Node, model: Model) -> Survey:
 
 def _accuracy(node: Node | None) -> float:
     if node is not None and not 0.5 < node.number() <= 1:
-        raise node.error(f"{node.label} must be above 0.5 and at most 1", "Write 95% as 0.95.")
+        raise node.error(
+            Fault.OUT_OF_RANGE("{label} must be above 0.5 and at most 1", label=node.label),
+            "Write 95% as 0.95.",
+        )
     return node.number() if node else 1.0
 
 
@@ -92,8 +109,8 @@ def _compartments(node: Node, model: Model) -> tuple[str, ...]:
     for item in node.items():
         if not (members := model.matching(item.name(), model.compartments)):
             hint = f"List several as [E, I, R]. {suggest(item.name(), model.compartments)}"
-            raise item.error(f"unknown compartment '{item.name()}'", hint)
+            raise item.error(Fault.UNKNOWN_NAME("unknown compartment '{name}'", name=item.name()), hint)
         found += members
     if not found:
-        raise node.key_error(f"{node.label} names no compartment")
+        raise node.key_error(Fault.MISSING("{label} names no compartment", label=node.label))
     return tuple(dict.fromkeys(found))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from denguelab.capability.study import Study
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError, extended
 from denguelab.fitting.backtest import FEWEST_COUNTS, targets
 from denguelab.fitting.likelihood import Likelihood
 from denguelab.fitting.observations import RUN_IN, fit_fields, read_counts, read_survey
@@ -58,7 +58,11 @@ def read(study: Study) -> Options | None:
     start = model.start or rows[0].start - RUN_IN
     if rows[0].start < start:
         raise fields["cases"].key_error(
-            f"the counts begin on {rows[0].start}, before the model starts on {start}",
+            Fault.OUTSIDE_DATES(
+                "the counts begin on {start}, before the model starts on {model_start}",
+                start=rows[0].start,
+                model_start=start,
+            ),
             f"Move `start` back, or leave the earlier counts out with `from: {start}` under `fit`.",
         )
     problem = Problem(
@@ -73,7 +77,8 @@ def read(study: Study) -> Options | None:
     )
     if not problem.priors:
         raise study.blocks["fit"].key_error(
-            "the fit has nothing to estimate", "Give priors under `estimate`, as in `B: uniform(0.2, 3)`."
+            Fault.MISSING("the fit has nothing to estimate"),
+            "Give priors under `estimate`, as in `B: uniform(0.2, 3)`.",
         )
     # Making it ready finds weather that ends too soon.
     Likelihood(problem)
@@ -84,7 +89,7 @@ def read(study: Study) -> Options | None:
     except InputError as error:
         if "project" in fields:
             raise fields["project"].key_error(
-                f"it cannot project so far: {error.message}", error.hint
+                extended(error.message, "it cannot project so far: {cause}"), error.hint
             ) from None
         notes.append(f"There is no projection, since the {error.message}.")
         ahead = replace(ahead, steps=0)
@@ -115,7 +120,11 @@ def _ahead(node: Node, name: str) -> Ahead:
     )
     steps = fields["horizon"].integer() if "horizon" in fields else _STEPS_AHEAD
     if steps > _MOST_STEPS_AHEAD:
-        raise fields["horizon"].error(f"a projection runs for at most {_MOST_STEPS_AHEAD} steps")
+        raise fields["horizon"].error(
+            Fault.TOO_LARGE(
+                "a projection runs for at most {most_steps_ahead} steps", most_steps_ahead=_MOST_STEPS_AHEAD
+            )
+        )
     location = fields["location"].text() if "location" in fields else name
     return Ahead(steps, location, fields["target"].text() if "target" in fields else "")
 
@@ -126,7 +135,9 @@ def _refits(node: Node, problem: Problem) -> tuple[datetime.date, ...]:
     if isinstance(node.value, list) or (isinstance(node.value, str) and node.looks_like_date()):
         for item in node.items():
             if not targets(problem, item.date()):
-                raise item.error(f"the back-test cannot refit on {item.date()}", hint)
+                raise item.error(
+                    Fault.OUTSIDE_DATES("the back-test cannot refit on {date}", date=item.date()), hint
+                )
         return tuple(sorted({problem.known_on(item.date()).rows[-1].end for item in node.items()}))
     if isinstance(node.value, str) and not node.flag():
         return ()
@@ -137,5 +148,5 @@ def _refits(node: Node, problem: Problem) -> tuple[datetime.date, ...]:
     ends = [row.end for row in problem.rows[FEWEST_COUNTS - 1 :] if first <= row.end < last]
     every = fields["every"].integer(1) if "every" in fields else max(1, -(-len(ends) // _REFITS))
     if not (dates := tuple(date for date in ends[::every] if targets(problem, date))):
-        raise node.key_error("the back-test has no date on which to refit", hint)
+        raise node.key_error(Fault.MISSING("the back-test has no date on which to refit"), hint)
     return dates

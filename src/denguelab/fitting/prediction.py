@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.fitting.likelihood import Likelihood, count_cdf, random_counts
 from denguelab.fitting.posterior import Posterior
 from denguelab.fitting.problem import DAY, Survey
@@ -61,8 +61,13 @@ def predicted_counts(posterior: Posterior, groups: Sequence[Sequence[CaseRow]], 
     if usable.mean() < 0.99:
         failure = likelihood.first_failure({name: each[~usable] for name, each in values.items()})
         raise ComputationError(
-            f"{1 - usable.mean():.0%} of the fitted draws cannot be run on to {groups[-1][-1].end}"
-            + (f"; in the first, {failure.message}" if failure else ""),
+            Fault.RUN_FAILED(
+                "{share:.0%} of the fitted draws cannot be run on to {end}"
+                + "; in the first, {cause}" * bool(failure),
+                share=1 - usable.mean(),
+                end=groups[-1][-1].end,
+                cause=failure and failure.message,
+            ),
             hint="Project less far, or narrow the priors to values for which the model holds.",
         )
     counts = _drawn_counts(means[usable], problem.column("dispersion", values)[usable], seed)

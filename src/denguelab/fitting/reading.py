@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.surveillance import CASE_OPTIONS, CaseSeries
@@ -27,7 +27,7 @@ def path_of(file: Node, folder: Path, kind: str) -> Path:
     path = case_file(file.text().replace("\\", "/"), folder)
     if not path.is_file():
         hint = "A path starts from the study's own folder." * bool(file.location)
-        raise file.error(f"there is no {kind} file '{path}'", hint)
+        raise file.error(Fault.NO_SUCH_FILE("there is no {kind} file '{path}'", kind=kind, path=path), hint)
     return path
 
 
@@ -53,12 +53,14 @@ def _read(path: Path, options: str, report_date: str | None, stamp: object) -> C
 def read_outcome(model: Model, node: Node | None, block: Node) -> str:
     if not model.outcomes:
         raise block.key_error(
-            "the model has no outcome to compare with the counts",
+            Fault.NOT_APPLICABLE("the model has no outcome to compare with the counts"),
             "Add one to the model or the study, as in `outcomes: {cases: FLOW}`.",
         )
     if node is None:
         if "cases" not in model.outcomes and len(model.outcomes) > 1:
-            raise block.key_error("say which `outcome` the counts are of", suggest("", model.outcomes))
+            raise block.key_error(
+                Fault.MISSING("say which `outcome` the counts are of"), suggest("", model.outcomes)
+            )
         return "cases" if "cases" in model.outcomes else next(iter(model.outcomes))
     return model.outcome_named(node.name(), node.location)
 
@@ -70,14 +72,24 @@ def read_positive(node: Node, model: Model, most: float) -> Distribution | float
         return prior
     if not 0 < node.number() <= most:
         share = " and at most 1" * (most == 1)
-        raise node.error(f"{node.label} must be above 0{share}, not {node.text()}")
+        raise node.error(
+            Fault.OUT_OF_RANGE(
+                "{label} must be above 0{share}, not {text}", label=node.label, share=share, text=node.text()
+            )
+        )
     return node.number()
 
 
 def read_dispersion(node: Node, model: Model) -> Distribution | float:
     poisson = node.text().lower() in ("poisson", "none", "inf", ".inf")
     if not poisson and node.text()[:1].isalpha() and "(" not in node.text():
-        raise node.error(f"{node.label} must be a prior, a number or poisson, not '{node.text()}'")
+        raise node.error(
+            Fault.WRONG_TYPE(
+                "{label} must be a prior, a number or poisson, not '{text}'",
+                label=node.label,
+                text=node.text(),
+            )
+        )
     return math.inf if poisson else read_positive(node, model, math.inf)
 
 

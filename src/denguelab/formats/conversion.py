@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from denguelab.core.errors import ComputationError, InputError, Location
+from denguelab.core.errors import ComputationError, Fault, InputError, Location, extended
 from denguelab.core.files import MEGABYTE, write_file
 from denguelab.core.notebook import paragraphs
 from denguelab.formats.loading import load
@@ -56,11 +56,15 @@ def convert(
     kind = _KINDS.get(path.suffix.lower())
     if kind is None:
         hint = "End the name in .xml for SBML, or in .yaml for a model file."
-        raise InputError("the ending does not say what to write", Location(str(path)), hint)
+        raise InputError(
+            Fault.UNSUPPORTED("the ending does not say what to write"), Location(str(path)), hint
+        )
     model = load(model, infected=infected)
     if os.path.isfile(path) and os.path.isfile(model.file) and path.samefile(model.file):
         raise InputError(
-            "this is the file that is being converted", Location(str(path)), "Choose another name."
+            Fault.CONFLICT("this is the file that is being converted"),
+            Location(str(path)),
+            "Choose another name.",
         )
     text = to_sbml(model) if kind == "sbml" else to_yaml(model)
     notes = [*model.notes, *(_losses_in_sbml(model) if kind == "sbml" else losses_in_yaml(model))]
@@ -90,6 +94,6 @@ def _check_readable(text: str, path: Path) -> None:
         read_model(text, str(path))
     except InputError as error:
         raise ComputationError(
-            f"the model cannot be written as a model file: {error.message}",
+            extended(error.message, "the model cannot be written as a model file: {cause}"),
             hint="Use the original file wherever a model is asked for.",
         ) from None

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.library import built_in
 from denguelab.model import Model
 from denguelab.model.document import Node
@@ -55,7 +55,11 @@ def find(
     path = folder / Path(text.replace("\\", "/") if os.sep == "/" and location else text).expanduser()
     if not path.suffix and len(Path(text).parts) <= 1 and not os.path.lexists(path):
         raise InputError(
-            f"'{text}' is neither a file nor one of the built-in {kind}", location, suggest(text, library)
+            Fault.NO_SUCH_FILE(
+                "'{text}' is neither a file nor one of the built-in {kind}", text=text, kind=kind
+            ),
+            location,
+            suggest(text, library),
         )
     return path
 

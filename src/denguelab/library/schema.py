@@ -2,14 +2,18 @@
 
 import json
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.library import FOLDER
 
 
 def schema(kind: str) -> str:
     """The schema of a 'model' or a 'study'. That of a study takes in the keys of each part."""
     if kind not in ("model", "study"):
-        raise InputError(f"there is a schema for 'model' and for 'study', and none for '{kind}'")
+        raise InputError(
+            Fault.UNKNOWN_NAME(
+                "there is a schema for 'model' and for 'study', and none for '{kind}'", kind=kind
+            )
+        )
     whole = json.loads((FOLDER / "schemas" / f"{kind}.json").read_bytes())
     for path in sorted((FOLDER / "schemas" / "parts").glob("*.json")) if kind == "study" else ():
         whole["properties"] |= json.loads(path.read_bytes())["properties"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, extended, suggest
 from denguelab.model.document import locate, resolved
 from denguelab.model.expression import Call, Expr, Name, Number, add
 from denguelab.model.labels import family_of, labels_of, member_name
@@ -52,23 +52,33 @@ class Binder:
     scope: tuple[Index, ...] = ()
 
     def error(self, message: str, word: str, hint: str = "") -> InputError:
-        return InputError(f"{message} in {self.where}", locate(self.location, word), hint)
+        return InputError(
+            extended(message, "{cause} in {where}", where=self.where), locate(self.location, word), hint
+        )
 
     def within(self, indices: Sequence[Index]) -> "Binder":
         for index in indices:
             if index.stratum not in self.strata:
                 hint = suggest(index.stratum, self.strata)
-                raise self.error(f"unknown stratum '{index.stratum}'", index.stratum, hint)
+                raise self.error(
+                    Fault.UNKNOWN_NAME("unknown stratum '{stratum}'", stratum=index.stratum),
+                    index.stratum,
+                    hint,
+                )
             family = self.families.get(index.name)
             taken = index.name == "t" or (family and family.kind not in ("flow", "outcome"))
             if index.name != index.stratum and (
                 taken or index.name in self.strata or index.name in self.strata[index.stratum]
             ):
                 hint = "Choose another name for the index."
-                raise self.error(f"the index '{index.name}' already means something else", index.name, hint)
+                raise self.error(
+                    Fault.DUPLICATE("the index '{index}' already means something else", index=index.name),
+                    index.name,
+                    hint,
+                )
         names = {index.name for index in indices}
         if len(names) < len(indices):
-            raise self.error("one index is used twice", indices[-1].name)
+            raise self.error(Fault.DUPLICATE("one index is used twice"), indices[-1].name)
         return replace(self, scope=(*(each for each in self.scope if each.name not in names), *indices))
 
     def bind(self, template: Expr) -> Plan:
@@ -86,7 +96,9 @@ class Binder:
         plan = self.bind(template)
         if not plan.fixed:
             hint = "Inside the expression, if(condition, a, b) may use anything."
-            raise self.error("a condition on strata can use only labels and matrices", "if", hint)
+            raise self.error(
+                Fault.BAD_MODEL("a condition on strata can use only labels and matrices"), "if", hint
+            )
         return plan
 
     def _reduction(self, template: Call) -> Plan:
@@ -112,7 +124,12 @@ class Binder:
         sides = []
         for side in template.arguments:
             if isinstance(side, Call):
-                raise self.error(f"'{index.name}' can be compared only with a label or an index", index.name)
+                raise self.error(
+                    Fault.BAD_MODEL(
+                        "'{index}' can be compared only with a label or an index", index=index.name
+                    ),
+                    index.name,
+                )
             text = number_text(side.value) if isinstance(side, Number) else side.name.removeprefix(QUOTE)
             sides.append(self._subscript(text, index.stratum) or self._unknown(text, [index.stratum]))
         left, right = map(self._chooser, sides)
@@ -134,7 +151,11 @@ class Binder:
         hint = suggest(text, [*options, *(label for each in strata for label in self.strata[each] if label)])
         if text in strata and not self._index(text):
             hint = f"Put [{text}] after the entry's name, or write sum(... for {text})."
-        raise self.error(f"'{text}' is not a label or an index of {names}", text, hint)
+        raise self.error(
+            Fault.UNKNOWN_NAME("'{text}' is not a label or an index of {names}", text=text, names=names),
+            text,
+            hint,
+        )
 
     def _chooser(self, subscript: _Subscript) -> Callable[[Place], str]:
         index = subscript.index
@@ -148,7 +169,12 @@ class Binder:
         def shifted(place: Place) -> str:
             own = place[index.name]
             if not 0 <= positions[own] + subscript.shift < len(labels):
-                message = f"{index.name} {subscript.shift:+d} does not exist for '{own}'"
+                message = Fault.OUT_OF_RANGE(
+                    "{index} {shift:+d} does not exist for '{label}'",
+                    index=index.name,
+                    shift=subscript.shift,
+                    label=own,
+                )
                 raise self.error(
                     message, index.name, f"Leave it out, as in [{index.name} if {index.name} != '{own}']."
                 )
@@ -161,7 +187,15 @@ class Binder:
         strata = family.strata
         if len(written) > len(strata):
             has = f"has only the strata [{', '.join(strata)}]" if strata else "has no strata"
-            raise self.error(f"'{family.name}' {has}, but is given [{', '.join(written)}]", family.name)
+            raise self.error(
+                Fault.BAD_MODEL(
+                    "'{family}' {has}, but is given [{written}]",
+                    family=family.name,
+                    has=has,
+                    written=", ".join(written),
+                ),
+                family.name,
+            )
         if len(written) == len(strata):
             pairs = zip(written, strata, strict=True)
             return [self._subscript(text, each) or self._unknown(text, [each]) for text, each in pairs]
@@ -183,7 +217,13 @@ class Binder:
 
     def _ambiguous(self, family: Family, stratum: str = "label") -> InputError:
         hint = f"Give it in brackets; its strata are {family.name}[{', '.join(family.strata)}]."
-        return self.error(f"it is not clear which {stratum} of '{family.name}' is meant", family.name, hint)
+        return self.error(
+            Fault.AMBIGUOUS(
+                "it is not clear which {stratum} of '{family}' is meant", stratum=stratum, family=family.name
+            ),
+            family.name,
+            hint,
+        )
 
     def _name(self, text: str) -> Plan:
         initial = text.startswith("initial(")
@@ -192,7 +232,9 @@ class Binder:
         if self._index(text) or text in self.strata or text.startswith(QUOTE):
             word = text.removeprefix(QUOTE)
             raise self.error(
-                f"'{word}' is a label, not a number,", word, "Compare it, as in if(i == j, 1, 0)."
+                Fault.WRONG_TYPE("'{word}' is a label, not a number,", word=word),
+                word,
+                "Compare it, as in if(i == j, 1, 0).",
             )
         if family is None or (initial and family.kind != "compartment"):
             unknown = text if initial else family_of(text)
@@ -234,7 +276,11 @@ class Binder:
     def _missing(self, family: Family, labels: Sequence[str]) -> InputError:
         hint = f"Declare it, or leave it out here with the condition that '{family.name}' has."
         return self.error(
-            f"there is no {family.kind} '{member_name(family.name, labels)}'", family.name, hint
+            Fault.UNKNOWN_NAME(
+                "there is no {kind} '{member}'", kind=family.kind, member=member_name(family.name, labels)
+            ),
+            family.name,
+            hint,
         )
 
     def compartment(self, text: str) -> Callable[[Place], str]:
@@ -242,13 +288,23 @@ class Binder:
         family = self.families.get(family_of(text))
         if family is None or family.kind != "compartment":
             hint = suggest(family_of(text), compartments_in(self.families))
-            raise InputError(f"unknown compartment '{text}' in {self.where}", self.location, hint)
+            raise InputError(
+                Fault.UNKNOWN_NAME("unknown compartment '{text}' in {where}", text=text, where=self.where),
+                self.location,
+                hint,
+            )
         subscripts = self._subscripts(family, labels_of(text))
         if None in subscripts:
             stratum = family.strata[subscripts.index(None)]
             hint = f"Put [{stratum}] after the entry's name, or give a label."
             raise self.error(
-                f"it is not clear which {stratum} of '{family.name}' is meant", family.name, hint
+                Fault.AMBIGUOUS(
+                    "it is not clear which {stratum} of '{family}' is meant",
+                    stratum=stratum,
+                    family=family.name,
+                ),
+                family.name,
+                hint,
             )
         choosers = [self._chooser(each) for each in subscripts if each]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.model.document import Node
 from denguelab.model.expression import Call, Expr, Name, Number, substitute
 from denguelab.model.parts import Window
@@ -28,7 +28,10 @@ def changed(model: AnyStructure, changes: Mapping[str, Any]) -> AnyStructure:
             if isinstance(value, tuple):
                 if name in model.compartments:
                     raise node.error(
-                        f"'{name}' is a compartment, so it takes an initial value and no schedule"
+                        Fault.CONFLICT(
+                            "'{name}' is a compartment, so it takes an initial value and no schedule",
+                            name=name,
+                        )
                     )
                 schedules[name] = value
             else:
@@ -51,7 +54,7 @@ def _is_windows(change: Any) -> bool:
 
 def _as_node(key: str, change: Any) -> Node:
     if not isinstance(key, str):
-        raise InputError(f"a setting is named by text, not by {key!r}")
+        raise InputError(Fault.WRONG_TYPE("a setting is named by text, not by {key!r}", key=key))
     parsed = isinstance(change, Window | Number | Name | Call) or _is_windows(change)
     return Node.of(None if parsed else change, key)
 
@@ -67,7 +70,11 @@ def _read(model: Structure, change: Any, node: Node) -> Expr | tuple[Window, ...
     if isinstance(node.value, dict | list):
         return read_windows(node, known)
     if node.text().lower().lstrip("+-.") in ("nan", "inf") and node.text() not in model.names:
-        raise node.error(f"{node.label} must be a finite number, not {node.text()}")
+        raise node.error(
+            Fault.NOT_FINITE(
+                "{label} must be a finite number, not {text}", label=node.label, text=node.text()
+            )
+        )
     if node.is_iso_date():
         return model.time_of(node.date(), node.location)
     return node.expression(known)

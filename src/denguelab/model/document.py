@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, extended, suggest
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import Expr, Number, names_in, substitute
 from denguelab.model.parser import ExpressionError, parse, plain
@@ -84,7 +84,7 @@ class Node:
         """A mapping with keys of the user's choice. Nothing written is an empty mapping."""
         if self.value is not None and not isinstance(self.value, dict):
             raise self.error(
-                f"{self.label} must be a mapping",
+                Fault.WRONG_TYPE("{label} must be a mapping", label=self.label),
                 "Write each entry as `name: value`, with a space after the colon.",
             )
         return self.value or {}
@@ -100,10 +100,12 @@ class Node:
                     if cut
                     else suggest(name, allowed)
                 )
-                raise entry.key_error(f"unknown key '{name}' in {self.label}", hint)
+                raise entry.key_error(
+                    Fault.UNKNOWN_NAME("unknown key '{name}' in {label}", name=name, label=self.label), hint
+                )
         for name in required:
             if name not in entries:
-                raise self.key_error(f"{self.label} needs '{name}'")
+                raise self.key_error(Fault.MISSING("{label} needs '{name}'", label=self.label, name=name))
         return entries
 
     def items(self) -> "list[Node]":
@@ -112,10 +114,12 @@ class Node:
 
     def text(self) -> str:
         if self.value is None:
-            raise self.key_error(f"{self.label} has no value")
+            raise self.key_error(Fault.MISSING("{label} has no value", label=self.label))
         if not isinstance(self.value, str):
             kind = "list" if isinstance(self.value, list) else "mapping"
-            raise self.error(f"{self.label} must be a single value, not a {kind}")
+            raise self.error(
+                Fault.WRONG_TYPE("{label} must be a single value, not a {kind}", label=self.label, kind=kind)
+            )
         return self.value.strip()
 
     def name(self) -> str:
@@ -125,14 +129,20 @@ class Node:
         """One of `options`; `kind` says what they are, such as 'outcome'."""
         name = self.name()
         if name not in options:
-            problem = f"unknown {kind} '{name}'" if kind else f"{self.label} cannot be '{name}'"
-            raise self.error(problem, suggest(name, options))
+            problem = "unknown {kind} '{name}'" if kind else "{label} cannot be '{name}'"
+            raise self.error(
+                Fault.UNKNOWN_NAME(problem, kind=kind, label=self.label, name=name), suggest(name, options)
+            )
         return name
 
     def flag(self) -> bool:
         word = self.text().lower()
         if word not in ("true", "false", "yes", "no"):
-            raise self.error(f"{self.label} must be true or false, not '{self.text()}'")
+            raise self.error(
+                Fault.WRONG_TYPE(
+                    "{label} must be true or false, not '{text}'", label=self.label, text=self.text()
+                )
+            )
         return word in ("true", "yes")
 
     def expression(self, known: Collection[str] | None = None) -> Expr:
@@ -142,28 +152,41 @@ class Node:
         except ExpressionError as error:
             location = self.part(error.offset, error.offset + error.length).location
             quoted = "" if location else f": {self.text()[:80]}"
-            raise InputError(f"{error.message} in {self.label}{quoted}", location, error.hint) from None
+            raise InputError(
+                extended(error.message, "{cause} in {label}{quoted}", label=self.label, quoted=quoted),
+                location,
+                error.hint,
+            ) from None
         return expression if known is None else resolved(expression, known, self.label, self.location)
 
     def number(self) -> float:
         """A number, which may be written as arithmetic, such as 1/14."""
         expression = self.expression()
         if set(names_in([expression])) - {"pi"}:
-            raise self.error(f"{self.label} must be a number, not '{self.text()}'")
+            raise self.error(
+                Fault.WRONG_TYPE("{label} must be a number, not '{text}'", label=self.label, text=self.text())
+            )
         value = float(evaluate(expression, {"pi": math.pi}))
         if not math.isfinite(value):
-            raise self.error(f"{self.label} is not a finite number")
+            raise self.error(Fault.NOT_FINITE("{label} is not a finite number", label=self.label))
         return value
 
     def positive(self) -> float:
         if self.number() <= 0:
-            raise self.error(f"{self.label} must be above zero")
+            raise self.error(Fault.OUT_OF_RANGE("{label} must be above zero", label=self.label))
         return self.number()
 
     def integer(self, least: int = 0) -> int:
         value = self.number()
         if not value.is_integer() or value < least:
-            raise self.error(f"{self.label} must be a whole number of at least {least}, not '{self.text()}'")
+            raise self.error(
+                Fault.OUT_OF_RANGE(
+                    "{label} must be a whole number of at least {least}, not '{text}'",
+                    label=self.label,
+                    least=least,
+                    text=self.text(),
+                )
+            )
         return int(value)
 
     def is_iso_date(self) -> bool:
@@ -176,13 +199,15 @@ class Node:
         match = _ISO_DATE.fullmatch(self.name())
         if not match:
             raise self.error(
-                f"'{self.text()}' cannot be read as the date {self.label}",
+                Fault.WRONG_TYPE(
+                    "'{text}' cannot be read as the date {label}", text=self.text(), label=self.label
+                ),
                 "Write a date as year-month-day, such as 2011-08-04.",
             )
         try:
             return datetime.date(int(match[1]), int(match[3]), int(match[4]))
         except ValueError:
-            raise self.error(f"the date {self.text()} does not exist") from None
+            raise self.error(Fault.WRONG_TYPE("the date {text} does not exist", text=self.text())) from None
 
     def part(self, start: int, stop: int | None = None) -> "Node":
         """A slice of this text without its outer spaces, located where it stands in the line."""
@@ -217,7 +242,11 @@ def resolved(expression: Expr, known: Collection[str], where: str, location: Loc
             expression = substitute([expression], {"pi": Number(math.pi)})[0]
         elif name not in known:
             hint = "Write e^x as exp(x). " * (name == "e") + suggest(name, known)
-            raise InputError(f"unknown name '{name}' in {where}", locate(location, name), hint)
+            raise InputError(
+                Fault.UNKNOWN_NAME("unknown name '{name}' in {where}", name=name, where=where),
+                locate(location, name),
+                hint,
+            )
     return expression
 
 
@@ -225,8 +254,13 @@ def check_format(document: Node, newest: int) -> None:
     """Refuse a file with no format number, or from a later release."""
     entry = document.entries().get("format")
     if entry is None:
-        raise document.error("the file does not give its format", f"Add the line `format: {newest}`.")
+        raise document.error(
+            Fault.MISSING("the file does not give its format"), f"Add the line `format: {newest}`."
+        )
     if entry.integer(1) > newest:
         raise entry.error(
-            f"format {entry.text()} is newer than this release reads ({newest})", "Upgrade denguelab."
+            Fault.UNSUPPORTED(
+                "format {text} is newer than this release reads ({newest})", text=entry.text(), newest=newest
+            ),
+            "Upgrade denguelab.",
         )

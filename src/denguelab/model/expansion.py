@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from denguelab.core.errors import Fault
 from denguelab.model.binding import Binder
 from denguelab.model.document import Node
 from denguelab.model.expression import ONE
@@ -64,7 +65,9 @@ class Expansion:
     def _declare(self, entry: Entry) -> None:
         name, node = entry.family.name, entry.node
         if name in self.strata:
-            raise node.key_error(f"'{name}' is already a stratum", "Rename one of them.")
+            raise node.key_error(
+                Fault.DUPLICATE("'{name}' is already a stratum", name=name), "Rename one of them."
+            )
         # A flow or an outcome may share its name with something earlier, which keeps it in expressions.
         self.families.setdefault(name, entry.family)
 
@@ -101,14 +104,23 @@ class Expansion:
         self.terms += sum(plan.cost(size, self.strata) for plan in (test, *rule.plans))
         if self.terms > MOST_TERMS:
             raise entry.node.key_error(
-                f"written out, '{entry.family.name}' takes the model above the limit of {MOST_TERMS:,} terms",
+                Fault.TOO_LARGE(
+                    "written out, '{family}' takes the model above the limit of {most_terms:,} terms",
+                    family=entry.family.name,
+                    most_terms=MOST_TERMS,
+                ),
                 _SMALLER,
             )
         return selection
 
     def _too_many(self, entry: Entry) -> Exception:
         return entry.node.key_error(
-            f"'{entry.family.name}' takes the model above the limit of {MOST_MEMBERS:,} names", _SMALLER
+            Fault.TOO_LARGE(
+                "'{family}' takes the model above the limit of {most_members:,} names",
+                family=entry.family.name,
+                most_members=MOST_MEMBERS,
+            ),
+            _SMALLER,
         )
 
     def _members(self, group: Sequence[tuple[Rule, Selection]]) -> list[tuple[Rule, str, Place]]:
@@ -139,7 +151,9 @@ def _check_override(earlier: Entry, later: Entry, labels: Labels) -> None:
     if earlier.header.rank == later.header.rank:
         line = f" on line {earlier.node.key_location.line}" if earlier.node.key_location else ""
         raise later.node.key_error(
-            f"'{member_name(later.family.name, labels)}' is already given{line}",
+            Fault.DUPLICATE(
+                "'{member}' is already given{line}", member=member_name(later.family.name, labels), line=line
+            ),
             "Add a condition to one of the entries, so that they do not overlap.",
         )
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import names_in
@@ -33,7 +34,7 @@ def read_input(name: str, node: Node, sources: Sources, label: str = "") -> Inpu
     """`label` is the column to read, if the entry names none."""
     if not isinstance(node.value, dict):
         raise node.error(
-            f"input {node.label} needs a file, points or monthly values",
+            Fault.MISSING("input {label} needs a file, points or monthly values", label=node.label),
             "Write {file: weather.csv, column: temperature}. A constant belongs under `parameters`.",
         )
     node.fields(INPUT_KEYS)
@@ -53,7 +54,7 @@ def read_input(name: str, node: Node, sources: Sources, label: str = "") -> Inpu
         else:
             readings = _placed(_bridged(name, readings, node, linear, sources), linear)
     if len(readings.times) < 2 and period is None:
-        raise node.key_error(f"input '{name}' needs at least two values")
+        raise node.key_error(Fault.TOO_LITTLE_DATA("input '{name}' needs at least two values", name=name))
     described = {key: text_of(fields, key) for key in ("unit", "about", "source")}
     times, values = tuple(map(float, readings.times)), tuple(map(float, readings.values))
     return Input(name, times, values, readings.dated, linear, period, location=node.key_location, **described)
@@ -62,18 +63,26 @@ def read_input(name: str, node: Node, sources: Sources, label: str = "") -> Inpu
 def _points(node: Node) -> Readings:
     keys = [Node(key, each.key_location, node.key) for key, each in node.entries().items()]
     if not keys:
-        raise node.key_error("'points' is empty", "Write {0: 24, 30: 27}, or use dates.")
+        raise node.key_error(Fault.MISSING("'points' is empty"), "Write {0: 24, 30: 27}, or use dates.")
     dated = keys[0].looks_like_date()
     times = [_time(key, dated) for key in keys]
     for key, time, before in zip(keys[1:], times[1:], times, strict=False):
         if time <= before:
-            raise key.error(f"the points must be in order of time, but {key.text()} is not")
+            raise key.error(
+                Fault.BAD_DATA("the points must be in order of time, but {text} is not", text=key.text())
+            )
     return Readings(times, [each.number() for each in node.entries().values()], dated)
 
 
 def _time(node: Node, dated: bool) -> float:
     if node.looks_like_date() != dated:
-        raise node.error(f"'{node.text()}' must be a {'date' if dated else 'number'}, like the series' times")
+        raise node.error(
+            Fault.WRONG_TYPE(
+                "'{text}' must be a {what}, like the series' times",
+                text=node.text(),
+                what="date" if dated else "number",
+            )
+        )
     return node.date().toordinal() if dated else node.number()
 
 
@@ -81,7 +90,7 @@ def _period(node: Node, readings: Readings) -> float:
     period = node.number()
     if period <= readings.times[-1] - readings.times[0]:
         raise node.error(
-            "the period must be longer than the time from the first point to the last",
+            Fault.CONFLICT("the period must be longer than the time from the first point to the last"),
             "The series returns to its first point by itself.",
         )
     return period
@@ -89,7 +98,9 @@ def _period(node: Node, readings: Readings) -> float:
 
 def _twelve(node: Node) -> list[float]:
     if len(node.items()) != 12:
-        raise node.error(f"'monthly' needs 12 values, January first, not {len(node.items())}")
+        raise node.error(
+            Fault.WRONG_TYPE("'monthly' needs 12 values, January first, not {count}", count=len(node.items()))
+        )
     return [each.number() for each in node.items()]
 
 
@@ -112,7 +123,9 @@ def _from_file(node: Node, sources: Sources, label: str) -> Readings:
         for name in names_in([expression])
     }
     if not columns:
-        raise formula.error("'value' must use a column of the file", "For example (tmax + tmin) / 2.")
+        raise formula.error(
+            Fault.MISSING("'value' must use a column of the file"), "For example (tmax + tmin) / 2."
+        )
     known = [dict(zip(each.times, each.values, strict=True)) for each in columns.values()]
     lengths = {
         time: length
@@ -124,7 +137,9 @@ def _from_file(node: Node, sources: Sources, label: str) -> Readings:
     values = evaluate(expression, dict(zip(columns, table, strict=True)))
     missing, dated = np.isnan(table).any(axis=0), next(iter(columns.values())).dated
     for row in np.flatnonzero(~missing & ~np.isfinite(values)):
-        raise formula.error(f"'value' is not a finite number at {_shown(times[row], dated)}")
+        raise formula.error(
+            Fault.NOT_FINITE("'value' is not a finite number at {times}", times=_shown(times[row], dated))
+        )
     return Readings(
         times,
         np.where(missing, math.nan, values).tolist(),
@@ -153,7 +168,9 @@ def _within(readings: Readings, fields: Mapping[str, Node]) -> Readings:
 
 def _monthly_means(readings: Readings, node: Node) -> list[float]:
     if not readings.dated:
-        raise node.key_error(f"a typical year of {node.label} needs a file with dates")
+        raise node.key_error(
+            Fault.NOT_APPLICABLE("a typical year of {label} needs a file with dates", label=node.label)
+        )
     months: list[list[float]] = [[] for _ in range(12)]
     for time, value in zip(readings.times, readings.values, strict=True):
         if not math.isnan(value):
@@ -162,7 +179,11 @@ def _monthly_means(readings: Readings, node: Node) -> list[float]:
         if not values:
             missing = f"{datetime.date.fromordinal(month):%B}"
             raise node.key_error(
-                f"a typical year of {node.label} needs every month, but {missing} has no value"
+                Fault.TOO_LITTLE_DATA(
+                    "a typical year of {label} needs every month, but {missing} has no value",
+                    label=node.label,
+                    missing=missing,
+                )
             )
     return [math.fsum(values) / len(values) for values in months]
 
@@ -183,7 +204,13 @@ def _bridged(name: str, readings: Readings, node: Node, linear: bool, sources: S
     fields = node.entries()
     if spans[worst] > (fields["longest_gap"].number() if "longest_gap" in fields else 0):
         raise node.key_error(
-            f"'{name}' has {gaps.size} gap(s); the longest has no value between {first} and {last}",
+            Fault.TOO_LITTLE_DATA(
+                "'{name}' has {size} gap(s); the longest has no value between {first} and {last}",
+                name=name,
+                size=gaps.size,
+                first=first,
+                last=last,
+            ),
             f"To bridge them, add `longest_gap: {spans[worst]:g}`. To avoid them, add `from` or `until`.",
         )
     how = "with straight lines" if linear else "by holding the last value"

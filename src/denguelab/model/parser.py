@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model.expression import COMPARISONS, ELEMENTARY, Call, Expr, Name, Number
 from denguelab.model.labels import tidy_name
 
@@ -115,17 +115,20 @@ class Parser:
     def nested(self) -> Iterator[None]:
         self.depth += 1
         if self.depth > DEEPEST:
-            raise self.next.error(f"nested more than {DEEPEST} deep", "Name some parts under `define`.")
+            raise self.next.error(
+                Fault.TOO_LARGE("nested more than {deepest} deep", deepest=DEEPEST),
+                "Name some parts under `define`.",
+            )
         yield
         self.depth -= 1
 
     def unexpected(self) -> ExpressionError:
         token = self.next
         if token.kind == "end":
-            return token.error("the expression ends too soon")
+            return token.error(Fault.SYNTAX("the expression ends too soon"))
         if token.kind == "date":
             return token.error(
-                f"the date {token.text} stands where a number is needed",
+                Fault.SYNTAX("the date {text} stands where a number is needed", text=token.text),
                 "A time in a window, an event or `set` can be a date by itself, written as year-month-day. "
                 "If this is arithmetic, put spaces around its signs.",
             )
@@ -137,7 +140,9 @@ class Parser:
             hint = _SIGN_HINTS[","]
         elif token.kind != "sign" or token.text == "(":
             hint = "Put an operator such as * between two values."
-        return token.error(f"unexpected '{token.text[:30]}'", _SIGN_HINTS.get(token.text, hint))
+        return token.error(
+            Fault.SYNTAX("unexpected '{text}'", text=token.text[:30]), _SIGN_HINTS.get(token.text, hint)
+        )
 
     def whole(self) -> Expr:
         expression = self.expression()
@@ -201,14 +206,14 @@ class Parser:
         self.position += 1
         if token.kind == "number":
             if not math.isfinite(float(token.text)):
-                raise token.error("the number is too large")
+                raise token.error(Fault.NOT_FINITE("the number is too large"))
             return Number(float(token.text))
         return self.call(token) if self.next.text == "(" else Name(tidy_name(token.text))
 
     def close(self, opening: Token) -> None:
         if not self.take(")"):
             raise (
-                opening.error("this bracket is never closed")
+                opening.error(Fault.SYNTAX("this bracket is never closed"))
                 if self.next.kind == "end"
                 else self.unexpected()
             )
@@ -222,7 +227,12 @@ class Parser:
         self.close(opening)
         if len(arguments) != wanted if wanted else len(arguments) < 2:
             raise function.error(
-                f"{function.text} takes {wanted or 'at least 2'} value(s), not {len(arguments)}"
+                Fault.SYNTAX(
+                    "{text} takes {wanted} value(s), not {count}",
+                    text=function.text,
+                    wanted=wanted or "at least 2",
+                    count=len(arguments),
+                )
             )
         return arguments
 
@@ -230,10 +240,10 @@ class Parser:
         name = function.text
         if name not in ARITY:
             hint = _FUNCTION_HINTS.get(name) or f"{suggest(name, ARITY)} For a product, write {name} * (...)."
-            raise function.error(f"unknown function '{name}'", hint)
+            raise function.error(Fault.UNKNOWN_NAME("unknown function '{name}'", name=name), hint)
         arguments = self.arguments(function, ARITY[name])
         if name != "initial":
             return Call(name, arguments)
         if not isinstance(arguments[0], Name):
-            raise function.error("initial takes the name of a compartment")
+            raise function.error(Fault.SYNTAX("initial takes the name of a compartment"))
         return Name(initial_name(arguments[0].name))

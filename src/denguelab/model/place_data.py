@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.inputs import INPUT_FORMS, read_input
@@ -79,7 +79,9 @@ def _check_unchanged(model: Model, as_read: Model) -> None:
     parts = ("settings", "schedules", "inputs", "definitions", "flows")
     if any(getattr(model, part) != getattr(as_read, part) for part in parts):
         raise InputError(
-            "strata, matrices and values by label would undo the changes already made to this model",
+            Fault.CONFLICT(
+                "strata, matrices and values by label would undo the changes already made to this model"
+            ),
             hint="Give them all at once, to the model as it is loaded, and before `set`.",
         )
 
@@ -92,7 +94,10 @@ def _home(name: str, node: Node, blocks: Mapping[str, Node]) -> tuple[str, list[
         known += [split_key(plain(key))[0] for key in keys]
         if own := [key for key in keys if split_key(plain(key))[0] == name]:
             return block, own
-    raise node.key_error(f"the model has no stratum, matrix or value '{name}'", suggest(name, known))
+    raise node.key_error(
+        Fault.UNKNOWN_NAME("the model has no stratum, matrix or value '{name}'", name=name),
+        suggest(name, known),
+    )
 
 
 def _anchored(node: Node, sources: Sources) -> Node:
@@ -110,7 +115,9 @@ def _with_series(model: Model, name: str, node: Node, sources: Sources) -> Model
         hint = suggest(name, dict.fromkeys(map(family_of, replaceable)))
         if model.matching(name, model.settings):
             hint = "Give controls and initial values with `set`. For a table by label, add `by`."
-        raise node.key_error(f"'{name}' is not a parameter or an input of the model", hint)
+        raise node.key_error(
+            Fault.UNKNOWN_NAME("'{name}' is not a parameter or an input of the model", name=name), hint
+        )
     meanings, series = _new_meanings(model, name, members, node, sources)
     old = replaceable[members[0]]
     inputs = {key: each for key, each in model.inputs.items() if key not in members}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.model.document import Node, check_format
 from denguelab.model.expansion import Entry, Expansion, Rule, grouped
 from denguelab.model.expression import Name, add
@@ -83,7 +83,9 @@ def read_model(text: str, file: str, readers: Readers | None = None, infected: N
 
 def model_from(document: Node, text: str, file: str, readers: Readers | None) -> Model:
     if "model" in document.entries():
-        raise document.error("this is a study file, not a model file", "Run it with `denguelab run`.")
+        raise document.error(
+            Fault.WRONG_TYPE("this is a study file, not a model file"), "Run it with `denguelab run`."
+        )
     check_format(document, FORMAT)
     fields = document.fields(MODEL_KEYS)
     sources = Sources(Path(file).parent, readers)
@@ -92,10 +94,11 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
     check_count(len(entries["compartments"]), document.location)
     if not entries["compartments"]:
         raise document.error(
-            "the model has no compartments", "List them, with initial values, under `compartments`."
+            Fault.MISSING("the model has no compartments"),
+            "List them, with initial values, under `compartments`.",
         )
     if ("flows" in fields) == ("equations" in fields):
-        raise document.error("the model needs either `flows` or `equations`, and not both")
+        raise document.error(Fault.CONFLICT("the model needs either `flows` or `equations`, and not both"))
     _check_distinct(entries)
     expansion = Expansion(
         strata, (each for block in entries.values() for each in block), fields.get("functions")
@@ -124,7 +127,9 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
         data_files=tuple(sources.opened),
     )
     if not model.compartments:
-        raise fields["compartments"].key_error("the conditions leave the model with no compartments")
+        raise fields["compartments"].key_error(
+            Fault.BAD_MODEL("the conditions leave the model with no compartments")
+        )
     infected = read_infected(model, fields["infected"].items() if "infected" in fields else [])
     model = replace(model, infected=infected, outcomes=_with_totals(model, entries["outcomes"]))
     if "equations" in fields:
@@ -140,7 +145,9 @@ def read_infected(model: Model, nodes: Iterable[Node]) -> tuple[str, ...]:
         found = model.matching(name, model.compartments)
         if not found:
             known = dict.fromkeys([*map(family_of, model.compartments), *model.compartments])
-            raise node.error(f"unknown compartment '{name}'", suggest(name, known), at=name)
+            raise node.error(
+                Fault.UNKNOWN_NAME("unknown compartment '{name}'", name=name), suggest(name, known), at=name
+            )
         infected |= dict.fromkeys(found)
     return tuple(infected)
 
@@ -154,11 +161,15 @@ def _entries(block: Node | None, kind: str, strata: Strata) -> list[Entry]:
         header = read_header(key, node, strata, earlier.strata if earlier else ())
         _check_name(header.family, node, kind, bool(header.indices))
         if key in entries:
-            raise node.key_error(f"'{key}' is written twice, in letters that look alike")
+            raise node.key_error(
+                Fault.DUPLICATE("'{key}' is written twice, in letters that look alike", key=key)
+            )
         family = families.setdefault(header.family, Family(header.family, kind, header.strata))
         if family.strata != header.strata or (earlier and kind == "matrix"):
             shown = f"with the strata [{', '.join(family.strata)}]" if family.strata else "with no strata"
-            raise node.key_error(f"'{family.name}' is already given, {shown}")
+            raise node.key_error(
+                Fault.DUPLICATE("'{family}' is already given, {shown}", family=family.name, shown=shown)
+            )
         entries[key] = Entry(kind, header, node, family)
     return list(entries.values())
 
@@ -172,18 +183,22 @@ def _by_compartment(block: Node | None) -> Node | None:
         derivative = _DERIVATIVE.fullmatch(key)
         name = derivative[1] or derivative[2] if derivative else key
         if equations.setdefault(name, node) is not node:
-            raise node.key_error(f"'{name}' has two equations", "Keep one of them.")
+            raise node.key_error(
+                Fault.DUPLICATE("'{name}' has two equations", name=name), "Keep one of them."
+            )
     return replace(block, value=equations)
 
 
 def _check_name(name: str, node: Node, kind: str, stratified: bool) -> None:
     if name == "t":
-        raise node.key_error("'t' is the time, and cannot name anything else", "Choose another name.")
+        raise node.key_error(
+            Fault.BAD_NAME("'t' is the time, and cannot name anything else"), "Choose another name."
+        )
     if (stratified or kind not in ("flow", "the equation of")) and not NAME.fullmatch(name):
         hint = "A name is letters, digits and _, and does not start with a digit."
         if split_key(name)[1]:
             hint += " To use labels in brackets, list them under `strata`."
-        raise node.key_error(f"'{node.key}' cannot be a name", hint)
+        raise node.key_error(Fault.BAD_NAME("'{key}' cannot be a name", key=node.key), hint)
 
 
 def _check_distinct(entries: Mapping[str, Sequence[Entry]]) -> None:
@@ -196,7 +211,10 @@ def _check_distinct(entries: Mapping[str, Sequence[Entry]]) -> None:
                 place = other.node.key_location
                 kind = f"{'an' if other.kind[0] in 'ei' else 'a'} {other.kind}"
                 line = f" on line {place.line}" if place else ""
-                raise entry.node.key_error(f"'{name}' is already {kind}{line}", "Rename one of them.")
+                raise entry.node.key_error(
+                    Fault.DUPLICATE("'{name}' is already {kind}{line}", name=name, kind=kind, line=line),
+                    "Rename one of them.",
+                )
 
 
 def _rules(entries: Mapping[str, Sequence[Entry]], expansion: Expansion, sources: Sources) -> list[Rule]:
@@ -251,7 +269,9 @@ def _marks(fields: Mapping[str, Node], strata: Strata) -> list[Entry]:
     block = fields.get("new_infections")
     if block and "equations" not in fields:
         hint = "Mark a flow as {flow: S -> I; ..., new_infection: true}."
-        raise block.key_error("'new_infections' marks terms of `equations`, and this model has `flows`", hint)
+        raise block.key_error(
+            Fault.CONFLICT("'new_infections' marks terms of `equations`, and this model has `flows`"), hint
+        )
     return _entries(block, "the new infections of", strata)
 
 
@@ -262,6 +282,7 @@ def _from_equations(model: Model, parts: Mapping[str, dict[str, Quantity]], bloc
     for name in model.compartments:
         if name not in equations:
             raise block.key_error(
-                f"compartment '{name}' has no equation", f"If it is constant, write `{name}: 0`."
+                Fault.MISSING("compartment '{name}' has no equation", name=name),
+                f"If it is constant, write `{name}: 0`.",
             )
     return with_recovered_flows(model, equations, parts.get("the new infections of"))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.model.document import Node
 from denguelab.model.expansion import Entry, Expansion, Rule
 from denguelab.model.labels import member_name, tidy_name
@@ -35,7 +35,7 @@ def read_range(node: Node) -> tuple[float, float]:
         for each in node.items()
     ]
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise node.error("a range is two numbers, the lower first", "Write it as [0, 1].")
+        raise node.error(Fault.WRONG_TYPE("a range is two numbers, the lower first"), "Write it as [0, 1].")
     return ends[0], ends[1]
 
 
@@ -75,7 +75,7 @@ def quantity_rule(
     def make(name: str, place: Place) -> Quantity:
         labels = tuple(place[index.name] for index in running)
         if labels not in plans:
-            raise entry.node.key_error(f"no value is given for '{name}'")
+            raise entry.node.key_error(Fault.MISSING("no value is given for '{name}'", name=name))
         expression = expression_of(plans[labels].write(place))
         return Quantity(
             name, expression, unit, about, source, assumed, limits, signed, nodes[labels].location
@@ -93,7 +93,7 @@ def read_transfer(node: Node) -> tuple[Node, Node, Node]:
     arrow = _ARROW.search(text, 0, max(semicolon, 0))
     if not arrow:
         raise node.error(
-            f"{node.label} must read `from -> to; amount`",
+            Fault.SYNTAX("{label} must read `from -> to; amount`", label=node.label),
             "For example `S -> I; beta * S * I / N`. Leave one side empty for a birth or a death.",
         )
     return node.part(0, arrow.start()), node.part(arrow.end(), semicolon), node.part(semicolon + 1)
@@ -113,7 +113,9 @@ class _Transfer:
             for end in (source, target)
         )
         if tidy_name(source.name()) == tidy_name(target.name()):
-            raise node.error(f"{node.label} must move something from one place to another")
+            raise node.error(
+                Fault.BAD_MODEL("{label} must move something from one place to another", label=node.label)
+            )
         self.amount = expansion.plan(entry, amount)
         self.location = amount.location
 
@@ -144,17 +146,18 @@ def flow_rule(entry: Entry, expansion: Expansion) -> Rule:
 def event_rule(entry: Entry, expansion: Expansion) -> Rule:
     if not isinstance(entry.node.value, dict):
         raise entry.node.error(
-            f"event {entry.node.label} must say what moves and when", "Write {move: S -> I; 1, at: 30}."
+            Fault.MISSING("event {label} must say what moves and when", label=entry.node.label),
+            "Write {move: S -> I; 1, at: 30}.",
         )
     fields = entry.node.fields(EVENT_KEYS, required=["move", "at"])
     if not fields["at"].items():
-        raise fields["at"].key_error(f"event {entry.node.label} has no time")
+        raise fields["at"].key_error(Fault.MISSING("event {label} has no time", label=entry.node.label))
     if "until" in fields and "every" not in fields:
         raise fields["until"].key_error(
-            "'until' needs 'every'", "An event is instant; say how often it repeats."
+            Fault.MISSING("'until' needs 'every'"), "An event is instant; say how often it repeats."
         )
     if "every" in fields and fields["every"].looks_like_date():
-        raise fields["every"].error("'every' is a length of time, not a date")
+        raise fields["every"].error(Fault.WRONG_TYPE("'every' is a length of time, not a date"))
     transfer = _Transfer(entry, fields["move"], expansion)
     plans: list[Plan] = [transfer.amount]
 
@@ -190,13 +193,20 @@ def equation_rule(entry: Entry, expansion: Expansion) -> Rule:
     node, family = entry.node, expansion.families.get(entry.family.name)
     if family is None or family.kind != "compartment":
         hint = suggest(entry.family.name, compartments_in(expansion.families))
-        raise node.key_error(f"an equation for '{entry.family.name}', which is no compartment", hint)
+        raise node.key_error(
+            Fault.UNKNOWN_NAME(
+                "an equation for '{family}', which is no compartment", family=entry.family.name
+            ),
+            hint,
+        )
     plan = expansion.plan(entry, node)
 
     def make(name: str, place: Place) -> Quantity:
         if entry.family.strata != family.strata or entry.labels(place) not in family.members:
             hint = f"The compartment is {member_name(family.name, family.strata)}."
-            raise node.key_error(f"an equation for '{name}', which is no compartment", hint)
+            raise node.key_error(
+                Fault.UNKNOWN_NAME("an equation for '{name}', which is no compartment", name=name), hint
+            )
         return Quantity(name, expression_of(plan.write(place)), location=node.location)
 
     return Rule(entry, make, [plan])

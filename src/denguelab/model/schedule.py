@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import ZERO, Expr
 from denguelab.model.parts import Moment, Window
@@ -17,27 +18,29 @@ def read_moment(node: Node, known: Collection[str] = ()) -> Moment:
 def read_windows(node: Node, known: Collection[str]) -> tuple[Window, ...]:
     """One window or a list of them, which may use the `known` names."""
     if not node.items():
-        raise node.error(f"the schedule of {node.label} has no window")
+        raise node.error(Fault.MISSING("the schedule of {label} has no window", label=node.label))
     return tuple(_read_window(item, known) for item in node.items())
 
 
 def _read_window(node: Node, known: Collection[str]) -> Window:
     if not isinstance(node.value, dict):
         raise node.error(
-            f"{node.label} takes one level, or windows",
+            Fault.WRONG_TYPE("{label} takes one level, or windows", label=node.label),
             "A window reads {value: 0.5, from: 0, until: 84}. To compare several levels, use `grids`.",
         )
     fields = node.fields(WINDOW_KEYS, required=["value"])
     if "every" in fields and "for" not in fields:
         raise fields["every"].key_error(
-            "'every' needs 'for'", "Say how long each round lasts, as in `for: 1`."
+            Fault.MISSING("'every' needs 'for'"), "Say how long each round lasts, as in `for: 1`."
         )
     if "for" in fields and "until" in fields and "every" not in fields:
-        raise fields["for"].key_error("'for' and 'until' both end this window", "Remove one, or add `every`.")
+        raise fields["for"].key_error(
+            Fault.CONFLICT("'for' and 'until' both end this window"), "Remove one, or add `every`."
+        )
 
     def length(key: str) -> Expr | None:
         if key in fields and fields[key].looks_like_date():
-            raise fields[key].error(f"'{key}' is a length of time, not a date")
+            raise fields[key].error(Fault.WRONG_TYPE("'{key}' is a length of time, not a date", key=key))
         return fields[key].expression(known) if key in fields else None
 
     return Window(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.model.document import Node
 
 TABLE_OPTIONS = ("sheet", "decimal", "encoding")
@@ -78,7 +78,9 @@ class Sources:
 
     def _open(self, reader: str, fields: Mapping[str, Node], keys: Sequence[str]) -> Any:
         if self.readers is None:
-            raise fields["file"].error("this model names a data file", "Open it with denguelab.load.")
+            raise fields["file"].error(
+                Fault.NOT_APPLICABLE("this model names a data file"), "Open it with denguelab.load."
+            )
         path = self.path(fields["file"])
         options = {key: fields[key].to_python() for key in keys if key in fields}
         request = repr((reader, path, options))

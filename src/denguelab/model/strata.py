@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.model.document import Node
 from denguelab.model.labels import label_of
 from denguelab.model.parser import NAME
@@ -95,7 +95,10 @@ def read_header(key: str, node: Node, strata: Strata, like: Sequence[str] = ()) 
             indices[place] = Index(f"#{place}", index.stratum, index.only)
     if len({index.name for index in indices}) < len(indices):
         example = f"[i in {indices[-1].stratum}, j in {indices[-1].stratum}]"
-        raise node.key_error(f"'{key}' uses one index twice", f"Give each its own name, as in {example}.")
+        raise node.key_error(
+            Fault.DUPLICATE("'{key}' uses one index twice", key=key),
+            f"Give each its own name, as in {example}.",
+        )
     test = Node(condition[0].strip(), node.key_location, key, node.key_location) if condition else None
     return Header(family, tuple(indices), test)
 
@@ -103,7 +106,9 @@ def read_header(key: str, node: Node, strata: Strata, like: Sequence[str] = ()) 
 def _index(item: str, node: Node, strata: Strata, expected: str) -> Index:
     if match := _INDEX.fullmatch(item):
         if match[2] not in strata:
-            raise node.key_error(f"unknown stratum '{match[2]}'", suggest(match[2], strata))
+            raise node.key_error(
+                Fault.UNKNOWN_NAME("unknown stratum '{name}'", name=match[2]), suggest(match[2], strata)
+            )
         return Index(match[1], match[2])
     if item in strata:
         return Index(item, item)
@@ -114,8 +119,15 @@ def _index(item: str, node: Node, strata: Strata, expected: str) -> Index:
         return Index(stratum, stratum, label)
     if homes:
         raise node.key_error(
-            f"'{label}' is a label of both {homes[0]} and {homes[1]}",
+            Fault.AMBIGUOUS(
+                "'{label}' is a label of both {first} and {second}",
+                label=label,
+                first=homes[0],
+                second=homes[1],
+            ),
             "Write the entry for the whole stratum first, and this one after it.",
         )
     known = [*strata, *(label for labels in strata.values() for label in labels if label)]
-    raise node.key_error(f"'{item}' is neither a stratum nor a label", suggest(item, known))
+    raise node.key_error(
+        Fault.UNKNOWN_NAME("'{item}' is neither a stratum nor a label", item=item), suggest(item, known)
+    )

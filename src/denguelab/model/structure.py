@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, Self, TypeVar
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.core.graphs import components
 from denguelab.core.notebook import paragraphs, table
 from denguelab.model.calculus import gradients
@@ -80,7 +80,10 @@ class Structure:
         """A new model with further parameters, for schedules to name."""
         for name in values:
             if name == "t" or name in self.names:
-                raise InputError(f"the model already has a '{name}'", hint="Choose another name.")
+                raise InputError(
+                    Fault.DUPLICATE("the model already has a '{name}'", name=name),
+                    hint="Choose another name.",
+                )
         added = {name: Quantity(name, Number(value)) for name, value in values.items()}
         return replace(self, parameters={**self.parameters, **added})
 
@@ -166,7 +169,12 @@ class Structure:
         if len(coarser) == 1 or (finer and family in self.totals):
             return add(*map(Name, coarser or finer))
         hint = f"Give its labels, as in {self.families[family][0]}."
-        raise InputError(f"it is not clear which '{family}' is meant in '{member}'", hint=hint)
+        raise InputError(
+            Fault.AMBIGUOUS(
+                "it is not clear which '{family}' is meant in '{member}'", family=family, member=member
+            ),
+            hint=hint,
+        )
 
     def members(self, name: str, location: Location | None = None) -> list[str]:
         """The setting of that name, or all the strata of it, such as `S[north]` and `S[south]` for `S`."""
@@ -175,13 +183,21 @@ class Structure:
             name = tidy_name(plain(name))
             computed = self.matching(name, self.names)
             what = "cannot be set, since it is computed" if computed else "is not in the model"
-            raise InputError(f"'{name}' {what}", location, suggest(name, self._settable))
+            raise InputError(
+                Fault.UNKNOWN_NAME("'{name}' {what}", name=name, what=what),
+                location,
+                suggest(name, self._settable),
+            )
         return found
 
     def outcome_named(self, name: str, location: Location | None = None) -> str:
         """The one outcome, or stratum of one, that a name stands for."""
         if len(found := self.matching(name, self.outcomes)) != 1:
-            raise InputError(f"unknown outcome '{name}'", location, suggest(name, self.outcomes))
+            raise InputError(
+                Fault.UNKNOWN_NAME("unknown outcome '{name}'", name=name),
+                location,
+                suggest(name, self.outcomes),
+            )
         return found[0]
 
     @property
@@ -274,7 +290,7 @@ class Structure:
             return moment
         if self.start is None:
             raise InputError(
-                f"the date {moment} cannot be placed, since time 0 has no date",
+                Fault.MISSING("the date {moment} cannot be placed, since time 0 has no date", moment=moment),
                 location,
                 f"Give a start date, as in `start: {moment}`.",
             )
@@ -288,7 +304,7 @@ class Structure:
         if self.start is None and series.period is None:
             first = datetime.date.fromordinal(int(series.times[0]))
             raise InputError(
-                f"the dates of '{name}' cannot be placed, since time 0 has no date",
+                Fault.MISSING("the dates of '{name}' cannot be placed, since time 0 has no date", name=name),
                 series.location,
                 f"Give a start date, as in `start: {first}`.",
             )

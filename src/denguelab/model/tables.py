@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.model.document import Node
 from denguelab.model.labels import label_of
 from denguelab.model.parser import NAME, plain
@@ -26,17 +26,29 @@ def read_strata(block: Node | None, sources: Sources) -> Strata:
     strata: dict[str, dict[str, int]] = {}
     for name, node in entries.items():
         if not NAME.fullmatch(name) or name == "t":
-            raise node.key_error(f"'{name}' cannot be the name of a stratum", "Use letters, digits and _.")
+            raise node.key_error(
+                Fault.BAD_NAME("'{name}' cannot be the name of a stratum", name=name),
+                "Use letters, digits and _.",
+            )
         labels = strata[name] = {}
         for each in _listed(node, sources):
             label = label_in(each.text())
             if not label or label in entries:
-                raise each.error(f"'{each.text()}' cannot be a label of {name}", "Choose another label.")
+                raise each.error(
+                    Fault.BAD_NAME("'{text}' cannot be a label of {name}", text=each.text(), name=name),
+                    "Choose another label.",
+                )
             if label in labels:
-                raise each.error(f"the label '{label}' stands twice in {name}")
+                raise each.error(
+                    Fault.DUPLICATE("the label '{label}' stands twice in {name}", label=label, name=name)
+                )
             labels[label] = len(labels)
         if len(labels) > MOST_LABELS:
-            raise node.key_error(f"'{name}' has more than {MOST_LABELS:,} labels")
+            raise node.key_error(
+                Fault.TOO_LARGE(
+                    "'{name}' has more than {most_labels:,} labels", name=name, most_labels=MOST_LABELS
+                )
+            )
     return {name: labels or {"": 0} for name, labels in strata.items()}
 
 
@@ -44,13 +56,18 @@ def one_of(node: Node, keys: Sequence[str]) -> str:
     """Which of some keys, that exclude one another, an entry has."""
     found = [key for key in keys if key in node.entries()]
     if len(found) != 1:
-        raise node.key_error(f"{node.label} needs exactly one of: {', '.join(keys)}")
+        raise node.key_error(
+            Fault.CONFLICT("{label} needs exactly one of: {keys}", label=node.label, keys=", ".join(keys))
+        )
     return found[0]
 
 
 def _listed(node: Node, sources: Sources) -> list[Node]:
     if isinstance(node.value, str):
-        raise node.error(f"{node.label} needs a list of labels", "Write [north, south], or {count: 12}.")
+        raise node.error(
+            Fault.WRONG_TYPE("{label} needs a list of labels", label=node.label),
+            "Write [north, south], or {count: 12}.",
+        )
     if not isinstance(node.value, dict):
         return node.items()
     form = one_of(node, ("labels", "count", "file"))
@@ -62,7 +79,7 @@ def _listed(node: Node, sources: Sources) -> list[Node]:
     table = sources.table(node.fields(STRATUM_KEYS, required=["column"]))
     column = _column(table, fields["column"])
     if not table.rows:
-        raise fields["file"].error("the file has no rows")
+        raise fields["file"].error(Fault.TOO_LITTLE_DATA("the file has no rows"))
     # A long table names each place many times.
     cells: dict[str, Node] = {}
     for number, row in enumerate(table.texts):
@@ -74,7 +91,11 @@ def _label(text: str, index: Index, strata: Strata, location: Location | None) -
     label, known = label_in(text), strata[index.stratum]
     if not label or label not in known:
         hint = suggest(label, filter(None, known)) or f"List the labels of {index.stratum} first."
-        raise InputError(f"'{text}' is not a label of {index.stratum}", location, hint)
+        raise InputError(
+            Fault.UNKNOWN_NAME("'{text}' is not a label of {stratum}", text=text, stratum=index.stratum),
+            location,
+            hint,
+        )
     return label
 
 
@@ -84,7 +105,10 @@ def _column(table: Table, node: Node) -> int:
     found = found or [place for place, each in enumerate(table.header) if each.casefold() == name.casefold()]
     if len(found) != 1:
         problem = "more than one column" if found else "no column"
-        raise node.error(f"the file has {problem} '{name}'", "" if found else suggest(name, table.header))
+        raise node.error(
+            Fault.BAD_DATA("the file has {problem} '{name}'", problem=problem, name=name),
+            "" if found else suggest(name, table.header),
+        )
     return found[0]
 
 
@@ -93,7 +117,11 @@ def _number(table: Table, row: int, column: int) -> float:
     if not isinstance(number, float):
         found = f"holds '{text[:40]}', which is not a number" if text else "is empty"
         hint = "Write 0 where there is none." if not text else ""
-        raise InputError(f"column '{table.header[column]}' {found}", table.location(row), hint)
+        raise InputError(
+            Fault.BAD_DATA("column '{header}' {found}", header=table.header[column], found=found),
+            table.location(row),
+            hint,
+        )
     return number
 
 
@@ -119,12 +147,20 @@ def by_label(node: Node, indices: Sequence[Index], strata: Strata, sources: Sour
     if isinstance(node.value, dict):
         keys = [_label(key, index, strata, each.key_location) for key, each in node.value.items()]
         if len(set(keys)) < len(keys):
-            raise node.key_error(f"{node.label} gives one label twice, spelt in two ways")
+            raise node.key_error(
+                Fault.DUPLICATE("{label} gives one label twice, spelt in two ways", label=node.label)
+            )
         parts = dict(zip(keys, node.value.values(), strict=True))
     elif isinstance(node.value, list):
         if len(node.value) != len(labels):
             raise node.error(
-                f"{node.label} has {len(node.value)} value(s), but {index.stratum} has {len(labels)} label(s)"
+                Fault.CONFLICT(
+                    "{label} has {count} value(s), but {stratum} has {labels} label(s)",
+                    label=node.label,
+                    count=len(node.value),
+                    stratum=index.stratum,
+                    labels=len(labels),
+                )
             )
         parts = dict(zip(labels, node.value, strict=True))
     else:
@@ -143,7 +179,7 @@ def _long(
     example = ", ".join(index.name for index in indices)
     if "column" not in fields or "by" not in fields or len(fields["by"].items()) != len(indices):
         raise node.key_error(
-            f"{node.label} needs `column` and `by`",
+            Fault.MISSING("{label} needs `column` and `by`", label=node.label),
             f"`column` names the column of values, and `by` the column of labels for each of [{example}].",
         )
     table = sources.table(fields)
@@ -156,7 +192,12 @@ def _long(
         )
         if labels in cells:
             raise InputError(
-                f"'{', '.join(labels)}' already stands on line {cells[labels][1].line}", location
+                Fault.DUPLICATE(
+                    "'{labels}' already stands on line {line}",
+                    labels=", ".join(labels),
+                    line=cells[labels][1].line,
+                ),
+                location,
             )
         cells[labels] = _number(table, number, column), location
     return cells
@@ -167,7 +208,7 @@ def read_matrix(header: Header, node: Node, strata: Strata, sources: Sources) ->
     indices = header.indices
     if not indices or header.rank or header.condition:
         raise node.key_error(
-            f"matrix {node.label} must run over whole strata",
+            Fault.BAD_MODEL("matrix {label} must run over whole strata", label=node.label),
             "Write its key as `travel[origin in district, destination in district]`.",
         )
     if not isinstance(node.value, dict):
@@ -194,7 +235,7 @@ def _oriented(node: Node, indices: Sequence[Index]) -> Sequence[Index]:
     names = [index.name for index in indices]
     if "rows" not in node.entries():
         raise node.key_error(
-            f"matrix {node.label} must say what its rows are",
+            Fault.MISSING("matrix {label} must say what its rows are", label=node.label),
             f"Add `rows: {names[0]}` or `rows: {names[1]}`.",
         )
     return indices if node.entries()["rows"].choice(names) == names[0] else indices[::-1]
@@ -209,7 +250,10 @@ def _written(
         return {(label,) * len(indices): 1.0 for label in strata[indices[0].stratum]}
     if not isinstance(value.value, list | dict):
         raise value.error(
-            f"matrix {node.label} needs rows of numbers, a file, or `identity` over one stratum",
+            Fault.WRONG_TYPE(
+                "matrix {label} needs rows of numbers, a file, or `identity` over one stratum",
+                label=node.label,
+            ),
             "Write {rows: ..., value: [[0, 1], [1, 0]]} or {rows: ..., file: travel.csv}.",
         )
     order = _oriented(node, indices)
@@ -226,12 +270,19 @@ def _wide(table: Table, rows: Index, columns: Index, strata: Strata) -> dict[Lab
         seen: set[str] = set()
         for label in found:
             if label in seen:
-                raise InputError(f"the matrix has more than one {what} for '{label}'", top)
+                raise InputError(
+                    Fault.DUPLICATE(
+                        "the matrix has more than one {what} for '{label}'", what=what, label=label
+                    ),
+                    top,
+                )
             seen.add(label)
         for label in strata[index.stratum]:
             if label not in seen:
                 hint = "Put the labels in the first row and the first column, after a cell for the corner."
-                raise InputError(f"the matrix has no {what} for '{label}'", top, hint)
+                raise InputError(
+                    Fault.MISSING("the matrix has no {what} for '{label}'", what=what, label=label), top, hint
+                )
     return {
         (label, other): number
         for row, label in enumerate(down)

@@ -8,7 +8,7 @@ quote. A function of the file's own is written out where it is called.
 import re
 from collections.abc import Collection
 
-from denguelab.core.errors import InputError, nearest, suggest
+from denguelab.core.errors import Fault, InputError, extended, nearest, suggest
 from denguelab.model.document import Node, resolved
 from denguelab.model.expression import ONE, Call, Expr, Name, fold, names_in, substitute
 from denguelab.model.labels import label_of
@@ -54,11 +54,13 @@ class Templates:
         arguments = [each.strip() for each in match[2].split(",")] if match else []
         if not match or not all(map(NAME.fullmatch, arguments)) or len(set(arguments)) < len(arguments):
             raise node.key_error(
-                f"'{key}' cannot declare a function",
+                Fault.SYNTAX("'{key}' cannot declare a function", key=key),
                 "Give its name and its arguments, each once, as in `logistic(x, k): 1 / (1 + exp(-k * x))`.",
             )
         if match[1] in (*ARITY, *REDUCTIONS, "and", "or", *self.signatures):
-            raise node.key_error(f"there is already a function '{match[1]}'", "Choose another name.")
+            raise node.key_error(
+                Fault.DUPLICATE("there is already a function '{name}'", name=match[1]), "Choose another name."
+            )
         self.signatures[match[1]] = arguments, node
 
     def body(self, name: str) -> Expr:
@@ -66,10 +68,15 @@ class Templates:
         arguments, node = self.signatures[name]
         if name in self.reading:
             cycle = " -> ".join([*self.reading[self.reading.index(name) :], name])
-            raise node.key_error(f"a function cannot call itself: {cycle}")
+            raise node.key_error(Fault.BAD_MODEL("a function cannot call itself: {cycle}", cycle=cycle))
         if name not in self.bodies:
             if len(self.reading) >= DEEPEST_CALLS:
-                raise node.key_error(f"functions call one another more than {DEEPEST_CALLS} deep")
+                raise node.key_error(
+                    Fault.TOO_LARGE(
+                        "functions call one another more than {deepest_calls} deep",
+                        deepest_calls=DEEPEST_CALLS,
+                    )
+                )
             self.reading.append(name)
             body = self.read(node, arguments)
             self.reading.pop()
@@ -79,7 +86,13 @@ class Templates:
                     hint = suggest(used, [*arguments, *self.shared])
                     if self.stratified:
                         hint += " Pass a stratified value as an argument."
-                    raise node.error(f"unknown name '{used}' in function '{name}'", hint, at=used)
+                    raise node.error(
+                        Fault.UNKNOWN_NAME(
+                            "unknown name '{used}' in function '{name}'", used=used, name=name
+                        ),
+                        hint,
+                        at=used,
+                    )
             self.bodies[name] = resolved(body, known, node.label, node.location)
         return self.bodies[name]
 
@@ -89,11 +102,21 @@ class Templates:
         except ExpressionError as error:
             location = node.part(error.offset, error.offset + error.length).location
             quoted = "" if location else f": {node.text()[:80]}"
-            raise InputError(f"{error.message} in {node.label}{quoted}", location, error.hint) from None
+            raise InputError(
+                extended(error.message, "{cause} in {label}{quoted}", label=node.label, quoted=quoted),
+                location,
+                error.hint,
+            ) from None
         except RecursionError:
-            raise node.error(f"{node.label} is nested too deep", "Name some parts under `define`.") from None
+            raise node.error(
+                Fault.TOO_LARGE("{label} is nested too deep", label=node.label),
+                "Name some parts under `define`.",
+            ) from None
         if self.stratified and isinstance(template, Call) and _measure(template)[1] > DEEPEST:
-            raise node.error(f"{node.label} is nested too deep", "Name some parts under `define`.")
+            raise node.error(
+                Fault.TOO_LARGE("{label} is nested too deep", label=node.label),
+                "Name some parts under `define`.",
+            )
         return template
 
 
@@ -124,7 +147,7 @@ class _TemplateParser(Parser):
             return self.own_call(function)
         if name not in ARITY and nearest(name, signatures):
             hint = suggest(name, signatures)
-            raise function.error(f"unknown function '{name}'", hint)
+            raise function.error(Fault.UNKNOWN_NAME("unknown function '{name}'", name=name), hint)
         return super().call(function)
 
     def own_call(self, function: Token) -> Expr:
@@ -135,19 +158,23 @@ class _TemplateParser(Parser):
         self.templates.written += size
         if size > LARGEST_CALL or depth > DEEPEST or self.templates.written > LARGEST_TOTAL:
             raise function.error(
-                f"'{function.text}' grows too large when written out", "Name some parts under `define`."
+                Fault.TOO_LARGE("'{text}' grows too large when written out", text=function.text),
+                "Name some parts under `define`.",
             )
         return result
 
     def reduction(self, function: Token) -> Expr:
         if self.renamed:
-            raise function.error(f"a function cannot hold a {function.text}", "Pass it as an argument.")
+            raise function.error(
+                Fault.BAD_MODEL("a function cannot hold a {text}", text=function.text),
+                "Pass it as an argument.",
+            )
         opening = self.next
         self.position += 1
         term = self.expression()
         if not self.take("for"):
             raise function.error(
-                f"a {function.text} must say what it runs over",
+                Fault.MISSING("a {text} must say what it runs over", text=function.text),
                 "Write sum(I for district), or sum(I[j] for j in district).",
             )
         indices = [self.index()]
@@ -164,7 +191,7 @@ class _TemplateParser(Parser):
     def word(self) -> str:
         if self.next.kind != "name":
             raise self.next.error(
-                "expected the name of a stratum", "Write `for district` or `for j in district`."
+                Fault.SYNTAX("expected the name of a stratum"), "Write `for district` or `for j in district`."
             )
         self.position += 1
         return self.tokens[self.position - 1].text

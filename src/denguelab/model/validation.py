@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.model.calculus import gradients
 from denguelab.model.document import locate
 from denguelab.model.evaluation import evaluate
@@ -33,7 +33,12 @@ def validated(model: AnyStructure) -> AnyStructure:
 def check_count(compartments: int, location: Location | None) -> None:
     if compartments > MOST_COMPARTMENTS:
         raise InputError(
-            f"the model has {compartments:,} compartments, above the limit of {MOST_COMPARTMENTS:,}", location
+            Fault.TOO_LARGE(
+                "the model has {compartments:,} compartments, above the limit of {most_compartments:,}",
+                compartments=compartments,
+                most_compartments=MOST_COMPARTMENTS,
+            ),
+            location,
         )
 
 
@@ -69,7 +74,7 @@ def check_value(model: Structure, quantity: Quantity, value: float, location: Lo
     name = quantity.name
     if not math.isfinite(value):
         raise InputError(
-            f"'{name}' is not a finite number",
+            Fault.NOT_FINITE("'{name}' is not a finite number", name=name),
             location,
             "Look for a division by zero, or the root or logarithm of a negative number.",
         )
@@ -80,11 +85,20 @@ def check_value(model: Structure, quantity: Quantity, value: float, location: Lo
         return
     if quantity.range:
         raise InputError(
-            f"'{name}' is {value:g}, outside its range of {low:g} to {high:g}",
+            Fault.OUT_OF_RANGE(
+                "'{name}' is {value:g}, outside its range of {low:g} to {high:g}",
+                name=name,
+                value=value,
+                low=low,
+                high=high,
+            ),
             location,
             "Choose a value in the range, or widen `range` in the model file.",
         )
-    raise InputError(f"compartment '{name}' starts at {value:g}, below zero", location)
+    raise InputError(
+        Fault.OUT_OF_RANGE("compartment '{name}' starts at {value:g}, below zero", name=name, value=value),
+        location,
+    )
 
 
 def _constants(model: Structure) -> set[str]:
@@ -100,7 +114,9 @@ def _check_constant(
             if name in model.compartments:
                 hint += f" For the initial value, write {initial_name(name)}."
             raise InputError(
-                f"'{owner}' is a constant, so it cannot use '{name}'", locate(location, name), hint
+                Fault.BAD_MODEL("'{owner}' is a constant, so it cannot use '{name}'", owner=owner, name=name),
+                locate(location, name),
+                hint,
             )
 
 
@@ -112,7 +128,9 @@ def _check_acyclic(meanings: Mapping[str, Expr], places: Mapping[str, Location |
         shown: Iterable[str] = cycle if len(cycle) < 12 else [*cycle[:6], "...", *cycle[-3:]]
         location = next((places[name] for name in cycle if places.get(name)), None)
         raise InputError(
-            f"circular definition: {' -> '.join(shown)}", location, "Give one of these a value of its own."
+            Fault.BAD_MODEL("circular definition: {shown}", shown=" -> ".join(shown)),
+            location,
+            "Give one of these a value of its own.",
         ) from None
 
 
@@ -121,19 +139,27 @@ def _check_window(model: Structure, name: str, window: Window, constants: Collec
         _check_constant(model, part, constants, f"a window of {name}", window.location)
         value = float(evaluate(part, model.values))
         if not math.isfinite(value):
-            raise InputError(f"a window of '{name}' holds a number that is not finite", window.location)
+            raise InputError(
+                Fault.NOT_FINITE("a window of '{name}' holds a number that is not finite", name=name),
+                window.location,
+            )
         return value
 
     check_value(model, model.settings[name], number(window.value), window.location)
     start = number(model.time_of(window.start, window.location))
     if window.until is not None and number(model.time_of(window.until, window.location)) <= start:
-        raise InputError(f"a window of '{name}' ends no later than it starts", window.location)
+        raise InputError(
+            Fault.CONFLICT("a window of '{name}' ends no later than it starts", name=name), window.location
+        )
     for key, length in (("every", window.every), ("for", window.duration)):
         if length is not None and number(length) <= 0:
-            raise InputError(f"'{key}' must be above zero in a window of '{name}'", window.location)
+            raise InputError(
+                Fault.OUT_OF_RANGE("'{key}' must be above zero in a window of '{name}'", key=key, name=name),
+                window.location,
+            )
     if window.every and window.duration and number(window.duration) > number(window.every):
         raise InputError(
-            f"each round of '{name}' lasts longer than the time between rounds",
+            Fault.CONFLICT("each round of '{name}' lasts longer than the time between rounds", name=name),
             window.location,
             "Make `for` at most `every`.",
         )
@@ -148,16 +174,25 @@ def _check_event(model: Structure, event: Event, constants: Collection[str]) -> 
         _check_constant(model, part, constants, f"the time of {event.name}", event.location)
         value = float(evaluate(part, model.values))
         if not math.isfinite(value):
-            raise InputError(f"a time of event '{event.name}' is not a finite number", event.location)
+            raise InputError(
+                Fault.NOT_FINITE("a time of event '{event}' is not a finite number", event=event.name),
+                event.location,
+            )
         return value
 
     times = [number(each) for each in event.times]
     if event.every is not None and number(event.every) <= 0:
-        raise InputError(f"'every' must be above zero in event '{event.name}'", event.location)
+        raise InputError(
+            Fault.OUT_OF_RANGE("'every' must be above zero in event '{event}'", event=event.name),
+            event.location,
+        )
     if event.until is not None:
         until = number(event.until)
         if any(until <= each for each in times):
-            raise InputError(f"event '{event.name}' ends no later than it starts", event.location)
+            raise InputError(
+                Fault.CONFLICT("event '{event}' ends no later than it starts", event=event.name),
+                event.location,
+            )
 
 
 def _check_uses_of_events(model: Structure) -> None:
@@ -170,13 +205,18 @@ def _check_uses_of_events(model: Structure) -> None:
     if not model.events.keys().isdisjoint(names_in((user[1] for user in users), meanings)):
         for name, expression, location in users:
             for used in model.events.keys() & names_in([expression], meanings):
-                raise InputError(f"'{name}' uses the event '{used}', which only an outcome can", location)
+                raise InputError(
+                    Fault.BAD_MODEL(
+                        "'{name}' uses the event '{used}', which only an outcome can", name=name, used=used
+                    ),
+                    location,
+                )
     outcomes = list(model.outcomes.values())
     rates = inline((each.expression for each in outcomes), meanings)
     for outcome, slopes in zip(outcomes, gradients(rates, model.events), strict=True):
         if not model.events.keys().isdisjoint(names_in(slopes.values())):
             raise InputError(
-                f"outcome '{outcome.name}' can only add multiples of events",
+                Fault.BAD_MODEL("outcome '{outcome}' can only add multiples of events", outcome=outcome.name),
                 outcome.location,
                 "Write it as `infection + arrival` or `0.3 * arrival`.",
             )

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.yaml_writer import one_line
 from denguelab.model.expression import Expr, Name, inline, substitute
 from denguelab.model.labels import labels_of
@@ -20,7 +20,7 @@ def to_yaml(model: Model) -> str:
     """Strata and functions are written out, so `S[north]` becomes `S_north`. Series are held within."""
     for name in model.schedules:
         raise InputError(
-            f"a model file has no place for the schedule of '{name}'",
+            Fault.UNSUPPORTED("a model file has no place for the schedule of '{name}'", name=name),
             hint="Give the schedule in a study's `scenarios`, or write SBML, which keeps it.",
         )
     writer = _Writer(model)

@@ -11,7 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.core.files import MEGABYTE, read_bytes
 from denguelab.model.document import Node, Passage
 
@@ -44,14 +44,22 @@ def read_text(path: Path) -> str:
             return content.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise InputError("this is not a text file in a known encoding", Location(str(path)), "Save it as UTF-8.")
+    raise InputError(
+        Fault.CANNOT_READ("this is not a text file in a known encoding"),
+        Location(str(path)),
+        "Save it as UTF-8.",
+    )
 
 
 def parse_document(text: str, file: str) -> Node:
     """Read YAML text; `file` names it in errors."""
     if len(text) > LARGEST_FILE:
         raise InputError(
-            f"the file is larger than the limit of {LARGEST_FILE // MEGABYTE} MB", Location(file)
+            Fault.TOO_LARGE(
+                "the file is larger than the limit of {largest_file} MB",
+                largest_file=LARGEST_FILE // MEGABYTE,
+            ),
+            Location(file),
         )
     builder = _Builder(_clean_lines(text, file), file)
     try:
@@ -61,7 +69,9 @@ def parse_document(text: str, file: str) -> Node:
     except (YAMLError, AssertionError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(f"this is not valid YAML: {error}", Location(file)) from None
+        raise InputError(
+            Fault.SYNTAX("this is not valid YAML: {error}", error=error), Location(file)
+        ) from None
 
 
 def _clean_lines(text: str, file: str) -> list[str]:
@@ -70,12 +80,16 @@ def _clean_lines(text: str, file: str) -> list[str]:
         content = line.lstrip()
         if _CONTROL.search(line):
             raise InputError(
-                "this is not a plain text file", Location(file, number), "Save it as UTF-8 text."
+                Fault.CANNOT_READ("this is not a plain text file"),
+                Location(file, number),
+                "Save it as UTF-8 text.",
             )
         if content and not content.startswith("#") and "\t" in line[: len(line) - len(content)]:
             where = Location(file, number, line, line.index("\t"))
             raise InputError(
-                "a tab indents this line", where, "Indent with spaces; YAML does not allow tabs."
+                Fault.SYNTAX("a tab indents this line"),
+                where,
+                "Indent with spaces; YAML does not allow tabs.",
             )
         lines.append(line.translate(_SPACES).rstrip())
     return lines
@@ -121,7 +135,9 @@ class _Builder:
             hint = "Close each bracket and quote. Inside { } or [ ], put quotes around an expression."
         elif "mapping values" in problem:
             hint = "Check the indentation, and put quotes around text that holds a colon."
-        return InputError(f"this is not valid YAML: {problem}", self.location(mark), hint)
+        return InputError(
+            Fault.SYNTAX("this is not valid YAML: {problem}", problem=problem), self.location(mark), hint
+        )
 
     def document(self) -> Node:
         found = []
@@ -130,19 +146,27 @@ class _Builder:
                 found.append(self.node(next(self.events), "", 0))
         found = [each for each in found if each.value is not None]
         if not found:
-            raise InputError("the file is empty", Location(self.file))
+            raise InputError(Fault.TOO_LITTLE_DATA("the file is empty"), Location(self.file))
         if len(found) > 1:
-            raise found[1].error("the file holds more than one document", "Remove the `---` line above.")
+            raise found[1].error(
+                Fault.SYNTAX("the file holds more than one document"), "Remove the `---` line above."
+            )
         return replace(found[0], location=Location(self.file))
 
     def node(self, event: Any, key: str, depth: int) -> Node:
         location = self.location(event.start_mark, event.end_mark)
         if depth > DEEPEST:
-            raise InputError(f"the file is nested more than {DEEPEST} deep", location)
+            raise InputError(
+                Fault.TOO_LARGE("the file is nested more than {deepest} deep", deepest=DEEPEST), location
+            )
         if isinstance(event, events.AliasEvent):
             return replace(self.alias(event.anchor, location), key=key)
         if event.tag and str(event.tag) not in ("!", "tag:yaml.org,2002:str", "tag:yaml.org,2002:float"):
-            raise InputError("YAML tags are not supported", location, "Remove the word that starts with `!`.")
+            raise InputError(
+                Fault.UNSUPPORTED("YAML tags are not supported"),
+                location,
+                "Remove the word that starts with `!`.",
+            )
         size_before = self.size
         self.size += 10
         value: Any
@@ -166,12 +190,19 @@ class _Builder:
 
     def alias(self, anchor: str, location: Location) -> Node:
         if anchor not in self.anchors:
-            raise InputError(f"the alias '*{anchor}' has no finished '&{anchor}' above it", location)
+            raise InputError(
+                Fault.SYNTAX("the alias '*{anchor}' has no finished '&{anchor}' above it", anchor=anchor),
+                location,
+            )
         node, size = self.anchors[anchor]
         self.size += size
         self.expanded += size
         if self.expanded > LARGEST_EXPANSION:
-            raise InputError("the aliases expand beyond the limit for a file", location, "Use fewer aliases.")
+            raise InputError(
+                Fault.TOO_LARGE("the aliases expand beyond the limit for a file"),
+                location,
+                "Use fewer aliases.",
+            )
         return node
 
     def mapping(self, depth: int) -> dict[str, Node]:
@@ -180,7 +211,7 @@ class _Builder:
         for event in self.until(events.MappingEndEvent):
             key = self.node(event, "", depth + 1)
             if not isinstance(key.value, str):
-                raise key.error("a key must be a plain name")
+                raise key.error(Fault.SYNTAX("a key must be a plain name"))
             name = key.value.strip()
             value = self.node(next(self.events), name, depth + 1)
             if name == "<<":
@@ -189,7 +220,12 @@ class _Builder:
             elif name in entries:
                 first = entries[name].key_location or Location(self.file)
                 raise key.error(
-                    f"'{name}' is written twice, on lines {first.line} and {event.start_mark.line + 1}",
+                    Fault.DUPLICATE(
+                        "'{name}' is written twice, on lines {line} and {other_line}",
+                        name=name,
+                        line=first.line,
+                        other_line=event.start_mark.line + 1,
+                    ),
                     "\n".join(["It first stands here; keep one of them.", *first.excerpt()]),
                 )
             else:

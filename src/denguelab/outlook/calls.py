@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import COMMON_KEYS, FORMAT, Study, read_study
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.core.files import check_writable, write_files
 from denguelab.core.messages import say
 from denguelab.core.serial import json_text, plain_data
@@ -71,12 +71,14 @@ def _document(
 ) -> dict[str, Any]:
     if not isinstance(cases, str | os.PathLike):
         raise InputError(
-            f"the cases must be the path of a file, not a {type(cases).__name__}",
+            Fault.WRONG_TYPE(
+                "the cases must be the path of a file, not a {name__}", name__=type(cases).__name__
+            ),
             hint="Save a table as CSV first.",
         )
     if unknown := [key for key in options if key not in (*_OF_FIT, *CASE_OPTIONS)]:
         raise InputError(
-            f"unknown option '{unknown[0]}'",
+            Fault.UNKNOWN_NAME("unknown option '{unknown}'", unknown=unknown[0]),
             hint=suggest(unknown[0], (*_OF_FIT, *CASE_OPTIONS, "measures", "origins")),
         )
     given = _given(options)
@@ -294,7 +296,11 @@ def backtest(
     assert read is not None
     history = read.history
     if not (chosen := usual_origins(history) if dates is None else origins_on(history, dates)):
-        raise InputError(f"too few {history.cadence.unit}s for a back-test: none follows a possible origin")
+        raise InputError(
+            Fault.TOO_LITTLE_DATA(
+                "too few {unit}s for a back-test: none follows a possible origin", unit=history.cadence.unit
+            )
+        )
     record = track_record(history, Filter(read.place, read.priors, study.seed), read.population, chosen)
     results = Backtest(study.name, read, record)
     if out is not None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from denguelab.capability.study import Study
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.filtering import options as filtering
 from denguelab.filtering.options import model_defaults
 from denguelab.model import Model
@@ -43,14 +43,19 @@ def read(study: Study) -> Options | None:
     if fields is None:
         return None
     if (fit := study.once(filtering.read)) is None:
-        raise study.blocks["outlook"].key_error("an outlook needs a `fit` with `method: filter`")
+        raise study.blocks["outlook"].key_error(
+            Fault.MISSING("an outlook needs a `fit` with `method: filter`")
+        )
     location = fields["location"].text() if "location" in fields else study.name
     if "measures" not in fields:
         return Options(fit, location, _usual_levels(model))
     for control, node in fields["measures"].entries().items():
         if not model.matching(control, model.controls):
             known = dict.fromkeys(map(family_of, model.controls))
-            raise node.key_error(f"the model has no control '{control}'", suggest(control, known))
+            raise node.key_error(
+                Fault.UNKNOWN_NAME("the model has no control '{control}'", control=control),
+                suggest(control, known),
+            )
         model.set({control: node})
     return Options(
         fit, location, {name: each.number() for name, each in fields["measures"].entries().items()}

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.cautions import Caution, Severity
+from denguelab.core.cautions import Caution
+from denguelab.core.messages import Severity
 from denguelab.core.words import percent
 from denguelab.filtering.estimates import FEWEST_CASES
 from denguelab.filtering.history import History

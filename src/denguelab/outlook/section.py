@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.cautions import Severity
-from denguelab.core.messages import say
+from denguelab.core.messages import Severity, say
 from denguelab.core.words import date_text, number, percent, rounded, span
 from denguelab.filtering.section import method, notices, nowcast_table, r_figure, r_sentence
 from denguelab.fitting.projection import HUB_COLUMNS

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.core.progress import advance
 from denguelab.filtering.counts import FEWEST_PERIODS
 from denguelab.filtering.filter import Filter
@@ -85,15 +85,28 @@ def origins_on(history: History, dates: Sequence[datetime.date]) -> list[int]:
         index = int(np.abs(history.starts - date.toordinal()).argmin())
         if not first <= date <= day(history.ends[-1]):
             raise InputError(
-                f"the origin {date} is outside the counts, whose {unit}s begin from {first} to {last}"
+                Fault.OUTSIDE_DATES(
+                    "the origin {date} is outside the counts, whose {unit}s begin from {first} to {last}",
+                    date=date,
+                    unit=unit,
+                    first=first,
+                    last=last,
+                )
             )
         if (nearest := day(history.starts[index])) != date:
             raise InputError(
-                f"no {unit} begins on the origin {date}", hint=f"The nearest begins on {nearest}."
+                Fault.OUTSIDE_DATES("no {unit} begins on the origin {date}", unit=unit, date=date),
+                hint=f"The nearest begins on {nearest}.",
             )
         if not _can_forecast(history.first(index + 1)):
             raise InputError(
-                f"too few {unit}s up to the origin {date}: a forecast needs {FEWEST_PERIODS} complete ones",
+                Fault.TOO_LITTLE_DATA(
+                    "too few {unit}s up to the origin {date}: a forecast needs {fewest_periods} complete "
+                    "ones",
+                    unit=unit,
+                    date=date,
+                    fewest_periods=FEWEST_PERIODS,
+                ),
                 hint="Choose a later origin.",
             )
     return sorted({int(np.searchsorted(history.starts, date.toordinal())) for date in dates})

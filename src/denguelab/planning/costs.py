@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -49,7 +49,15 @@ def named(model: Model, node: Node, name: str, kind: str) -> list[str]:
     if kind == "control" and model.matching(name, model.parameters):
         hint = "It is a parameter. Move it to `controls` in the model file, and give it a range."
     refuse = node.key_error if node.key == name else node.error
-    raise refuse(f"'{name}' is not {'a' if kind == 'control' else 'an'} {kind} of the model", hint)
+    raise refuse(
+        Fault.UNKNOWN_NAME(
+            "'{name}' is not {what} {kind} of the model",
+            name=name,
+            what="a" if kind == "control" else "an",
+            kind=kind,
+        ),
+        hint,
+    )
 
 
 def for_member(model: Model, node: Node, member: str) -> Expr:
@@ -69,14 +77,16 @@ def read_costs(block: Node, model: Model) -> Costs:
     for name, node in fields.get("controls", Node(None)).entries().items():
         members, entry = named(model, node, name, "control"), _entry(node, (*_CONTROL_PRICES, "doses"))
         if twice := [each for each in members if each in controls]:
-            raise node.key_error(f"'{twice[0]}' has a price already")
+            raise node.key_error(Fault.DUPLICATE("'{twice}' has a price already", twice=twice[0]))
         controls |= _control_prices(model, members, entry)
         quotes += _quotes(model, name, members, entry)
     for name, node in fields.get("outcomes", Node(None)).entries().items():
         members, entry = named(model, node, name, "outcome"), _entry(node, _OUTCOME_PRICES)
         for member in members:
             if member in outcomes or family_of(member) in outcomes or member in map(family_of, outcomes):
-                raise node.key_error(f"'{member}' has a price already, or a part of it has")
+                raise node.key_error(
+                    Fault.DUPLICATE("'{member}' has a price already, or a part of it has", member=member)
+                )
             outcomes[member] = OutcomePrice(*(_price(model, entry, key, member) for key in _OUTCOME_PRICES))
         quotes += _quotes(model, name, members, entry)
     currency = fields["currency"].text() if "currency" in fields else ""
@@ -87,14 +97,16 @@ def _entry(node: Node, keys: tuple[str, ...]) -> Mapping[str, Node]:
     """A number alone is the first kind of price."""
     entry = node.fields((*keys, *_ORIGIN)) if isinstance(node.value, dict) else {keys[0]: node}
     if not set(entry).intersection(keys):
-        raise node.key_error(f"{node.label} has no price", f"Give one of {', '.join(keys)}.")
+        raise node.key_error(
+            Fault.MISSING("{label} has no price", label=node.label), f"Give one of {', '.join(keys)}."
+        )
     if "per_dose" in entry and "doses" not in entry:
         raise entry["per_dose"].key_error(
-            "'per_dose' needs 'doses'",
+            Fault.MISSING("'per_dose' needs 'doses'"),
             "Name the flow or outcome that counts them, as in `doses: vaccination`.",
         )
     if "doses" in entry and "per_dose" not in entry:
-        raise entry["doses"].key_error("'doses' needs 'per_dose'", "Say what one dose costs.")
+        raise entry["doses"].key_error(Fault.MISSING("'doses' needs 'per_dose'"), "Say what one dose costs.")
     return entry
 
 
@@ -110,9 +122,15 @@ def _price(model: Model, entry: Mapping[str, Node], key: str, member: str) -> Ex
     price = for_member(model, entry[key], member)
     value = _value(model, price)
     if value is None and key in ("per_round", "one_off"):
-        raise entry[key].error(f"'{key}' is a fixed sum, so it can name parameters alone")
+        raise entry[key].error(
+            Fault.WRONG_TYPE("'{key}' is a fixed sum, so it can name parameters alone", key=key)
+        )
     if value is not None and not 0 <= value < float("inf"):
-        raise entry[key].error(f"a price must be a finite number that is not negative, but this is {value:g}")
+        raise entry[key].error(
+            Fault.OUT_OF_RANGE(
+                "a price must be a finite number that is not negative, but this is {value:g}", value=value
+            )
+        )
     return price
 
 
@@ -124,7 +142,11 @@ def _control_prices(model: Model, members: list[str], entry: Mapping[str, Node])
         doses = for_member(model, entry["doses"], member) if "doses" in entry else ZERO
         if doses is Name(member) or counted.get(doses, parts["per_dose"]) is not parts["per_dose"]:
             raise entry["doses"].error(
-                f"'{entry['doses'].text()}' does not count the doses of '{member}'",
+                Fault.CONFLICT(
+                    "'{text}' does not count the doses of '{member}'",
+                    text=entry["doses"].text(),
+                    member=member,
+                ),
                 "Name a flow or an outcome, with a stratum for each price.",
             )
         # Strata that share one count of doses pay for it once.
@@ -153,5 +175,8 @@ def _discounts(node: Node | None) -> tuple[float, float]:
     rates = node.fields(both, both) if isinstance(node.value, dict) else dict.fromkeys(both, node)
     for rate in rates.values():
         if not 0 <= rate.number() < 1:
-            raise rate.error(f"a discount rate cannot be {rate.text()}", "Write 3% a year as 0.03.")
+            raise rate.error(
+                Fault.OUT_OF_RANGE("a discount rate cannot be {text}", text=rate.text()),
+                "Write 3% a year as 0.03.",
+            )
     return rates["costs"].number(), rates["health"].number()

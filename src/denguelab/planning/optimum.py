@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.model.expression import add
 from denguelab.planning.decisions import CONTINUOUSLY, NEVER, DecisionVariable, Layout, Plan
 from denguelab.planning.prices import use_of
@@ -228,11 +228,13 @@ def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
         kept = np.mean(limit.excess(values) <= 0)
         reach = f"keeps it in {kept:.0%} of the draws, too few to be sure of {problem.probability:.0%}"
     names = " and ".join(f"'{each.text}'" for each in limits)
-    return ComputationError(
-        f"no plan was found that keeps the limit {names}: the nearest {reach}"
+    template = (
+        "no plan was found that keeps the limit {names}: the nearest {reach}"
         if len(limits) == 1
-        else f"no plan was found that keeps the limits {names} together: "
-        f"for '{limit.text}', the nearest {reach}",
+        else "no plan was found that keeps the limits {names} together: for '{worst}', the nearest {reach}"
+    )
+    return ComputationError(
+        Fault.INFEASIBLE(template, names=names, worst=limit.text, reach=reach),
         limit.location,
         "The solver did not converge, so such a plan may still exist. " * (not best.converged)
         + "Loosen a limit, widen the range of a control, or add another control.",

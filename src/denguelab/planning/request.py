@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from denguelab.capability.study import Study
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import add
 from denguelab.model.labels import family_of
@@ -39,7 +40,7 @@ class Request:
 
 def read_amount(node: Node) -> float:
     if node.number() < 0:
-        raise node.error(f"{node.label} cannot be negative")
+        raise node.error(Fault.OUT_OF_RANGE("{label} cannot be negative", label=node.label))
     return node.number()
 
 
@@ -61,7 +62,7 @@ def read_request(study: Study, setting: Setting, budgeted: bool) -> Request:
     for limit in limits:
         if limit.measure.kind == "R0" and not all(each.is_steady(setting.horizon) for each in decisions):
             raise fields["limits"].key_error(
-                "a plan that changes with time has no single R0",
+                Fault.NOT_APPLICABLE("a plan that changes with time has no single R0"),
                 "Use `changes: never` for the whole run, or limit R(t), as in `R(t) <= 1 from 28`.",
             )
     probability, draws = _chance(study, block, bool(limits) or budgeted)
@@ -80,11 +81,15 @@ def _objective(study: Study, setting: Setting, block: Node, cheapest: bool) -> t
         aim, objective = study.outcome, Measure("sum", setting.model.outcomes[study.outcome].expression)
     else:
         example = next(iter(setting.model.infected or setting.model.compartments))
-        raise block.key_error("'optimise' needs 'minimise'", f"For example, `minimise: {example}`.")
+        raise block.key_error(
+            Fault.MISSING("'optimise' needs 'minimise'"), f"For example, `minimise: {example}`."
+        )
     if "final" not in fields:
         return aim, objective
     if objective.kind != "sum":
-        raise fields["final"].key_error("a final cost cannot be added to a peak", "Make it a limit.")
+        raise fields["final"].key_error(
+            Fault.CONFLICT("a final cost cannot be added to a peak"), "Make it a limit."
+        )
     aim = " + ".join(filter(None, [aim and f"total({aim})", f"final({fields['final'].text()})"]))
     return aim, replace(objective, final=add(objective.final, read_final(setting, fields["final"])))
 
@@ -101,7 +106,7 @@ def _check_prices(problem: Problem, block: Node, needed: bool) -> None:
             block.entries()
             .get("budget", block)
             .key_error(
-                f"the plan counts money, but '{name}' has no price",
+                Fault.MISSING("the plan counts money, but '{name}' has no price", name=name),
                 f"Give it one, as in `costs: {{controls: {{{name}: 1000}}}}`, or 0 if it is free. "
                 f"To limit the amount used, write `limits: [total({name}) <= 5]`.",
             )
@@ -112,16 +117,24 @@ def _chance(study: Study, block: Node, limited: bool) -> tuple[float | None, int
     fields = block.entries()
     for key in ("probability", "draws"):
         if key in fields and not study.has(("uncertain", "fit")):
-            raise fields[key].key_error(f"'{key}' needs uncertain values", "Add `uncertain` or `fit`.")
+            raise fields[key].key_error(
+                Fault.MISSING("'{key}' needs uncertain values", key=key), "Add `uncertain` or `fit`."
+            )
     probability = fields["probability"].number() if "probability" in fields else None
     if probability is not None and not 0 < probability <= 0.995:
-        raise fields["probability"].error("a probability must be above 0 and at most 0.995, such as 0.9")
+        raise fields["probability"].error(
+            Fault.OUT_OF_RANGE("a probability must be above 0 and at most 0.995, such as 0.9")
+        )
     if probability and not limited:
-        raise fields["probability"].key_error("'probability' needs a target", "Give one under `limits`.")
+        raise fields["probability"].key_error(
+            Fault.MISSING("'probability' needs a target"), "Give one under `limits`."
+        )
     # The draws must be enough for a few of them to lie beyond the quantile.
     fewest = round(4 / (1 - probability)) if probability else 0
     if "draws" not in fields:
         return probability, max(_DRAWS_FOR_CHANCE, fewest) if probability else _DRAWS
     if fields["draws"].integer(fewest) > _MOST_DRAWS:
-        raise fields["draws"].error(f"a plan is chosen on at most {_MOST_DRAWS:,} draws")
+        raise fields["draws"].error(
+            Fault.TOO_LARGE("a plan is chosen on at most {most_draws:,} draws", most_draws=_MOST_DRAWS)
+        )
     return probability, fields["draws"].integer()

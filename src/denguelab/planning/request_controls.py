@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.model import Window
 from denguelab.model.document import Node
 from denguelab.model.expression import Number
@@ -31,7 +31,7 @@ def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionV
     for name, node, own in _chosen(setting, block):
         members = named(setting.model, node, name, "control")
         if twice := [each for decision in decisions for each in decision.members if each in members]:
-            raise node.error(f"'{twice[0]}' is among the controls twice")
+            raise node.error(Fault.DUPLICATE("'{twice}' is among the controls twice", twice=twice[0]))
         # A control's own way of being used replaces the one that the block gives to all.
         replaced = ("changes",) * ("rounds" in own) + ("rounds", "for", "apart") * ("changes" in own)
         options = {key: each for key, each in shared.items() if key not in replaced} | own
@@ -46,13 +46,25 @@ def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionV
         ]
     where = fields.get("controls", block)
     if not decisions:
-        raise where.key_error("there is no control to plan", "The model's file lists them under `controls`.")
+        raise where.key_error(
+            Fault.MISSING("there is no control to plan"), "The model's file lists them under `controls`."
+        )
     if len(decisions) > MOST_DECISIONS:
-        raise where.key_error(f"a plan sets at most {MOST_DECISIONS} controls, and this has {len(decisions)}")
+        raise where.key_error(
+            Fault.TOO_LARGE(
+                "a plan sets at most {most_decisions} controls, and this has {count}",
+                most_decisions=MOST_DECISIONS,
+                count=len(decisions),
+            )
+        )
     if (ways := math.prod(len(ways_to_use(setting, each)) for each in decisions)) > MOST_WAYS:
         raise where.key_error(
-            f"there are {ways:,} ways to pay or avoid the costs that fall once or by the round, "
-            f"and a plan tries at most {MOST_WAYS}",
+            Fault.TOO_LARGE(
+                "there are {ways:,} ways to pay or avoid the costs that fall once or by the round, and a "
+                "plan tries at most {most_ways}",
+                ways=ways,
+                most_ways=MOST_WAYS,
+            ),
             "Plan fewer such controls at a time, or allow fewer rounds.",
         )
     return tuple(decisions)
@@ -84,7 +96,9 @@ def _decision(
     start = read_time(setting, options["from"]) if "from" in options else 0.0
     until = read_time(setting, options["until"]) if "until" in options else setting.horizon
     if start >= until:
-        raise (options.get("until") or options["from"]).error(f"this leaves no time in which to use '{name}'")
+        raise (options.get("until") or options["from"]).error(
+            Fault.CONFLICT("this leaves no time in which to use '{name}'", name=name)
+        )
     low, high = _range(setting, members[0], node, options)
     decision = DecisionVariable(name, tuple(members), low, high, setting.model.idle[members[0]], start, until)
     windows = setting.model.schedules.get(members[0], ())
@@ -96,10 +110,14 @@ def _decision(
         return _in_rounds(setting, decision, options)
     for key in ("for", "apart", "level"):
         if key in options:
-            raise options[key].key_error(f"'{key}' needs 'rounds'", "Say how many, as in `rounds: 4`.")
+            raise options[key].key_error(
+                Fault.MISSING("'{key}' needs 'rounds'", key=key), "Say how many, as in `rounds: 4`."
+            )
     if any(map(setting.prices.by_the_round, members)):
         raise node.key_error(
-            f"'{name}' is paid for by the round, so the plan must be made of rounds",
+            Fault.CONFLICT(
+                "'{name}' is paid for by the round, so the plan must be made of rounds", name=name
+            ),
             "Give the most rounds and their length, as in `rounds: 6` and `for: 1`.",
         )
     return replace(decision, step=_step(setting, options.get("changes", Node(usual))))
@@ -108,20 +126,29 @@ def _decision(
 def _range(setting: Setting, member: str, node: Node, options: Mapping[str, Node]) -> tuple[float, float]:
     least, most = bounds(setting.model, member)
     if "level" in options and "range" in options:
-        raise options["level"].key_error("'level' fixes what 'range' leaves to be chosen", "Remove one.")
+        raise options["level"].key_error(
+            Fault.CONFLICT("'level' fixes what 'range' leaves to be chosen"), "Remove one."
+        )
     given = options.get("range") or options.get("level")
     if given is None:
         if not math.isfinite(most - least):
             raise node.error(
-                f"'{member}' has no finite range to choose from",
+                Fault.MISSING("'{member}' has no finite range to choose from", member=member),
                 f"Give it one, as in `controls: {{{member}: {{range: [0, 1]}}}}`.",
             )
         return least, most
     ends = [each.number() for each in given.items()] if "range" in options else [given.number()] * 2
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise given.error("a range is the lowest and the highest level, as in [0, 0.5]")
+        raise given.error(Fault.WRONG_TYPE("a range is the lowest and the highest level, as in [0, 0.5]"))
     if ends[0] < least or ends[1] > most:
-        raise given.error(f"the model allows '{member}' from {least:g} to {most:g} only")
+        raise given.error(
+            Fault.OUT_OF_RANGE(
+                "the model allows '{member}' from {least:g} to {most:g} only",
+                member=member,
+                least=least,
+                most=most,
+            )
+        )
     return ends[0], ends[1]
 
 
@@ -131,26 +158,40 @@ def _step(setting: Setting, node: Node) -> float:
         return _DAYS_BETWEEN[word] / DAYS_IN[setting.model.time_unit]
     if word.isalpha():
         hint = f"{suggest(word, _DAYS_BETWEEN)} A number is the time between changes."
-        raise node.error(f"'changes' cannot be '{word}'", hint)
+        raise node.error(Fault.UNKNOWN_NAME("'changes' cannot be '{word}'", word=word), hint)
     return node.positive()
 
 
 def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[str, Node]) -> DecisionVariable:
     node, day = options["rounds"], 1 / DAYS_IN[setting.model.time_unit]
     if "changes" in options:
-        raise options["changes"].key_error("rounds all have one level, so 'changes' does not apply")
+        raise options["changes"].key_error(
+            Fault.CONFLICT("rounds all have one level, so 'changes' does not apply")
+        )
     if "for" not in options:
-        raise node.key_error("'rounds' needs 'for'", "Say how long each round lasts, as in `for: 1`.")
+        raise node.key_error(
+            Fault.MISSING("'rounds' needs 'for'"), "Say how long each round lasts, as in `for: 1`."
+        )
     if node.integer(1) > MOST_ROUNDS:
-        raise node.error(f"a plan has at most {MOST_ROUNDS} rounds of a control", "Use `changes: daily`.")
+        raise node.error(
+            Fault.TOO_LARGE("a plan has at most {most_rounds} rounds of a control", most_rounds=MOST_ROUNDS),
+            "Use `changes: daily`.",
+        )
     length = options["for"].positive()
     apart = max(length, options["apart"].positive() if "apart" in options else 0)
     pitch, first = (day * math.ceil(each / day - 1e-9) for each in (apart, decision.start))
     decision = replace(decision, start=first, rounds=Rounds(node.integer(), length, pitch, day))
     if decision.slack < 0:
         raise node.error(
-            f"{node.text()} rounds of {length:g} that start {pitch:g} apart do not fit "
-            f"between {decision.start:g} and {decision.until:g}",
+            Fault.CONFLICT(
+                "{text} rounds of {length:g} that start {pitch:g} apart do not fit between {start:g} and "
+                "{until:g}",
+                text=node.text(),
+                length=length,
+                pitch=pitch,
+                start=decision.start,
+                until=decision.until,
+            ),
             "Ask for fewer or shorter rounds, or allow more time.",
         )
     return decision

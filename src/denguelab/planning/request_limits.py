@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from denguelab.analysis.snapshot import changes_with_time
+from denguelab.core.errors import Fault
 from denguelab.model.calculus import gradients
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -35,7 +36,13 @@ def read_time(setting: Setting, node: Node) -> float:
     if not 0 <= time <= setting.horizon * (1 + 1e-12):
         since = f" from {model.start}" if model.start else ""
         raise node.error(
-            f"{node.text()} is outside the run, which lasts {setting.horizon:g} {model.time_unit}s{since}",
+            Fault.OUTSIDE_DATES(
+                "{text} is outside the run, which lasts {horizon:g} {time_unit}s{since}",
+                text=node.text(),
+                horizon=setting.horizon,
+                time_unit=model.time_unit,
+                since=since,
+            ),
             "Give the plan a time within the run, or change the run's start or length.",
         )
     return min(time, setting.horizon)
@@ -53,7 +60,7 @@ def _expression(setting: Setting, node: Node) -> Expr:
     sums = {}
     for name in names_in([expression]):
         if name in money and name not in setting.prices.priced:
-            raise node.error(f"'{name}' needs {_NEEDS[name]}", at=name)
+            raise node.error(Fault.MISSING("'{name}' needs {needs}", name=name, needs=_NEEDS[name]), at=name)
         if name not in money and name not in model.names:
             sums[name] = add(*map(Name, model.families[name]))
     return substitute([expression], sums)[0]
@@ -66,7 +73,10 @@ def _total(setting: Setting, node: Node) -> Measure:
         varying := [name for name in weights if name not in setting.model.parameters]
     ):
         raise node.error(
-            f"costs cannot be weighted by '{varying[0]}', since some are paid once or by the round",
+            Fault.CONFLICT(
+                "costs cannot be weighted by '{varying}', since some are paid once or by the round",
+                varying=varying[0],
+            ),
             "Multiply them by numbers or parameters alone.",
         )
     return priced_sum(rate, money)
@@ -76,7 +86,11 @@ def read_final(setting: Setting, node: Node) -> Expr:
     model, expression = setting.model, _expression(setting, node)
     for name in names_in([expression]):
         if name in _money(setting) or (name in model.outcomes and name not in model.settings):
-            raise node.error(f"'{name}' is a rate, and has no final amount", f"Use total({name}).", at=name)
+            raise node.error(
+                Fault.NOT_APPLICABLE("'{name}' is a rate, and has no final amount", name=name),
+                f"Use total({name}).",
+                at=name,
+            )
     return expression
 
 
@@ -90,7 +104,7 @@ def _call(node: Node) -> tuple[str, Node] | None:
         depth += (letter == "(") - (letter == ")")
         if depth < 0:
             raise node.error(
-                f"{match[1]}(...) must enclose the whole expression",
+                Fault.SYNTAX("{name}(...) must enclose the whole expression", name=match[1]),
                 "To add a cost at the end to the one along the run, use the key `final`.",
             )
     return match[1], node.part(*match.span(2))
@@ -106,10 +120,13 @@ def read_measure(setting: Setting, node: Node) -> Measure:
 
 def _reproduction(setting: Setting, node: Node, kind: str) -> Measure:
     if not setting.model.infected:
-        raise node.error("the model does not list its infected compartments", "Name them under `infected`.")
+        raise node.error(
+            Fault.NOT_APPLICABLE("the model does not list its infected compartments"),
+            "Name them under `infected`.",
+        )
     if kind == "R0" and changes_with_time(setting.model):
         raise node.error(
-            "the model's rates change with time, so it has no single R0",
+            Fault.NOT_APPLICABLE("the model's rates change with time, so it has no single R0"),
             "Limit R(t), as in `R(t) <= 1 from 28`.",
         )
     return Measure("R0" if kind == "R0" else "R")
@@ -125,7 +142,7 @@ def _limited(setting: Setting, node: Node) -> Measure:
         if not names or not names <= totals:
             text = node.text()
             raise node.error(
-                f"it is not clear when '{text}' is limited",
+                Fault.AMBIGUOUS("it is not clear when '{text}' is limited", text=text),
                 f"Write peak({text}) for all times, final({text}) for the end, "
                 f"or total({text}) for its integral.",
             )
@@ -135,21 +152,21 @@ def _limited(setting: Setting, node: Node) -> Measure:
 def read_limit(setting: Setting, node: Node) -> Limit:
     match = isinstance(node.value, str) and _LIMIT.fullmatch(node.text())
     if not match:
-        raise node.error("this cannot be read as a limit", _FORMS)
+        raise node.error(Fault.SYNTAX("this cannot be read as a limit"), _FORMS)
     model = setting.model
     measure, sign = _limited(setting, node.part(*match.span(1))), 1 if match[2][0] in "<≤" else -1
     if sign < 0 and measure.kind != "sum":
         raise node.error(
-            "a peak or a reproduction number can only be kept below a value",
+            Fault.CONFLICT("a peak or a reproduction number can only be kept below a value"),
             "To keep X above 10 at all times, write `peak(-X) <= -10`.",
         )
     if match[4] and measure.kind != "R":
-        raise node.part(*match.span(4)).error("only a limit on R(t) takes a date")
+        raise node.part(*match.span(4)).error(Fault.CONFLICT("only a limit on R(t) takes a date"))
     if match[4]:
         measure = replace(measure, since=read_time(setting, node.part(*match.span(4))))
     right = node.part(*match.span(3))
     constants = [*model.parameters, *map(initial_name, model.compartments)]
     bound = float(evaluate(right.expression(constants), model.values))
     if not abs(bound) < float("inf"):
-        raise right.error("a limit must be a finite number")
+        raise right.error(Fault.NOT_FINITE("a limit must be a finite number"))
     return Limit(node.text(), measure, bound, sign, node.location)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
-from denguelab.core.errors import ComputationError, DenguelabError
+from denguelab.core.errors import ComputationError, DenguelabError, Fault, extended
 from denguelab.core.progress import advance
 from denguelab.engine.parallel import map_chunks
 from denguelab.engine.solver import SINGLE_TOLERANCE, Batch, Solver
@@ -148,9 +148,12 @@ def measured(setting: Setting, changes: Mapping[str, Any], measures: Sequence[Me
     scorer = Scorer(setting, setting.model.set(changes), measures, tolerance=tolerance, points=points)
     values = np.array([each[0].max(axis=1) for each in scorer(np.zeros((1, 0)), "Scoring plans")])
     if failed := int(np.isnan(values).any(axis=0).sum()):
-        cause = scorer.failure or ComputationError("the objective, a limit or a cost is not a finite number")
-        where = f", in {failed:,} of {setting.count:,} draws" * bool(setting.draws)
-        raise type(cause)(cause.message + where, cause.location, cause.hint)
+        cause = scorer.failure or ComputationError(
+            Fault.NOT_FINITE("the objective, a limit or a cost is not a finite number")
+        )
+        template = "{cause}, in {failed:,} of {count:,} draws" if setting.draws else "{cause}"
+        message = extended(cause.message, template, failed=failed, count=setting.count)
+        raise type(cause)(message, cause.location, cause.hint)
     return values
 
 

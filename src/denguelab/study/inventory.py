@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from denguelab.core.cautions import Caution, Cautioned, listing
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.core.files import write_files
 from denguelab.core.notebook import paragraphs, table
 from denguelab.formats.loading import find, load
@@ -100,7 +100,7 @@ def new(folder: str | os.PathLike[str] = ".") -> list[Path]:
     for name in files:
         if (Path(folder) / name).exists():
             raise InputError(
-                "this file already exists",
+                Fault.CANNOT_WRITE("this file already exists"),
                 Location(str(Path(folder) / name)),
                 "Give another folder: `denguelab new FOLDER`.",
             )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance import running, summing
 from denguelab.surveillance.account import Account, counted, day, on_lines, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
@@ -146,7 +146,9 @@ def _entries(
     rows = np.flatnonzero(dated)
     if np.isnan(values[rows]).all():
         raise InputError(
-            "none of the chosen rows has both a time and a count", sheet.at(), "Check where, date and count."
+            Fault.TOO_LITTLE_DATA("none of the chosen rows has both a time and a count"),
+            sheet.at(),
+            "Check where, date and count.",
         )
     starts, ends = timing.starts[rows], timing.ends[rows]
     listing = not counts or are_single_cases(values[rows], starts)

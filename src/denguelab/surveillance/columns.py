@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.surveillance.account import quoted, quoted_list
 from denguelab.surveillance.words import folded, words
 
@@ -110,7 +110,9 @@ class Sheet:
             hint = suggest(name, self.names)
             every = f"The columns are {quoted_list(self.names, 30)}."
             raise InputError(
-                f"no column {quoted(name)}", self.at(), f"{hint} {every}" if "?" in hint else every
+                Fault.UNKNOWN_NAME("no column {name}", name=quoted(name)),
+                self.at(),
+                f"{hint} {every}" if "?" in hint else every,
             )
         return found
 

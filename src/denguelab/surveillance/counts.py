@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, counted, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
@@ -73,9 +73,11 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
         elif rivals:
             account.note(f"Other columns of numbers were not used: {quoted_list(rivals)}.")
         return best
-    cause = f"several columns could hold the cases: {quoted_list((each.name for each in best), 20)}"
+    names = quoted_list([each.name for each in best] or sheet.names, 20)
     raise InputError(
-        cause if best else f"no column of cases was found among {quoted_list(sheet.names, 20)}",
+        Fault.AMBIGUOUS("several columns could hold the cases: {names}", names=names)
+        if best
+        else Fault.MISSING("no column of cases was found among {names}", names=names),
         sheet.at(),
         f"Choose with {option('count', 'COLUMN')}; several are "
         f"added up. If each row is one case, give --count {EACH_ROW}.",
@@ -122,7 +124,11 @@ def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, acco
     elif negative.any() and not options.negatives:
         row = np.argmax(negative)
         raise InputError(
-            f"{quoted(column[row])} in column {quoted(column.name)} cannot be a count of cases",
+            Fault.BAD_DATA(
+                "{cell} in column {column} cannot be a count of cases",
+                cell=quoted(column[row]),
+                column=quoted(column.name),
+            ),
             sheet.at(row),
             f"If negative counts correct earlier ones, give {option('negatives', 'join')}; "
             "if they mean no report, give missing.",
@@ -131,7 +137,11 @@ def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, acco
     if impossible.any():
         row = np.argmax(impossible)
         raise InputError(
-            f"{quoted(column[row])} in column {quoted(column.name)} cannot be a count of cases",
+            Fault.BAD_DATA(
+                "{cell} in column {column} cannot be a count of cases",
+                cell=quoted(column[row]),
+                column=quoted(column.name),
+            ),
             sheet.at(row),
             f"Correct it, or make it a gap with {option('missing', quoted(column[row]))}.",
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, day, option, quoted
 from denguelab.surveillance.columns import Column, Integers, Sheet
 from denguelab.surveillance.numbers import number
@@ -68,7 +68,11 @@ def _order(
     if only["dmy"] and only["mdy"] and "ymd" not in possible:
         rare, common = sorted(only.values(), key=len)
         raise InputError(
-            f"{quoted(rare[0])} and {quoted(common[0])} put the day and month in different orders",
+            Fault.BAD_DATA(
+                "{rare} and {common} put the day and month in different orders",
+                rare=quoted(rare[0]),
+                common=quoted(common[0]),
+            ),
             sheet.at(_row_of(column, rare[0])),
             "Write every date in one order, best as 2019-04-03.",
         )
@@ -92,7 +96,11 @@ def _order(
     )
     meanings = " or ".join(f"{day(read[each][at]):%d %B %Y}" for each in usual if read[each][at])
     raise InputError(
-        f"the date {quoted(text)} is ambiguous: it may be {meanings}, and no other date settles which",
+        Fault.AMBIGUOUS(
+            "the date {text} is ambiguous: it may be {meanings}, and no other date settles which",
+            text=quoted(text),
+            meanings=meanings,
+        ),
         sheet.at(_row_of(column, text)),
         f"Is the day or the month first? Give {option('date_order', 'dmy')}, or mdy.",
     )
@@ -115,8 +123,10 @@ def _refuse_half_converted(
     swapped = [ordinal(each.year, each.day, each.month) for each in dates]
     if _evenness(rest + swapped, False) > _evenness(rest + certain, False):
         raise InputError(
-            "a spreadsheet seems to have swapped day and month "
-            "in the dates that it could, and left the rest as text",
+            Fault.AMBIGUOUS(
+                "a spreadsheet seems to have swapped day and month in the dates that it could, and left the "
+                "rest as text"
+            ),
             sheet.at(_row_of(column, next(iter(slashed)))),
             "Import the original again with this column as text, and save that.",
         )

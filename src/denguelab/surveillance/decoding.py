@@ -5,7 +5,7 @@ import csv
 import re
 from collections import Counter
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.surveillance.account import Account, option
 from denguelab.surveillance.words import CASES, TIME
 
@@ -28,11 +28,15 @@ def decode(content: bytes, file: str, encoding: str | None, account: Account) ->
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         hint = f"Save it as CSV UTF-8, or name its encoding, as with {option('encoding', 'cp1252')}."
-        raise InputError(f"the file is not {chosen} text", Location(file, line), hint) from None
+        raise InputError(
+            Fault.CANNOT_READ("the file is not {chosen} text", chosen=chosen), Location(file, line), hint
+        ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(
-            "the file is neither text nor a workbook", Location(file), "Save it as CSV, xlsx, xls or ods."
+            Fault.CANNOT_READ("the file is neither text nor a workbook"),
+            Location(file),
+            "Save it as CSV, xlsx, xls or ods.",
         )
     if chosen != "utf-8":
         account.note(f"The text was read as {chosen}.")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet
 from denguelab.surveillance.dates import days_of
@@ -73,7 +73,10 @@ def reports_of(
                 or np.average(days < entries.starts, weights=entries.values) > _MOST_EARLY
             ):
                 raise InputError(
-                    f"column {quoted(column.name)} does not give a date of report that follows each onset",
+                    Fault.BAD_DATA(
+                        "column {column} does not give a date of report that follows each onset",
+                        column=quoted(column.name),
+                    ),
                     sheet.at(),
                     f"Name the column of onset with {option('date', 'COLUMN')}.",
                 )

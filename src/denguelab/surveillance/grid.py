@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE, read_bytes
 from denguelab.surveillance.account import Account
 from denguelab.surveillance.columns import Column, Integers, Sheet, StoredNumber
@@ -47,16 +47,27 @@ def read_grids(path: Path, options: Options, account: Account) -> tuple[list[Gri
     content, file = read_bytes(path, LARGEST_DATA_FILE), str(path)
     for pattern, kind in _FOREIGN:
         if re.match(pattern, content[:500]):
-            raise InputError(f"the file is {kind}, not a table that can be read", Location(file), _SAVE_AS)
+            raise InputError(
+                Fault.UNSUPPORTED("the file is {kind}, not a table that can be read", kind=kind),
+                Location(file),
+                _SAVE_AS,
+            )
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         grids, names = _workbook(content, file, options.sheet)
     elif options.sheet is not None:
-        raise InputError("the file is text, and has no sheets", Location(file), "Leave out the sheet option.")
+        raise InputError(
+            Fault.CONFLICT("the file is text, and has no sheets"),
+            Location(file),
+            "Leave out the sheet option.",
+        )
     else:
         grids, names = [_text(decode(content, file, options.encoding, account), file)], ()
     grids = [grid for grid in grids if len(grid.sheet)]
     if not grids:
-        raise InputError(f"the {'sheet' if options.sheet else 'file'} is empty", Location(file))
+        raise InputError(
+            Fault.TOO_LITTLE_DATA("the {what} is empty", what="sheet" if options.sheet else "file"),
+            Location(file),
+        )
     return grids, names
 
 
@@ -74,7 +85,7 @@ def _text(text: str, file: str) -> Grid:
             yield row
 
     def unclosed(line: int) -> InputError:
-        message = "a quotation mark opens here and runs on over the rows below"
+        message = Fault.SYNTAX("a quotation mark opens here and runs on over the rows below")
         return InputError(message, Location(file, line), "Close it, or remove it.")
 
     try:
@@ -100,7 +111,11 @@ def _encoded(rows: Iterator[Sequence[str]], file: str) -> tuple[tuple[Column, ..
         widths += map(len, batch)
         width = max(len(indexes), *widths[-len(batch) :])
         if width > _MOST_COLUMNS or width * len(widths) > _MOST_CELLS:
-            message = f"the table is too large: {width:,} columns by {len(widths):,} rows or more"
+            message = Fault.TOO_LARGE(
+                "the table is too large: {columns:,} columns by {rows:,} rows or more",
+                columns=width,
+                rows=len(widths),
+            )
             raise InputError(message, Location(file), "Keep only the columns and rows that you need.")
         indexes += [defaultdict(count(1).__next__, {"": 0}) for _ in range(width - len(indexes))]
         cells = zip(indexes, zip_longest(*batch, fillvalue=""), strict=False)
@@ -138,7 +153,11 @@ def _workbook(content: bytes, file: str, wanted: str | None) -> tuple[list[Grid]
         if content.startswith(b"PK"):
             unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
             if unpacked > _LARGEST_UNPACKED:
-                raise InputError("the workbook is too large once unpacked", Location(file), "Save it as CSV.")
+                raise InputError(
+                    Fault.TOO_LARGE("the workbook is too large once unpacked"),
+                    Location(file),
+                    "Save it as CSV.",
+                )
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = tuple(book.sheet_names)
         chosen = names if wanted is None else (_sheet_name(wanted, names, file),)
@@ -149,7 +168,9 @@ def _workbook(content: bytes, file: str, wanted: str | None) -> tuple[list[Grid]
             lines = np.arange(1, len(rows) + 1, dtype=np.int64)
             grids.append(_without_empty_rows(Sheet(file, columns, lines, name), widths))
     except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
-        message = f"the file is not a workbook that can be opened ({error})"
+        message = Fault.CANNOT_READ(
+            "the file is not a workbook that can be opened ({cause})", cause=str(error)
+        )
         hint = f"Unpack it if it is an archive, and remove any password. {_SAVE_AS}"
         raise InputError(message, Location(file), hint) from None
     return grids, names
@@ -161,7 +182,9 @@ def _sheet_name(wanted: str, names: tuple[str, ...], file: str) -> str:
             return name
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
         return names[int(wanted) - 1]
-    raise InputError(f"no sheet '{wanted}'", Location(file), suggest(wanted, names))
+    raise InputError(
+        Fault.UNKNOWN_NAME("no sheet '{wanted}'", wanted=wanted), Location(file), suggest(wanted, names)
+    )
 
 
 def _cell(value: Any) -> str:

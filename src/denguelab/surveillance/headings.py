@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, on_lines
 from denguelab.surveillance.columns import Column, Sheet
@@ -30,7 +30,9 @@ def headed(grid: Grid, account: Account, plain: bool = False) -> Sheet:
         account.note(f"The tags or units on line {sheet.lines[first]} were left out.")
         first += 1
     if first >= len(sheet):
-        raise InputError("there are no rows under the headings", sheet.at(len(sheet) - 1))
+        raise InputError(
+            Fault.TOO_LITTLE_DATA("there are no rows under the headings"), sheet.at(len(sheet) - 1)
+        )
     if top:
         account.note(f"The title ({on_lines(sheet.lines[:top])}) was left out.")
     body = _body(grid, first, rows[last] if top <= last else [], account)
@@ -212,7 +214,11 @@ def _aligned(names: list[str], width: int, grid: Grid, body: np.ndarray) -> list
     for row in rows[:1000]:
         if any(map(_is_value, grid.sheet.cells(row))):
             raise InputError(
-                f"this row has {grid.widths[row]} cells, but there are {width} headings",
+                Fault.BAD_DATA(
+                    "this row has {widths} cells, but there are {width} headings",
+                    widths=grid.widths[row],
+                    width=width,
+                ),
                 grid.sheet.at(row),
                 f"Put quotation marks round a name or number that contains '{grid.sheet.separator}'.",
             )

@@ -2,7 +2,7 @@
 
 import re
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Sheet, first_rows, groups
 from denguelab.surveillance.numbers import is_numeric
@@ -67,8 +67,11 @@ def refuse_mixtures(
             kinds.append(values)
         elif overlapping or _names_other_things(label, values, bool(dengue), listing):
             raise InputError(
-                f"column {quoted(label.name)} holds things that should not be added up: "
-                f"{quoted_list(values)}",
+                Fault.AMBIGUOUS(
+                    "column {label} holds things that should not be added up: {values}",
+                    label=quoted(label.name),
+                    values=quoted_list(values),
+                ),
                 sheet.at(),
                 f"Choose with --where {quoted(f'{label.name}={(dengue or values)[0]}')} "
                 "(in a study, where:); repeat it to add several.",

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Sheet, StoredNumber
 from denguelab.surveillance.words import DASHES, is_blank
@@ -117,7 +117,11 @@ def _lost_zeros(texts: list[str], doubtful: list[str]) -> bool:
 def _undecided(sheet: Sheet, column: Column, example: str, cause: str) -> InputError:
     row = np.argmax(column.codes == column.texts.index(example))
     hint = f"Name the decimal mark: {option('decimal', 'point')}, or comma."
-    return InputError(f"in column {quoted(column.name)}, {cause}", sheet.at(row), hint)
+    return InputError(
+        Fault.BAD_DATA("in column {column}, {cause}", column=quoted(column.name), cause=cause),
+        sheet.at(row),
+        hint,
+    )
 
 
 def numbers_of(
@@ -141,7 +145,11 @@ def refuse_text(sheet: Sheet, column: Column, unread: np.ndarray) -> None:
     if bad.any():
         row = np.argmax(bad)
         raise InputError(
-            f"{quoted(column[row])} in column {quoted(column.name)} is not a number",
+            Fault.BAD_DATA(
+                "{cell} in column {column} is not a number",
+                cell=quoted(column[row]),
+                column=quoted(column.name),
+            ),
             sheet.at(row),
             f"Correct it, or make it a gap with {option('missing', quoted(column[row]))}.",
         )

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 from denguelab.library import built_in
 from denguelab.surveillance.account import Account, option, quoted, quoted_list
 from denguelab.surveillance.grid import Grid, read_grids
@@ -47,7 +47,10 @@ def read_one(
             failure = error if grid is largest else failure
     if len(results) > 1:
         raise InputError(
-            f"several sheets could be meant: {quoted_list((name for name in names if name in results), 20)}",
+            Fault.AMBIGUOUS(
+                "several sheets could be meant: {names}",
+                names=quoted_list((name for name in names if name in results), 20),
+            ),
             Location(str(path)),
             f"Choose one with {option('sheet', 'NAME')}.",
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from datetime import date, datetime
 from typing import Any
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,10 @@ def checked(given: Mapping[str, Any], allowed: tuple[str, ...] = CASE_OPTIONS) -
     """Options from keyword arguments, of which None and the empty text mean "not given"."""
     for name in given:
         if name not in allowed:
-            raise InputError(f"unknown option '{name}' for reading a file", hint=suggest(name, allowed))
+            raise InputError(
+                Fault.UNKNOWN_NAME("unknown option '{name}' for reading a file", name=name),
+                hint=suggest(name, allowed),
+            )
     stated = {name: value for name, value in given.items() if value is not None and str(value) != ""}
     return Options(**{name: _value(name, value) for name, value in stated.items()})
 
@@ -58,7 +61,8 @@ def _value(name: str, value: Any) -> Any:
     if name == "where":
         if not isinstance(value, Mapping):
             raise InputError(
-                "where must map columns to values", hint="For example, where: {district: North}."
+                Fault.WRONG_TYPE("where must map columns to values"),
+                hint="For example, where: {district: North}.",
             )
         return tuple((_text(column), _texts(wanted)) for column, wanted in value.items())
     if name in ("date", "count", "missing"):
@@ -66,18 +70,24 @@ def _value(name: str, value: Any) -> Any:
     text = _text(value)
     if name in _CHOICES:
         if text.lower() not in _CHOICES[name]:
-            raise InputError(f"{name} cannot be '{text}'", hint=suggest(text, _CHOICES[name]))
+            raise InputError(
+                Fault.WRONG_TYPE("{name} cannot be '{text}'", name=name, text=text),
+                hint=suggest(text, _CHOICES[name]),
+            )
         return _CHOICES[name][text.lower()]
     if name == "year":
         if not (text.isdecimal() and len(text) == 4 and 1800 <= int(text) <= 2200):
-            raise InputError(f"year must be a year such as 2024, not '{text}'")
+            raise InputError(Fault.WRONG_TYPE("year must be a year such as 2024, not '{text}'", text=text))
         return int(text)
     if name == "encoding":
         try:
             codecs.lookup(text)
             "a".encode(text)
         except (LookupError, ValueError):
-            raise InputError(f"unknown encoding '{text}'", hint="Try utf-8, cp1252, cp874 or big5.") from None
+            raise InputError(
+                Fault.UNKNOWN_NAME("unknown encoding '{text}'", text=text),
+                hint="Try utf-8, cp1252, cp874 or big5.",
+            ) from None
     return text
 
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, day, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
 from denguelab.surveillance.labels import varying
@@ -84,7 +84,10 @@ def is_running(
         return True
     if len(within) < 5 or (within > 0).sum() < 4:
         return False
-    message = f"the counts in {quoted(heading)} never fall within a year, as if they were running totals"
+    message = Fault.AMBIGUOUS(
+        "the counts in {column} never fall within a year, as if they were running totals",
+        column=quoted(heading),
+    )
     hint = f"If they are, give {option('cumulative', 'yes')}; if they are new cases, give no."
     # New cases that only rise do so ever faster; a running total levels off.
     if len(within) >= 8 and within[-3:].mean() < within.max() / 2 and within.max() > 3:
@@ -126,8 +129,13 @@ def differenced(
     falls = [at for at in np.flatnonzero(np.diff(totals) < 0) + 1 if at not in resets]
     if len(falls) > max(1, len(totals) / 5) or any(totals[at] < totals[at - 1] / 2 for at in falls):
         raise InputError(
-            f"the counts should be running totals, but they fall from {totals[falls[0] - 1]:,.15g} to "
-            f"{totals[falls[0]]:,.15g} on {day(starts[falls[0]])}",
+            Fault.BAD_DATA(
+                "the counts should be running totals, but they fall from {before:,.15g} to {after:,.15g} "
+                "on {starts}",
+                before=totals[falls[0] - 1],
+                after=totals[falls[0]],
+                starts=day(starts[falls[0]]),
+            ),
             sheet.at(),
             f"If they are new cases, give {option('cumulative', 'no')}. "
             "If they begin again, choose one season with --where.",
@@ -168,7 +176,10 @@ def without_revisions(
         while cases < 0:
             if not kept or kept[-1][1] + 1 != start:
                 raise InputError(
-                    f"the count for {revised[-1]} takes back more cases than those just before it hold",
+                    Fault.BAD_DATA(
+                        "the count for {revised} takes back more cases than those just before it hold",
+                        revised=revised[-1],
+                    ),
                     sheet.at(),
                     f"Correct it, or make it a gap with {option('negatives', 'missing')}.",
                 )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.surveillance.account import Account, counted, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.numbers import is_numeric, number
@@ -54,7 +54,9 @@ def _matching(sheet: Sheet, column: Column, value: str) -> Mask:
         if (rows := column.map(test)).any():
             return rows
     raise InputError(
-        f"no row has {quoted(value)} in column {quoted(column.name)}",
+        Fault.UNKNOWN_NAME(
+            "no row has {value} in column {column}", value=quoted(value), column=quoted(column.name)
+        ),
         sheet.at(),
         suggest(value, list(filter(None, column.distinct()))[:20_000]),
     )
@@ -73,7 +75,11 @@ def selected(sheet: Sheet, options: Options, account: Account) -> Mask:
         met = quoted_list(column.take(matches).distinct())
         account.note(f"Rows were {'left out' if negated else 'kept'} where {quoted(column.name)} is {met}.")
     if not rows.any():
-        raise InputError("no row meets all the conditions of where together", sheet.at(), "Drop one of them.")
+        raise InputError(
+            Fault.TOO_LITTLE_DATA("no row meets all the conditions of where together"),
+            sheet.at(),
+            "Drop one of them.",
+        )
     return rows
 
 
@@ -105,9 +111,12 @@ def account_for_undated(
     if faulty.any():
         row = np.argmax(faulty)
         raise InputError(
-            f"{quoted_list(column[row] for column in times)} in "
-            f"{quoted_list(column.name for column in times)} is not a "
-            f"{'date' if timing.unit in ('date', 'range') else timing.unit} that exists or can be read",
+            Fault.BAD_DATA(
+                "{names} in {columns} is not a {what} that exists or can be read",
+                names=quoted_list(column[row] for column in times),
+                columns=quoted_list(column.name for column in times),
+                what="date" if timing.unit in ("date", "range") else timing.unit,
+            ),
             part.at(row),
             f"Correct it, or leave it out with --where {quoted(f'{times[0].name}!={times[0][row]}')}; "
             f"or date the rows by another column, with {option('date', 'COLUMN')}.",

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, day, on_lines, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
 from denguelab.surveillance.grid import Grid
@@ -54,7 +54,8 @@ def series_in(grid: Grid, name: str, options: Options, account: Account) -> Seri
         untimed = chosen & np.isnan(times) & ~np.isnan(values) & ~clock.map(is_total)
         if untimed.any():
             raise InputError(
-                f"this row has no number in column {quoted(clock.name)}", sheet.at(np.argmax(untimed))
+                Fault.BAD_DATA("this row has no number in column {clock}", clock=quoted(clock.name)),
+                sheet.at(np.argmax(untimed)),
             )
         chosen &= ~np.isnan(times)
         account.note(f"Times are the plain numbers in {quoted(clock.name)}.")
@@ -126,7 +127,12 @@ def _with_gaps(
             )
     gaps = chosen & np.isnan(values)
     if (gaps == chosen).all():
-        raise InputError(f"column {quoted(column.name)} has no values in the chosen rows", sheet.at())
+        raise InputError(
+            Fault.TOO_LITTLE_DATA(
+                "column {column} has no values in the chosen rows", column=quoted(column.name)
+            ),
+            sheet.at(),
+        )
     if gaps.any():
         account.note(
             f"{quoted(column.name)} has no value in {counted(gaps.sum(), 'row')} of {chosen.sum():,}."
@@ -149,7 +155,9 @@ def _in_order(sheet: Sheet, rows: np.ndarray, times: Floats, values: Floats, acc
                 f"Choose one series, as with where: {{{labels[0].name}: {labels[0][one]}}}." if labels else ""
             )
             raise InputError(
-                f"this row has the same time as line {sheet.lines[one]}, and another value",
+                Fault.DUPLICATE(
+                    "this row has the same time as line {lines}, and another value", lines=sheet.lines[one]
+                ),
                 sheet.at(other),
                 hint or "Keep one row for each time; average readings within a day first.",
             )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, day, option
 from denguelab.surveillance.columns import Integers, Sheet
 from denguelab.surveillance.options import Options
@@ -132,7 +132,7 @@ def _lengths(sheet: Sheet, steps: Integers, weekly: bool, account: Account) -> I
 def _daily(sheet: Sheet, steps: Integers, account: Account) -> Integers:
     if len(steps) >= 7 and len(np.unique(np.cumsum(steps) % 7)) == 2:
         raise InputError(
-            "the dates fall on two weekdays, as if places counted their weeks differently",
+            Fault.BAD_DATA("the dates fall on two weekdays, as if places counted their weeks differently"),
             sheet.at(),
             f"Choose one place with --where, or give {option('interval', 'week')}, or day.",
         )

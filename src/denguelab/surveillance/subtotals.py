@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, on_lines, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet, first_rows, groups
 from denguelab.surveillance.words import is_blank, is_total
@@ -109,8 +109,11 @@ def _compare(
     stated = entries.values[compared].sum()
     summed = np.nansum(entries.values[parts & np.isin(family, family[compared])])
     name = label[np.argmax(totals)]
-    cause = (
-        f"the rows called {quoted(name)} give {counted(stated, 'case')}, but those beside them {summed:,.15g}"
+    cause = Fault.AMBIGUOUS(
+        "the rows called {name} give {stated}, but those beside them {summed:,.15g}",
+        name=quoted(name),
+        stated=counted(stated, "case"),
+        summed=summed,
     )
     if stated > (1 + _NEAR) * summed and not filtered:
         raise InputError(

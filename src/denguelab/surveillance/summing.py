@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, Code, counted, day, on_lines, option, quoted
 from denguelab.surveillance.columns import Floats, Integers, Sheet, first_rows, groups
 from denguelab.surveillance.labels import varying
@@ -35,7 +35,9 @@ def without_repeats(
     suspect = len(again) <= max(1, periods / 4) or timing.unit == "year" or in_a_run
     if entries.values.max() > 1 and ((one_series and suspect) or (in_a_run and copies[again].all())):
         raise InputError(
-            f"this row is for the same time as line {entries.lines[firsts[keys[again[0]]]]}",
+            Fault.DUPLICATE(
+                "this row is for the same time as line {lines}", lines=entries.lines[firsts[keys[again[0]]]]
+            ),
             sheet.at(entries.rows[again[0]]),
             f"Correct it, or give {option('repeats', 'sum')} "
             "to add such rows, or last to keep the later one.",
@@ -72,9 +74,15 @@ def _overlap(sheet: Sheet, entries: Entries, one: int, other: int) -> InputError
     )
     choices = " or ".join(f"--where {quoted(f'{label.name}={label[one]}')}" for label in differing[:3])
     return InputError(
-        f"this row, {day(entries.starts[other])} to "
-        f"{day(entries.ends[other])}, overlaps line {entries.lines[one]}, "
-        f"{day(entries.starts[one])} to {day(entries.ends[one])}, so they cannot be added up",
+        Fault.BAD_DATA(
+            "this row, {starts} to {ends}, overlaps line {lines}, {other_starts} to {other_ends}, so they "
+            "cannot be added up",
+            starts=day(entries.starts[other]),
+            ends=day(entries.ends[other]),
+            lines=entries.lines[one],
+            other_starts=day(entries.starts[one]),
+            other_ends=day(entries.ends[one]),
+        ),
         sheet.at(entries.rows[other]),
         f"Keep one kind of row, as with {choices}."
         if choices

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import pairwise
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, Code, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Sheet, groups
@@ -88,7 +88,9 @@ def time_columns(
         role = next((role for role, columns in roles.items() if column in columns), None)
         if role is None:
             raise InputError(
-                f"column {quoted(column.name)} does not hold dates, weeks, months or years",
+                Fault.BAD_DATA(
+                    "column {column} does not hold dates, weeks, months or years", column=quoted(column.name)
+                ),
                 sheet.at(0),
                 "Write dates as 2024-03-31 and weeks as 2024-W13, "
                 "or head numbers with 'week', 'month' or 'year'.",
@@ -127,8 +129,12 @@ def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column
                 else ""
             )
             raise InputError(
-                f"column {quoted(column.name)} seems to date the rows, "
-                f"but cells such as {quoted(cells[-1])} cannot be read as times",
+                Fault.BAD_DATA(
+                    "column {column} seems to date the rows, but cells such as {cells} cannot be read as "
+                    "times",
+                    column=quoted(column.name),
+                    cells=quoted(cells[-1]),
+                ),
                 sheet.at(),
                 f"Write dates as 2024-03-31 and weeks as 2024-W13.{coarser}",
             )
@@ -220,7 +226,10 @@ def _best(
         )
         return onsets[0]
     raise InputError(
-        f"several columns could date the rows: {quoted_list((each.name for each in columns), 12)}",
+        Fault.AMBIGUOUS(
+            "several columns could date the rows: {names}",
+            names=quoted_list((each.name for each in columns), 12),
+        ),
         sheet.at(),
         f"Choose one with {option('date', 'COLUMN')}.",
     )

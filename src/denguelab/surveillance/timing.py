@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, day, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
 from denguelab.surveillance.dates import days_of
@@ -53,7 +53,7 @@ def timing_of(
     unit = next((role for role in ("week", "month", "quarter", "day of year", "year") if role in roles), None)
     if unit is None:
         raise InputError(
-            "no column of dates, weeks, months or years was found",
+            Fault.MISSING("no column of dates, weeks, months or years was found"),
             sheet.at(),
             f"Name it with {option('date', 'COLUMN')}. The columns are {quoted_list(sheet.names, 30)}.",
         )
@@ -159,7 +159,9 @@ def _bounded(
 ) -> Timing:
     known = (starts > 0) & (ends > 0)
     if (known & (ends < starts)).any():
-        raise InputError("this row ends before it starts", sheet.at(np.argmax(known & (ends < starts))))
+        raise InputError(
+            Fault.BAD_DATA("this row ends before it starts"), sheet.at(np.argmax(known & (ends < starts)))
+        )
     lengths = (ends - starts)[known]
     if known.any() and lengths.min() > 0:
         touching = np.isin(ends[known], starts[known]).mean()

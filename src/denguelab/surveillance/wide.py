@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Sheet
@@ -57,7 +57,11 @@ def lengthened(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet,
     chosen = {column: period for column, period in family.items() if column in asked} or family
     kind = _kind_of_numbers(sheet, list(family.values()), options) if key[1] == "number" else key[1]
     if len({*family.values()}) < len(family):
-        raise InputError("the same period heads several columns", sheet.at(), "Put the year in each heading.")
+        raise InputError(
+            Fault.DUPLICATE("the same period heads several columns"),
+            sheet.at(),
+            "Put the year in each heading.",
+        )
     totals = [column for column in rest if is_total(column.name) and is_numeric(column)]
     rest = [column for column in rest if column not in totals]
     size, headings = len(sheet), tuple(column.name for column in chosen)
@@ -104,7 +108,10 @@ def _family(
         return None
     if len({stem for stem, _ in best}) > 1:
         raise InputError(
-            f"several sets of columns could hold the counts: {quoted_list(stem for stem, _ in best)}",
+            Fault.AMBIGUOUS(
+                "several sets of columns could hold the counts: {names}",
+                names=quoted_list((stem for stem, _ in best)),
+            ),
             sheet.at(),
             f"Choose one with {option('count', quoted(best[0][0]))}.",
         )
@@ -124,7 +131,11 @@ def _kind_of_numbers(sheet: Sheet, headings: list[str], options: Options) -> str
     if largest == 12 or (largest < 12 and said & vocabulary.MONTH):
         return "month"
     raise InputError(
-        f"the columns headed {headings[0]} to {headings[-1]} may be weeks, months or something else",
+        Fault.AMBIGUOUS(
+            "the columns headed {first} to {last} may be weeks, months or something else",
+            first=headings[0],
+            last=headings[-1],
+        ),
         sheet.at(),
         f"Give {option('interval', 'week')}, or month; or choose columns with {option('count', 'COLUMN')}.",
     )

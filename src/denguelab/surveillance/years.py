@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.surveillance.account import Account, counted, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
 from denguelab.surveillance.numbers import is_numeric
@@ -55,8 +55,12 @@ def years_of(
         return years
     if not first_year:
         raise InputError(
-            f"{quoted(column.name)} begins again here while {quoted(roles['year'].name)} stays "
-            f"{years[first]}, as if that named a season",
+            Fault.AMBIGUOUS(
+                "{column} begins again here while {name} stays {years}, as if that named a season",
+                column=quoted(column.name),
+                name=quoted(roles["year"].name),
+                years=years[first],
+            ),
             sheet.at(crossing[0]),
             f"Give the year of the first row with {option('year', 'YEAR')}, or sort the rows by time.",
         )
@@ -153,7 +157,9 @@ def _year_in_title(sheet: Sheet, column: Column, turns: int, account: Account) -
     else:
         cause = "no column or title gives it"
     raise InputError(
-        f"the year of column {quoted(column.name)} is not known: {cause}",
+        Fault.MISSING(
+            "the year of column {column} is not known: {cause}", column=quoted(column.name), cause=cause
+        ),
         sheet.at(),
         f"Give the year of the first row with {option('year', 'YEAR')}, or add a column of years.",
     )

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import Location, nearest, suggest
+from denguelab.core.errors import Fault, Location, nearest, suggest
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -93,12 +93,21 @@ def read_distribution(node: Node, model: Model) -> Distribution:
     match = _CALL.match(text)
     if match is None:
         hint = "Write one such as uniform(0.1, 0.5), normal(0.3, 0.05, low=0) or gamma(mean=6, sd=1)."
-        raise node.error(f"{node.label} must be a distribution, not '{text[:80]}'", hint)
+        raise node.error(
+            Fault.WRONG_TYPE(
+                "{label} must be a distribution, not '{text}'", label=node.label, text=text[:80]
+            ),
+            hint,
+        )
     family = _family(match[1])
     if family not in FAMILIES:
         hint = suggest(family, FAMILIES)
         hint = "Write normal(mean, sd, low=..., high=...)." if family.startswith("trunc") else hint
-        raise node.error(f"unknown distribution '{match[1]}' in {node.label}", hint, at=match[1])
+        raise node.error(
+            Fault.UNKNOWN_NAME("unknown distribution '{name}' in {label}", name=match[1], label=node.label),
+            hint,
+            at=match[1],
+        )
     written = _named_arguments(node, family, match.end())
     values = {name: _number(each, name, model) for name, each in written.items()}
     own = FAMILIES[family].arguments
@@ -106,13 +115,19 @@ def read_distribution(node: Node, model: Model) -> Distribution:
     try:
         arguments = _own_arguments(family, values)
     except ValueError as fault:
-        raise node.error(f"the {family} distribution of {node.label} {fault}") from None
+        raise node.error(
+            Fault.OUT_OF_RANGE(
+                "the {family} distribution of {label} {fault}", family=family, label=node.label, fault=fault
+            )
+        ) from None
     limits = cut.get("low", -math.inf), cut.get("high", math.inf)
     dated = any(each.looks_like_date() for each in written.values())
     distribution = Distribution(text, family, arguments, limits, dated, node.location)
     if not distribution.kept[1] > _NEGLIGIBLE or not np.isfinite(distribution.ppf([1e-6, 1 - 1e-6])).all():
         problem = "has next to nothing between `low` and `high`" if cut else "is too wide to draw from"
-        raise node.error(f"the distribution of {node.label} {problem}")
+        raise node.error(
+            Fault.OUT_OF_RANGE("the distribution of {label} {problem}", label=node.label, problem=problem)
+        )
     return distribution
 
 
@@ -124,8 +139,14 @@ def check_within(distribution: Distribution, low: float, high: float, node: Node
     passed = [f"low={low:g}"] * (distribution.low < low) + [f"high={high:g}"] * (distribution.high > high)
     has_ends = "low" in FAMILIES[distribution.family].arguments
     raise node.error(
-        f"{100 * outside:.2g}% of {distribution.text} lies outside the range of {node.label}, "
-        f"which is {low:g} to {high:g}",
+        Fault.OUT_OF_RANGE(
+            "{outside:.2g}% of {text} lies outside the range of {label}, which is {low:g} to {high:g}",
+            outside=100 * outside,
+            text=distribution.text,
+            label=node.label,
+            low=low,
+            high=high,
+        ),
         "Move its ends into the range."
         if has_ends
         else f"To cut it off there, write {distribution.text[:-1]}, {', '.join(passed)}).",
@@ -143,7 +164,13 @@ def read_distributions(node: Node, model: Model) -> dict[str, Distribution]:
         distributions[name] = read_distribution(entry, model)
         for member in model.members(name, entry.key_location):
             if named_by.setdefault(member, name) != name:
-                raise entry.key_error(f"'{member}' already has the distribution of '{named_by[member]}'")
+                raise entry.key_error(
+                    Fault.DUPLICATE(
+                        "'{member}' already has the distribution of '{named_by}'",
+                        member=member,
+                        named_by=named_by[member],
+                    )
+                )
             check_within(distributions[name], *bounds(model, member), entry)
     return distributions
 
@@ -161,15 +188,19 @@ def _pieces(node: Node, start: int) -> Iterator[Node]:
             if (piece := node.part(start, at)).text():
                 yield piece
             elif depth:
-                raise node.error(f"the distribution of {node.label} has nothing before a comma")
+                raise node.error(
+                    Fault.SYNTAX("the distribution of {label} has nothing before a comma", label=node.label)
+                )
             start = at + 1
         if depth == 0:
             if start < len(text):
                 hint = "To scale or invert it, give the model a parameter for the distribution alone."
-                raise node.part(start).error(f"nothing may follow the distribution of {node.label}", hint)
+                raise node.part(start).error(
+                    Fault.SYNTAX("nothing may follow the distribution of {label}", label=node.label), hint
+                )
             return
     raise node.error(
-        f"the bracket in the distribution of {node.label} is not closed",
+        Fault.SYNTAX("the bracket in the distribution of {label} is not closed", label=node.label),
         "Inside { }, put quotes around a value that holds a comma.",
     )
 
@@ -186,26 +217,53 @@ def _named_arguments(node: Node, name: str, start: int) -> dict[str, Node]:
             key, piece, unnamed = match[1], piece.part(match.end()), []
         elif not unnamed:
             cut = "" if "low" in family.arguments else " To cut it off, add low=... or high=..."
-            raise piece.error(f"it is not clear what {piece.text()} is in {node.label}", usage + cut)
+            raise piece.error(
+                Fault.AMBIGUOUS(
+                    "it is not clear what {text} is in {label}", text=piece.text(), label=node.label
+                ),
+                usage + cut,
+            )
         elif (key := unnamed.pop(0)) == family.ambiguous:
-            raise piece.error(f"say whether {piece.text()} is the {key} or the rate in {node.label}", usage)
+            raise piece.error(
+                Fault.AMBIGUOUS(
+                    "say whether {text} is the {key} or the rate in {label}",
+                    text=piece.text(),
+                    key=key,
+                    label=node.label,
+                ),
+                usage,
+            )
         if key in written:
-            raise piece.error(f"'{key}' is given twice in {node.label}")
+            raise piece.error(Fault.DUPLICATE("'{key}' is given twice in {label}", key=key, label=node.label))
         written[key] = piece
     if not any({*form} <= written.keys() <= {*form, *_ENDS} for form in forms):
         given = ", ".join(written) or "nothing"
-        raise node.error(f"the {name} distribution of {node.label} cannot be made from {given}", usage)
+        raise node.error(
+            Fault.CONFLICT(
+                "the {name} distribution of {label} cannot be made from {given}",
+                name=name,
+                label=node.label,
+                given=given,
+            ),
+            usage,
+        )
     return written
 
 
 def _number(node: Node, argument: str, model: Model) -> float:
     if node.looks_like_date():
         if argument not in _PLACES:
-            raise node.error(f"'{argument}' cannot be a date in {node.label}")
+            raise node.error(
+                Fault.WRONG_TYPE(
+                    "'{argument}' cannot be a date in {label}", argument=argument, label=node.label
+                )
+            )
         return float(evaluate(model.time_of(node.date(), node.location), {}))
     value = float(evaluate(node.expression(model.values), model.values))
     if not math.isfinite(value):
-        raise node.error(f"{node.text()} is not a finite number in {node.label}")
+        raise node.error(
+            Fault.NOT_FINITE("{text} is not a finite number in {label}", text=node.text(), label=node.label)
+        )
     return value
 
 

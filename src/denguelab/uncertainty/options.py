@@ -6,6 +6,7 @@ from typing import Any
 
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import Study
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.draws import DrawSource, combined
 from denguelab.uncertainty import sensitivity_options, stochastic_options
@@ -40,7 +41,7 @@ def _check_not_estimated(study: Study) -> None:
     for name, entry in study.blocks.get("uncertain", Node(None)).entries().items():
         if estimated.intersection(model.members(name)):
             raise entry.key_error(
-                f"'{name}' is estimated by the fit, which gives its uncertainty",
+                Fault.CONFLICT("'{name}' is estimated by the fit, which gives its uncertainty", name=name),
                 "Remove it from `uncertain`.",
             )
 
@@ -51,10 +52,11 @@ def _draws(study: Study, has_distributions: bool) -> int:
         return DRAWS if len(study.model.flows) <= _LARGE_MODEL else DRAWS // 4
     if not has_distributions and "fit" not in study.blocks:
         raise node.key_error(
-            "there is nothing to draw", "Give distributions under `uncertain`, or remove `draws`."
+            Fault.MISSING("there is nothing to draw"),
+            "Give distributions under `uncertain`, or remove `draws`.",
         )
     if node.integer(FEWEST_DRAWS) > MOST_DRAWS:
-        raise node.error(f"a study takes at most {MOST_DRAWS:,} draws")
+        raise node.error(Fault.TOO_LARGE("a study takes at most {most_draws:,} draws", most_draws=MOST_DRAWS))
     return node.integer()
 
 

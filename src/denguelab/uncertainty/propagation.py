@@ -9,7 +9,7 @@ import numpy as np
 from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
-from denguelab.core.errors import ComputationError
+from denguelab.core.errors import ComputationError, Fault
 from denguelab.core.progress import advance
 from denguelab.engine.chunks import chunk_size
 from denguelab.engine.parallel import Portable, map_chunks
@@ -230,8 +230,14 @@ def propagate(
         spreads[name] = spread = _spread(request, own, causes.get(name, ""))
         if spread.failed > count / 2:
             raise ComputationError(
-                f"{spread.failed:,} of {count:,} draws cannot be run in the scenario '{name}'; "
-                f"in the first, {spread.cause}",
+                Fault.RUN_FAILED(
+                    "{failed:,} of {count:,} draws cannot be run in the scenario '{name}'; in the first, "
+                    "{cause}",
+                    failed=spread.failed,
+                    count=count,
+                    name=name,
+                    cause=spread.cause,
+                ),
                 hint="Narrow the distributions to values for which the model holds.",
             )
     return spreads

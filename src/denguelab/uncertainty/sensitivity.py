@@ -10,7 +10,7 @@ import numpy as np
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.core.cautions import Caution, Cautioned, listing
-from denguelab.core.errors import ComputationError, InputError, suggest
+from denguelab.core.errors import ComputationError, Fault, InputError, suggest
 from denguelab.core.notebook import paragraphs
 from denguelab.core.progress import advance
 from denguelab.engine.chunks import Runs, chunk_size
@@ -104,7 +104,10 @@ def _around(model: Model, name: str, node: Node) -> Node:
     values = {model.values[member] for member in model.members(name, node.key_location)}
     if len(values) > 1 or 0 in values:
         problem = "differs between its strata" if len(values) > 1 else "is 0"
-        raise node.key_error(f"'{name}' {problem}, so it needs a distribution", "Such as uniform(0, 0.1).")
+        raise node.key_error(
+            Fault.MISSING("'{name}' {problem}, so it needs a distribution", name=name, problem=problem),
+            "Such as uniform(0, 0.1).",
+        )
     value, (least, most) = values.pop(), bounds(model, model.members(name)[0])
     low, high = max(value - _USUAL_SHARE * abs(value), least), min(value + _USUAL_SHARE * abs(value), most)
     return Node(f"uniform({low:.6g}, {high:.6g})", key=name)
@@ -118,13 +121,18 @@ def _stated(model: Model, uncertain: Uncertain | None) -> dict[str, Distribution
             if model.values[name] and not names_in([each.expression])
         ]
         if not 0 < len(uncertain) <= _MOST_BY_DEFAULT:
-            raise InputError(f"the model has {len(uncertain):,} free parameters", hint="Name those to vary.")
+            raise InputError(
+                Fault.TOO_LARGE("the model has {count:,} free parameters", count=len(uncertain)),
+                hint="Name those to vary.",
+            )
     node = Node.of(uncertain, "uncertain")
     entries = (
         node.entries() if isinstance(node.value, dict) else {each.text(): Node(None) for each in node.items()}
     )
     if not entries:
-        raise node.error("no value is uncertain", "Give some a distribution, such as uniform(0.1, 0.3).")
+        raise node.error(
+            Fault.MISSING("no value is uncertain"), "Give some a distribution, such as uniform(0.1, 0.3)."
+        )
     filled = {name: each if each.value else _around(model, name, each) for name, each in entries.items()}
     return read_distributions(Node(filled), model)
 
@@ -135,16 +143,23 @@ def chosen_outputs(model: Model, outputs: Sequence[str] | None, has_end: bool) -
         steady = bool(model.infected) and not (has_end and changes_with_time(model))
         chosen = [R0] * steady + [name for name in model.outcomes if has_end and name == family_of(name)]
         if not chosen:
-            raise InputError("there is no result to examine", hint="Give `until` and name the outputs.")
+            raise InputError(
+                Fault.MISSING("there is no result to examine"), hint="Give `until` and name the outputs."
+            )
         return chosen
     chosen = []
     for name in [outputs] if isinstance(outputs, str) else outputs:
         found = model.matching(name, model.outcomes) or [R0] * (name.upper() == R0)
         if not (found := found or model.matching(name, model.compartments)):
             choices = [R0, *model.outcomes, *model.compartments]
-            raise InputError(f"'{name}' is not R0, an outcome or a compartment", hint=suggest(name, choices))
+            raise InputError(
+                Fault.UNKNOWN_NAME("'{name}' is not R0, an outcome or a compartment", name=name),
+                hint=suggest(name, choices),
+            )
         if found != [R0] and not has_end:
-            raise InputError(f"'{name}' needs a run", hint="Give its end with `until`.")
+            raise InputError(
+                Fault.MISSING("'{name}' needs a run", name=name), hint="Give its end with `until`."
+            )
         chosen += found
     return list(dict.fromkeys(chosen))
 
@@ -229,7 +244,13 @@ def examine(
 ) -> Sensitivity:
     """The sensitivity of a model that comes from `with_draws`."""
     if samples < FEWEST_SAMPLES:
-        raise InputError(f"sensitivity needs at least {FEWEST_SAMPLES} samples, not {samples}")
+        raise InputError(
+            Fault.OUT_OF_RANGE(
+                "sensitivity needs at least {fewest_samples} samples, not {samples}",
+                fewest_samples=FEWEST_SAMPLES,
+                samples=samples,
+            )
+        )
     names, count = chosen_outputs(model, outputs, until is not None), len(distributions)
     check_fits(
         samples * (3 * (count + 2) * (count + len(names)) + 2000), "the design", "Ask for fewer samples."
@@ -255,7 +276,12 @@ def examine(
         whole = np.isfinite(results).all(axis=1)
         if whole.sum() < max(samples / 2, FEWEST_SAMPLES):
             raise ComputationError(
-                f"{name} cannot be computed in {np.sum(~whole):,} of {samples:,} samples",
+                Fault.RUN_FAILED(
+                    "{name} cannot be computed in {sum:,} of {samples:,} samples",
+                    name=name,
+                    sum=np.sum(~whole),
+                    samples=samples,
+                ),
                 hint=f"Narrow the distributions to values for which the model holds. {cause}".strip(),
             )
         if not whole.all():
@@ -289,5 +315,9 @@ def examine(
                 )
             )
     if not indices:
-        raise ComputationError(f"{', '.join(names)} cannot be examined: nothing depends on these values")
+        raise ComputationError(
+            Fault.NOT_APPLICABLE(
+                "{names} cannot be examined: nothing depends on these values", names=", ".join(names)
+            )
+        )
     return Sensitivity(indices, not unsound, (*unsound, *notes), samples, until, distributions, model)

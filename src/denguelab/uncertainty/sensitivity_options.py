@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from denguelab.capability.protocol import Compute
 from denguelab.capability.study import BASELINE, Study
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.model.document import Node
 from denguelab.uncertainty.distributions import Distribution
 from denguelab.uncertainty.sensitivity import FEWEST_SAMPLES, SAMPLES, Sensitivity, chosen_outputs, examine
@@ -27,7 +27,7 @@ def read(study: Study) -> Examination | None:
         return None
     if not study.blocks.get("uncertain", Node(None)).entries():
         raise study.blocks["sensitivity"].key_error(
-            "sensitivity needs values to vary", "Give some a distribution under `uncertain`."
+            Fault.MISSING("sensitivity needs values to vary"), "Give some a distribution under `uncertain`."
         )
     outputs = []
     for node in fields.get("outputs", Node(None)).items():

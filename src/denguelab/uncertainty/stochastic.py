@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import InputError, Location, suggest
+from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import horizon_of
@@ -128,7 +128,9 @@ def read_arrivals(model: Model, given: Arrivals | None) -> dict[str, int]:
         hint = "List them in the model, as in `infected: [E, I]`, or give --infected E,I."
         place = Location(model.file) if model.file else None
         raise InputError(
-            "the chance of an outbreak needs to know which compartments are infected", place, hint
+            Fault.NOT_APPLICABLE("the chance of an outbreak needs to know which compartments are infected"),
+            place,
+            hint,
         )
     node = Node.of(given, "introduce")
     entries = (
@@ -142,7 +144,7 @@ def read_arrivals(model: Model, given: Arrivals | None) -> dict[str, int]:
         if len(found) != 1:
             problem = "stands for several compartments" if found else "is not an infected compartment"
             hint = f"Give its labels, as in {found[0]}." if found else suggest(name, model.infected)
-            raise entry.key_error(f"'{name}' {problem}", hint)
+            raise entry.key_error(Fault.UNKNOWN_NAME("'{name}' {problem}", name=name, problem=problem), hint)
         arrivals[found[0]] = entry.integer(1)
     return arrivals
 
@@ -204,11 +206,19 @@ def chance(
     """
     horizon, arrivals = horizon_of(model, until), read_arrivals(model, introduce)
     if outbreak is not None and not 0 < outbreak < math.inf:
-        raise InputError(f"the size of an outbreak must be above zero, not {outbreak:g}")
+        raise InputError(
+            Fault.OUT_OF_RANGE(
+                "the size of an outbreak must be above zero, not {outbreak:g}", outbreak=outbreak
+            )
+        )
     numbers = replicate_numbers(replicates)
     given = {} if draws is None else {name: np.asarray(draws[name], dtype=float) for name in draws}
     if any(each.shape != (len(numbers),) for each in given.values()):
-        raise InputError(f"the draws need one value for each of the {len(numbers):,} replicates")
+        raise InputError(
+            Fault.CONFLICT(
+                "the draws need one value for each of the {count:,} replicates", count=len(numbers)
+            )
+        )
     seeded, outcome = _counting(_seeded(model, arrivals), outcome)
     threshold = outbreak or _usual_threshold(seeded)
     runs = run_replicates(

@@ -5,6 +5,7 @@ from typing import Any
 
 from denguelab.capability.protocol import Compute
 from denguelab.capability.study import Study
+from denguelab.core.errors import Fault
 from denguelab.engine.stochastic.replicates import METHODS
 from denguelab.model.draws import DrawSource, as_columns
 from denguelab.uncertainty.stochastic import REPLICATES, Chance, chance, read_arrivals
@@ -19,7 +20,7 @@ def read(study: Study) -> dict[str, Any] | None:
         return None
     outbreak = fields["outbreak"].number() if "outbreak" in fields else None
     if outbreak is not None and outbreak <= 0:
-        raise fields["outbreak"].error("the size of an outbreak must be above zero")
+        raise fields["outbreak"].error(Fault.OUT_OF_RANGE("the size of an outbreak must be above zero"))
     return {
         "introduce": read_arrivals(study.model, fields.get("introduce")),
         "outbreak": outbreak,

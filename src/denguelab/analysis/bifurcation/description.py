@@ -19,7 +19,7 @@ from denguelab.analysis.equilibria.strains import Strains
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.spans import End, span
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.model import Model
 
 # Each of some hundreds of steps needs every eigenvalue of a dense matrix.
@@ -30,8 +30,12 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
     """Follow the equilibria while one setting, or every stratum of it, runs from `low` to `high`."""
     if len(model.compartments) > MOST_COMPARTMENTS:
         raise InputError(
-            f"the model has {len(model.compartments):,} compartments, "
-            f"and branches are followed in at most {MOST_COMPARTMENTS}",
+            Fault.TOO_LARGE(
+                "the model has {count:,} compartments, and branches are followed in at most "
+                "{most_compartments}",
+                count=len(model.compartments),
+                most_compartments=MOST_COMPARTMENTS,
+            ),
             hint="Analyse it with fewer strata.",
         )
     held = snapshot(model)

@@ -7,7 +7,7 @@ import numpy as np
 
 from denguelab.analysis.disease_free import starting_state
 from denguelab.analysis.equilibria.signs import gains_and_losses
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.engine.program import CompiledFunction
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
@@ -35,8 +35,12 @@ class Balance:
     def __init__(self, model: Model, varied: Sequence[str] = ()) -> None:
         if len(model.compartments) > MOST_COMPARTMENTS:
             raise InputError(
-                f"the model has {len(model.compartments):,} "
-                f"compartments, and equilibria are sought in at most {MOST_COMPARTMENTS:,}",
+                Fault.TOO_LARGE(
+                    "the model has {count:,} compartments, and equilibria are sought in at most "
+                    "{most_compartments:,}",
+                    count=len(model.compartments),
+                    most_compartments=MOST_COMPARTMENTS,
+                ),
                 hint="Analyse it with fewer strata.",
             )
         self.model = model

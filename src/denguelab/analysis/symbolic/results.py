@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from denguelab.core.errors import InputError, suggest
+from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model.expression import Expr, Name, inline, names_in
 from denguelab.model.printing import to_text
 
@@ -135,7 +135,10 @@ class ClosedForms:
         meanings = self._meanings
         name = name or (self.r0.name if self.r0 else "R0")
         if name not in meanings:
-            raise InputError(f"there is no closed form of '{name}'", hint=suggest(name, meanings))
+            raise InputError(
+                Fault.UNKNOWN_NAME("there is no closed form of '{name}'", name=name),
+                hint=suggest(name, meanings),
+            )
         return inline([Name(name)], meanings)[0]
 
     def sympy(self, name: str | None = None) -> Any:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError, InputError, suggest
+from denguelab.core.errors import ComputationError, Fault, InputError, suggest
 from denguelab.core.progress import advance, check_cancelled
 from denguelab.engine.diagnosis import when
 from denguelab.engine.memory import check_fits
@@ -47,14 +47,23 @@ def _check_counts(model: Model) -> list[str]:
     """Refuse a model whose compartments are not numbers of individuals, and note those that are rounded."""
     for name, each in model.compartments.items():
         if each.signed:
-            raise InputError(f"'{name}' is not a count, so the model has no stochastic runs", each.location)
+            raise InputError(
+                Fault.NOT_APPLICABLE(
+                    "'{name}' is not a count, so the model has no stochastic runs", name=name
+                ),
+                each.location,
+            )
     values = model.values
     broken = {name for name in model.compartments if abs(values[name] - round(values[name])) > 1e-6}
     for group in model.populations:
         total = sum(values[name] for name in group)
         if len(group) > 1 and 0.5 < total < 1.5 and len(broken.intersection(group)) > 1:
             raise InputError(
-                f"{', '.join(group[:6])} add up to {total:.4g}, so they seem to be shares of a population",
+                Fault.NOT_APPLICABLE(
+                    "{group} add up to {total:.4g}, so they seem to be shares of a population",
+                    group=", ".join(group[:6]),
+                    total=total,
+                ),
                 model.compartments[group[0]].location,
                 "Stochastic runs need numbers of individuals.",
             )
@@ -65,7 +74,9 @@ def _check_counts(model: Model) -> list[str]:
 
 def _chosen_method(model: Model, method: str, horizon: float) -> str:
     if method not in METHODS:
-        raise InputError(f"unknown method '{method}'", hint=suggest(method, METHODS))
+        raise InputError(
+            Fault.UNKNOWN_NAME("unknown method '{method}'", method=method), hint=suggest(method, METHODS)
+        )
     if method != "auto":
         return method
     rates = Evaluator(model.expand(flow.rate for flow in model.flows.values()))
@@ -131,11 +142,21 @@ class _Runner(Portable):
         place = f"{when(model, run.marks[jumps.TIME])} of replicate {number}"
         if status == jumps.TOO_LONG:
             hint = "Use the method 'tau-leap'." if self._network.small == math.inf else "Slow that flow down."
-            return ComputationError(f"flow '{flow.name}' is too fast to follow {place}", flow.location, hint)
+            return ComputationError(
+                Fault.RUN_FAILED("flow '{flow}' is too fast to follow {place}", flow=flow.name, place=place),
+                flow.location,
+                hint,
+            )
         if rates.max() < 1e15:
-            return ComputationError(f"an outcome or an event is not a finite number {place}")
+            return ComputationError(
+                Fault.NOT_FINITE("an outcome or an event is not a finite number {place}", place=place)
+            )
         hint = "A population can die out by chance, so guard a division, as in x / max(N, 1)."
-        return ComputationError(f"flow '{flow.name}' is not a finite number {place}", flow.location, hint)
+        return ComputationError(
+            Fault.NOT_FINITE("flow '{flow}' is not a finite number {place}", flow=flow.name, place=place),
+            flow.location,
+            hint,
+        )
 
 
 def _whole(values: np.ndarray, offset: float) -> np.ndarray:
@@ -182,11 +203,13 @@ def run_replicates(
 def replicate_numbers(replicates: int | Iterable[int]) -> Sequence[int]:
     numbers = list(replicates) if isinstance(replicates, Iterable) else [replicates]
     if not numbers or not all(isinstance(each, int | np.integer) and each >= 0 for each in numbers):
-        raise InputError("`replicates` must be a whole number, or a list of the replicates' numbers")
+        raise InputError(
+            Fault.WRONG_TYPE("`replicates` must be a whole number, or a list of the replicates' numbers")
+        )
     if isinstance(replicates, Iterable):
         return numbers
     if replicates < 1:
-        raise InputError("there must be at least one replicate")
+        raise InputError(Fault.OUT_OF_RANGE("there must be at least one replicate"))
     return range(replicates)
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguelab.core.errors import InputError
+from denguelab.core.errors import Fault, InputError
 from denguelab.model.equations.polynomials import (
     Algebra,
     Monomial,
@@ -114,7 +114,10 @@ class Matching:
         taken = [each for gain in gains for each in self._take(gain, wanted, self.algebra)]
         if wanted:
             raise InputError(
-                f"the new infections in '{compartment}' are not among the terms that arrive there",
+                Fault.BAD_MODEL(
+                    "the new infections in '{compartment}' are not among the terms that arrive there",
+                    compartment=compartment,
+                ),
                 mark.location,
                 f"Copy whole terms from its equation, which gains: {to_text(add(*gains))[:300]}",
             )

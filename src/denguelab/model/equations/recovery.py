@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError, InputError, describe
+from denguelab.core.errors import ComputationError, Fault, InputError, describe
 from denguelab.model.equations.infection import with_inferred_infected
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import negative, positive
@@ -36,7 +36,8 @@ def with_recovered_flows(
     for name, mark in marks.items():
         if model.infected and name not in model.infected:
             raise InputError(
-                f"'{name}' has new infections, but is not listed under `infected`", mark.location
+                Fault.BAD_MODEL("'{name}' has new infections, but is not listed under `infected`", name=name),
+                mark.location,
             )
     matching = Matching(model, equations, marks)
     flows = _flows(matching, {*model.names})
@@ -99,7 +100,7 @@ def _check_sums(model: Model, matching: Matching) -> None:
         for name, gap in gaps.items():
             if np.any(np.abs(gap) > 1e-7 * sizes[name]):
                 raise ComputationError(
-                    f"the flows found for '{name}' do not sum to its equation",
+                    Fault.BAD_MODEL("the flows found for '{name}' do not sum to its equation", name=name),
                     matching.equations[name].location,
                     "Write the model with `flows`, and please report this.",
                 )
@@ -127,9 +128,13 @@ def _unclear(model: Model, matching: Matching, ends: UnmatchedTerms, marking: st
         parent = ends.parent(arrival)
         if parent in model.infected and ends.could_leave(arrival, parent or ""):
             yield InputError(
-                f"{quoted(arrival.rate)} arrives in '{arrival.target}' "
-                f"and never leaves '{parent}' by that name, "
-                "so it may be a new infection or a later stage of one, and R0 depends on which",
+                Fault.BAD_MODEL(
+                    "{rate} arrives in '{target}' and never leaves '{parent}' by that name, so it may be a "
+                    "new infection or a later stage of one, and R0 depends on which",
+                    rate=quoted(arrival.rate),
+                    target=arrival.target,
+                    parent=parent,
+                ),
                 matching.equations[arrival.target or ""].location,
                 marking or f"Write the same term in both equations, or mark it. {_marking(arrival)}",
             )

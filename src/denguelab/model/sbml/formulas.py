@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from denguelab.core.errors import suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.model.expression import (
     ELEMENTARY,
     ONE,
@@ -94,7 +94,9 @@ class Formulas:
     def read(self, element: Any, owner: str, local: Mapping[str, Expr] | None = None) -> Expr:
         """The formula of an element, which errors call `owner`. `local` names hide the model's."""
         if element is None or element.getMath() is None:
-            raise self._source.error(element or self._source.model, f"{owner} has no formula")
+            raise self._source.error(
+                element or self._source.model, Fault.MISSING("{owner} has no formula", owner=owner)
+            )
         return self._tree(element.getMath(), element, owner, local or {})
 
     def _kind(self, node: Any) -> str:
@@ -119,12 +121,17 @@ class Formulas:
             name = node.getName()
             if name not in local and name not in self._names:
                 raise self._source.error(
-                    element, f"unknown name '{name}' in {owner}", suggest(name, self._names)
+                    element,
+                    Fault.UNKNOWN_NAME("unknown name '{name}' in {owner}", name=name, owner=owner),
+                    suggest(name, self._names),
                 )
             return local[name] if name in local else self._names[name]
         self._depth += 1
         if self._depth > DEEPEST:
-            raise self._source.error(element, f"{owner} is nested more than {DEEPEST} deep")
+            raise self._source.error(
+                element,
+                Fault.TOO_LARGE("{owner} is nested more than {deepest} deep", owner=owner, deepest=DEEPEST),
+            )
         parts = [self._tree(child, element, owner, local) for child in self._children(node, kind)]
         result = (
             self._applied(node.getName(), parts, element) if kind == "a call" else _operation(kind, parts)
@@ -147,14 +154,20 @@ class Formulas:
     def _applied(self, name: str, values: list[Expr], element: Any) -> Expr:
         function = self._source.model.getFunctionDefinition(name)
         if function is None or function.getBody() is None:
-            raise self._source.error(element, f"unknown function '{name}'")
+            raise self._source.error(element, Fault.UNKNOWN_NAME("unknown function '{name}'", name=name))
         if _STAND_IN.search(function.getAnnotationString()):
             raise self._source.unsupported(
                 function, f"function '{name}', which stands for a random number or a derivative,"
             )
         if function.getNumArguments() != len(values):
             raise self._source.error(
-                element, f"'{name}' takes {function.getNumArguments()} value(s), not {len(values)}"
+                element,
+                Fault.BAD_MODEL(
+                    "'{name}' takes {numarguments} value(s), not {count}",
+                    name=name,
+                    numarguments=function.getNumArguments(),
+                    count=len(values),
+                ),
             )
         places = [f"#{place}" for place in range(len(values))]
         if name not in self._bodies:
@@ -163,11 +176,16 @@ class Formulas:
             self._bodies[name] = self._tree(function.getBody(), function, f"function '{name}'", local)
         body = self._bodies[name]
         if body is None:
-            raise self._source.error(function, f"function '{name}' calls itself")
+            raise self._source.error(function, Fault.BAD_MODEL("function '{name}' calls itself", name=name))
         result = substitute([body], dict(zip(places, values, strict=True)))
         if fold(result, lambda leaf: 1, lambda call, sizes: 1 + sum(sizes))[0] > MOST_TERMS:
             raise self._source.error(
-                element, f"function '{name}' has over {MOST_TERMS:,} terms when written out"
+                element,
+                Fault.TOO_LARGE(
+                    "function '{name}' has over {most_terms:,} terms when written out",
+                    name=name,
+                    most_terms=MOST_TERMS,
+                ),
             )
         return result[0]
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from denguelab.core.errors import Fault
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import (
     ONE,
@@ -53,12 +54,17 @@ def read_reaction(symbols: Symbols, element: Any) -> Reaction:
         raise symbols.source.unsupported(element, f"the fast reaction '{name}'")
     law = element.getKineticLaw()
     if law is None:
-        raise symbols.source.error(element, f"reaction '{name}' has no kinetic law")
+        raise symbols.source.error(element, Fault.MISSING("reaction '{name}' has no kinetic law", name=name))
     local: dict[str, Expr] = {}
     parameters = {}
     for each in law.getListOfLocalParameters() if element.getLevel() > 2 else law.getListOfParameters():
         if not each.isSetValue():
-            raise symbols.source.error(each, f"parameter '{each.getId()}' of reaction '{name}' has no value")
+            raise symbols.source.error(
+                each,
+                Fault.MISSING(
+                    "parameter '{id}' of reaction '{name}' has no value", id=each.getId(), name=name
+                ),
+            )
         own = symbols.fresh(f"{element.getId()}_{each.getId()}")
         local[each.getId()] = Name(own)
         parameters[own] = symbols.described(own, symbols.number(each.getValue(), each), each)
@@ -75,14 +81,18 @@ def _changes(symbols: Symbols, reaction: Any) -> list[Change]:
         for reference in references:
             name = symbols.find(reference.getSpecies(), reference)
             if not symbols.is_species(name):
-                raise symbols.source.error(reference, f"'{name}' is not a species")
+                raise symbols.source.error(
+                    reference, Fault.UNKNOWN_NAME("'{name}' is not a species", name=name)
+                )
             species = symbols.elements[name]
             if species.getBoundaryCondition():
                 continue
             if species.getConstant() or name in symbols.assigned or name in symbols.rates:
                 raise symbols.source.error(
                     reference,
-                    f"a reaction changes '{name}', which is constant or set by a rule",
+                    Fault.BAD_MODEL(
+                        "a reaction changes '{name}', which is constant or set by a rule", name=name
+                    ),
                     'If reactions should leave it alone, give it boundaryCondition="true".',
                 )
             count = _stoichiometry(symbols, reference)
@@ -100,7 +110,7 @@ def _stoichiometry(symbols: Symbols, reference: Any) -> Expr:
     if reference.isSetId() and symbols.name(reference) in symbols.changed:
         return Name(symbols.name(reference))
     if not reference.isSetStoichiometry():
-        raise symbols.source.error(reference, f"{owner} is not given")
+        raise symbols.source.error(reference, Fault.MISSING("{owner} is not given", owner=owner))
     return symbols.number(reference.getStoichiometry(), reference)
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, names_in
 from denguelab.model.model import Model
@@ -27,7 +28,9 @@ def read_sbml(text: str, file: str, infected: Node | None = None) -> Model:
     reactions = [read_reaction(symbols, each) for each in source.model.getListOfReactions()]
     values = Values(symbols, reactions)
     if not values.model.compartments:
-        raise source.error(source.model, "nothing in this model changes: it has no reactions or rate rules")
+        raise source.error(
+            source.model, Fault.MISSING("nothing in this model changes: it has no reactions or rate rules")
+        )
     model = _described(values.model, symbols, text)
     marked = [name for name in model.compartments if "infected" in marks(symbols.elements[name])]
     model = replace(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
 
-from denguelab.core.errors import InputError, Location
+from denguelab.core.errors import Fault, InputError, Location
 
 # What SBML has no place for, such as which parameters are controls, goes in annotations of this namespace.
 NAMESPACE = "urn:denguelab:sbml:1"
@@ -36,7 +36,7 @@ class Source:
         return InputError(message, self.location(element), hint)
 
     def unsupported(self, element: Any, what: str, hint: str = "") -> InputError:
-        return self.error(element, f"{what} is not supported", hint)
+        return self.error(element, Fault.UNSUPPORTED("{what} is not supported", what=what), hint)
 
 
 def marks(element: Any) -> dict[str, str]:
@@ -57,7 +57,7 @@ def open_sbml(text: str, file: str) -> Source:
         import libsbml
     except ImportError:
         raise InputError(
-            "SBML needs python-libsbml, which is not installed",
+            Fault.NOT_INSTALLED("SBML needs python-libsbml, which is not installed"),
             Location(file),
             'Install it with: pip install "denguelab[sbml]"',
         ) from None
@@ -73,14 +73,18 @@ def open_sbml(text: str, file: str) -> Source:
         if fault.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not only_described:
             detail = " ".join(fault.getMessage().strip().split("\n")[-1].split())[:400]
             raise InputError(
-                f"this is not valid SBML: {fault.getShortMessage()}",
+                Fault.CANNOT_READ(
+                    "this is not valid SBML: {shortmessage}", shortmessage=fault.getShortMessage()
+                ),
                 _location(file, lines, fault.getLine()),
                 detail,
             )
     if document.getLevel() < 2:
-        raise InputError("SBML Level 1 is not supported", Location(file), "Save it as Level 2 or 3.")
+        raise InputError(
+            Fault.UNSUPPORTED("SBML Level 1 is not supported"), Location(file), "Save it as Level 2 or 3."
+        )
     if document.getModel() is None:
-        raise InputError("the SBML file holds no model", Location(file))
+        raise InputError(Fault.MISSING("the SBML file holds no model"), Location(file))
     return Source(file, lines, document, document.getModel())
 
 
@@ -105,22 +109,28 @@ def _screen(body: str, file: str, lines: list[str]) -> None:
 
     def doctype(*_: Any) -> None:
         raise refuse(
-            "a DOCTYPE, which can declare XML entities, is not supported", "SBML needs none; remove it."
+            Fault.UNSUPPORTED("a DOCTYPE, which can declare XML entities, is not supported"),
+            "SBML needs none; remove it.",
         )
 
     def start(name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(" ")[2]
         if not path and tag != "sbml":
-            raise refuse(f"this is XML, but not SBML: it starts with <{tag}>")
+            raise refuse(Fault.WRONG_TYPE("this is XML, but not SBML: it starts with <{tag}>", tag=tag))
         for each in (name, *attributes) if path and "annotation" not in path else ():
             if (package := _PACKAGE.match(each)) and package[1] not in _DRAWINGS:
                 raise refuse(
-                    f"the SBML package '{package[1]}' is not supported", "Save the model as core SBML."
+                    Fault.UNSUPPORTED("the SBML package '{package}' is not supported", package=package[1]),
+                    "Save the model as core SBML.",
                 )
         children[-1] += 1
         if len(path) > DEEPEST or (path[-1:] == ["apply"] and children[-1] > MOST_TERMS):
             raise refuse(
-                f"the XML is nested more than {DEEPEST} deep, or has a sum of over {MOST_TERMS:,} terms"
+                Fault.TOO_LARGE(
+                    "the XML is nested more than {deepest} deep, or has a sum of over {most_terms:,} terms",
+                    deepest=DEEPEST,
+                    most_terms=MOST_TERMS,
+                )
             )
         path.append(tag)
         children.append(0)
@@ -134,5 +144,8 @@ def _screen(body: str, file: str, lines: list[str]) -> None:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         raise InputError(
-            f"this is not valid XML: {expat.ErrorString(error.code)}", _location(file, lines, error.lineno)
+            Fault.CANNOT_READ(
+                "this is not valid XML: {errorstring}", errorstring=expat.ErrorString(error.code)
+            ),
+            _location(file, lines, error.lineno),
         ) from None

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import ONE, Expr, Name, Number, divide, multiply
 from denguelab.model.parser import NAME
@@ -56,13 +57,16 @@ class Symbols:
         for name in self.assigned:
             if name in self.rates or name in self.starts or name in self.reset:
                 raise source.error(
-                    self.elements[name], f"'{name}' has an assignment rule and is set in another way too"
+                    self.elements[name],
+                    Fault.BAD_MODEL(
+                        "'{name}' has an assignment rule and is set in another way too", name=name
+                    ),
                 )
 
     def _declare(self, element: Any) -> None:
         key = element.getId()
         if key in self._names:
-            raise self.source.error(element, f"the id '{key}' is used twice")
+            raise self.source.error(element, Fault.DUPLICATE("the id '{key}' is used twice", key=key))
         # Our export notes the name of what had to change its spelling, such as S[north].
         name = marks(element).get("name", key)
         is_flow = element.getElementName() == "reaction"
@@ -91,7 +95,10 @@ class Symbols:
     def find(self, key: str, element: Any) -> str:
         """The name for an id that `element` refers to."""
         if self._names.get(key) not in self.elements:
-            raise self.source.error(element, f"'{key}' is no species, parameter or compartment of this file")
+            raise self.source.error(
+                element,
+                Fault.UNKNOWN_NAME("'{key}' is no species, parameter or compartment of this file", key=key),
+            )
         return self._names[key]
 
     def role(self, name: str) -> str:
@@ -105,7 +112,9 @@ class Symbols:
         for rule in rules:
             name = self.find(rule.getSymbol() if kind == "initial assignment" else rule.getVariable(), rule)
             if name in found:
-                raise self.source.error(rule, f"'{name}' has more than one {kind}")
+                raise self.source.error(
+                    rule, Fault.DUPLICATE("'{name}' has more than one {kind}", name=name, kind=kind)
+                )
             formula = self.formulas.read(rule, f"the {kind} of '{name}'")
             found[name] = Quantity(name, formula, location=self.source.location(rule))
         return found
@@ -115,7 +124,7 @@ class Symbols:
         name = self.find(species.getCompartment(), species)
         container = self.elements[name]
         if container.getElementName() != "compartment":
-            raise self.source.error(species, f"'{name}' is not a compartment")
+            raise self.source.error(species, Fault.UNKNOWN_NAME("'{name}' is not a compartment", name=name))
         is_point = container.getSpatialDimensionsAsDouble() == 0 and not container.isSetSize()
         return ONE if is_point else Name(name)
 
@@ -147,7 +156,9 @@ class Symbols:
                 value = ONE
             case kind:
                 raise self.source.error(
-                    element, f"{kind} '{name}' has no value", "Give it one in the SBML file."
+                    element,
+                    Fault.MISSING("{kind} '{name}' has no value", kind=kind, name=name),
+                    "Give it one in the SBML file.",
                 )
         return self.described(name, value)
 

@@ -11,6 +11,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.model import Model
@@ -105,7 +106,9 @@ def remove_scheduling(source: Source) -> dict[str, Expr]:
     if marks(model).get("stamp") != stamp_of(source):
         raise source.error(
             model,
-            "the events, schedules or input series in this file were changed after denguelab wrote it",
+            Fault.BAD_MODEL(
+                "the events, schedules or input series in this file were changed after denguelab wrote it"
+            ),
             "Make the change in the model file, and convert that again.",
         )
     model.getListOfEvents().clear()
@@ -122,7 +125,9 @@ def annotated(source: Source, key: str) -> Node:
     try:
         return Node.of(json.loads(marks(source.model).get(key, "{}")), key)
     except (ValueError, RecursionError):
-        raise source.error(source.model, f"the annotation '{key}' is damaged") from None
+        raise source.error(
+            source.model, Fault.CANNOT_READ("the annotation '{key}' is damaged", key=key)
+        ) from None
 
 
 def with_timing(model: Model, source: Source) -> Model:
@@ -161,7 +166,7 @@ def _input(node: Node) -> Input:
         or len(times) != len(values)
         or any(later <= time for time, later in itertools.pairwise(times))
     ):
-        raise node.error(f"the annotation of input {node.label} is damaged")
+        raise node.error(Fault.CANNOT_READ("the annotation of input {label} is damaged", label=node.label))
     period = fields["period"].number() if fields["period"].value else None
     texts: dict[str, Any] = {key: fields[key].text() for key in _TEXTS}
     return Input(node.key, times, values, fields["dated"].flag(), fields["linear"].flag(), period, **texts)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from denguelab.capability.study import Changes, Study
+from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.planning.costs import named
 from denguelab.planning.problem import Setting
@@ -29,7 +30,7 @@ def read(study: Study, setting: Setting) -> Options:
     block = study.blocks.get("economics", Node(None))
     fields, prices = block.fields(KEYS), setting.prices
     if "economics" in study.blocks and not (prices.controls or prices.outcomes):
-        raise block.key_error("'economics' needs prices", "Give them under `costs`.")
+        raise block.key_error(Fault.MISSING("'economics' needs prices"), "Give them under `costs`.")
     effect = DALYS if prices.has_dalys else study.outcome
     if node := fields.get("effect"):
         known = [*setting.model.outcomes, *["dalys"] * prices.has_dalys]
@@ -38,14 +39,23 @@ def read(study: Study, setting: Setting) -> Options:
         )
     budgets = tuple(sorted({read_amount(each) for each in fields.get("budgets", Node(None)).items()}))
     if budgets and "optimise" not in study.blocks:
-        raise fields["budgets"].key_error("'budgets' needs a plan to find", "Add `optimise: {}`.")
+        raise fields["budgets"].key_error(
+            Fault.MISSING("'budgets' needs a plan to find"), "Add `optimise: {}`."
+        )
     if len(budgets) > _MOST_BUDGETS:
-        raise fields["budgets"].error(f"a study takes at most {_MOST_BUDGETS} budgets")
+        raise fields["budgets"].error(
+            Fault.TOO_LARGE("a study takes at most {most_budgets} budgets", most_budgets=_MOST_BUDGETS)
+        )
     if effect is None and set(fields) - {"budgets"}:
-        raise block.key_error("the model has no outcome to weigh costs against", "Add one under `outcomes`.")
+        raise block.key_error(
+            Fault.NOT_APPLICABLE("the model has no outcome to weigh costs against"),
+            "Add one under `outcomes`.",
+        )
     mixes = _combinations(study, fields.get("combinations", Node(None)))
     if "economics" in study.blocks and not (mixes or len(study.scenarios) > 1 or "optimise" in study.blocks):
-        raise block.key_error("there is nothing to compare", "Add `scenarios`, `combinations` or `optimise`.")
+        raise block.key_error(
+            Fault.MISSING("there is nothing to compare"), "Add `scenarios`, `combinations` or `optimise`."
+        )
     willingness = read_amount(fields["willingness_to_pay"]) if "willingness_to_pay" in fields else None
     return Options(effect, willingness, mixes, budgets)
 
@@ -53,7 +63,12 @@ def read(study: Study, setting: Setting) -> Options:
 def _combinations(study: Study, block: Node) -> dict[str, Changes]:
     levels = block.entries()
     if len(levels) > _MOST_COMBINED:
-        raise block.key_error(f"at most {_MOST_COMBINED} controls can be combined, which is 1,023 ways")
+        raise block.key_error(
+            Fault.TOO_LARGE(
+                "at most {most_combined} controls can be combined, which is 1,023 ways",
+                most_combined=_MOST_COMBINED,
+            )
+        )
     for name, node in levels.items():
         named(study.model, node, name, "control")
         study.model.set({name: node})
@@ -63,6 +78,7 @@ def _combinations(study: Study, block: Node) -> dict[str, Changes]:
     }
     if taken := [name for name in mixes if name in study.scenarios]:
         raise block.key_error(
-            f"a scenario has the name of the combination '{taken[0]}'", "Rename the scenario."
+            Fault.DUPLICATE("a scenario has the name of the combination '{taken}'", taken=taken[0]),
+            "Rename the scenario.",
         )
     return mixes
