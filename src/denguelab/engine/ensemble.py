@@ -71,8 +71,8 @@ def _columns(frame: pd.DataFrame) -> dict[str, np.ndarray]:
     if frame.columns.has_duplicates:
         raise InputError(
             Fault.DUPLICATE(
-                "the draws have two columns named '{columns}'",
-                columns=frame.columns[frame.columns.duplicated()][0],
+                "the draws have two columns named '{column}'",
+                column=frame.columns[frame.columns.duplicated()][0],
             )
         )
     columns = {}

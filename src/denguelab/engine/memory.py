@@ -16,9 +16,9 @@ def check_fits(numbers: float, what: str, hint: str) -> None:
     if 8 * numbers > memory / 2:
         raise InputError(
             Fault.TOO_LARGE(
-                "{what} would take {numbers:,.0f} GB, which does not fit in memory",
+                "{what} would take {gigabytes:,.0f} GB, which does not fit in memory",
                 what=what,
-                numbers=8 * numbers / 1000000000.0,
+                gigabytes=8 * numbers / 1e9,
             ),
             hint=hint,
         )

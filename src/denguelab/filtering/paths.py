@@ -105,8 +105,8 @@ class Paths:
         if failed.mean() > 0.02:
             raise ComputationError(
                 Fault.RUN_FAILED(
-                    "the model cannot be run on from the filtered state in {mean:.0%} of the paths",
-                    mean=failed.mean(),
+                    "the model cannot be run on from the filtered state in {share:.0%} of the paths",
+                    share=failed.mean(),
                 ),
                 hint="Look for a flow that can take more from a compartment than it holds.",
             )

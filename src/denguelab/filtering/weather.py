@@ -77,10 +77,10 @@ def _readings(series: Series, counts: Counts) -> Readings:
     if not (days[kept] >= history.starts[0]).any():
         raise InputError(
             Fault.OUTSIDE_DATES(
-                "the column '{column}' has no value from {starts} to {today}, which are the dates of the "
+                "the column '{column}' has no value from {first} to {today}, which are the dates of the "
                 "counts",
                 column=series.column,
-                starts=day(history.starts[0]),
+                first=day(history.starts[0]),
                 today=day(history.today),
             ),
             where,

@@ -78,9 +78,7 @@ def read_survey(node: Node, model: Model) -> Survey:
         among = tuple(name for group in model.populations if set(group) & set(counted) for name in group)
     if outside := [name for name in counted if name not in among]:
         raise fields["among"].error(
-            Fault.CONFLICT(
-                "'{outside}' counts as positive, so it must be among those tested", outside=outside[0]
-            )
+            Fault.CONFLICT("'{name}' counts as positive, so it must be among those tested", name=outside[0])
         )
     if set(among) == set(counted):
         raise fields["compartments"].error(

@@ -138,7 +138,7 @@ def _from_file(node: Node, sources: Sources, label: str) -> Readings:
     missing, dated = np.isnan(table).any(axis=0), next(iter(columns.values())).dated
     for row in np.flatnonzero(~missing & ~np.isfinite(values)):
         raise formula.error(
-            Fault.NOT_FINITE("'value' is not a finite number at {times}", times=_shown(times[row], dated))
+            Fault.NOT_FINITE("'value' is not a finite number at {time}", time=_shown(times[row], dated))
         )
     return Readings(
         times,

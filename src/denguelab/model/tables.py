@@ -118,7 +118,7 @@ def _number(table: Table, row: int, column: int) -> float:
         found = f"holds '{text[:40]}', which is not a number" if text else "is empty"
         hint = "Write 0 where there is none." if not text else ""
         raise InputError(
-            Fault.BAD_DATA("column '{header}' {found}", header=table.header[column], found=found),
+            Fault.BAD_DATA("column '{column}' {found}", column=table.header[column], found=found),
             table.location(row),
             hint,
         )

@@ -56,8 +56,8 @@ def parse_document(text: str, file: str) -> Node:
     if len(text) > LARGEST_FILE:
         raise InputError(
             Fault.TOO_LARGE(
-                "the file is larger than the limit of {largest_file} MB",
-                largest_file=LARGEST_FILE // MEGABYTE,
+                "the file is larger than the limit of {megabytes} MB",
+                megabytes=LARGEST_FILE // MEGABYTE,
             ),
             Location(file),
         )

@@ -71,14 +71,12 @@ def _document(
 ) -> dict[str, Any]:
     if not isinstance(cases, str | os.PathLike):
         raise InputError(
-            Fault.WRONG_TYPE(
-                "the cases must be the path of a file, not a {name__}", name__=type(cases).__name__
-            ),
+            Fault.WRONG_TYPE("the cases must be the path of a file, not a {kind}", kind=type(cases).__name__),
             hint="Save a table as CSV first.",
         )
     if unknown := [key for key in options if key not in (*_OF_FIT, *CASE_OPTIONS)]:
         raise InputError(
-            Fault.UNKNOWN_NAME("unknown option '{unknown}'", unknown=unknown[0]),
+            Fault.UNKNOWN_NAME("unknown option '{name}'", name=unknown[0]),
             hint=suggest(unknown[0], (*_OF_FIT, *CASE_OPTIONS, "measures", "origins")),
         )
     given = _given(options)

@@ -51,9 +51,9 @@ def named(model: Model, node: Node, name: str, kind: str) -> list[str]:
     refuse = node.key_error if node.key == name else node.error
     raise refuse(
         Fault.UNKNOWN_NAME(
-            "'{name}' is not {what} {kind} of the model",
+            "'{name}' is not {article} {kind} of the model",
             name=name,
-            what="a" if kind == "control" else "an",
+            article="a" if kind == "control" else "an",
             kind=kind,
         ),
         hint,
@@ -77,7 +77,7 @@ def read_costs(block: Node, model: Model) -> Costs:
     for name, node in fields.get("controls", Node(None)).entries().items():
         members, entry = named(model, node, name, "control"), _entry(node, (*_CONTROL_PRICES, "doses"))
         if twice := [each for each in members if each in controls]:
-            raise node.key_error(Fault.DUPLICATE("'{twice}' has a price already", twice=twice[0]))
+            raise node.key_error(Fault.DUPLICATE("'{name}' has a price already", name=twice[0]))
         controls |= _control_prices(model, members, entry)
         quotes += _quotes(model, name, members, entry)
     for name, node in fields.get("outcomes", Node(None)).entries().items():

@@ -31,7 +31,7 @@ def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionV
     for name, node, own in _chosen(setting, block):
         members = named(setting.model, node, name, "control")
         if twice := [each for decision in decisions for each in decision.members if each in members]:
-            raise node.error(Fault.DUPLICATE("'{twice}' is among the controls twice", twice=twice[0]))
+            raise node.error(Fault.DUPLICATE("'{name}' is among the controls twice", name=twice[0]))
         # A control's own way of being used replaces the one that the block gives to all.
         replaced = ("changes",) * ("rounds" in own) + ("rounds", "for", "apart") * ("changes" in own)
         options = {key: each for key, each in shared.items() if key not in replaced} | own

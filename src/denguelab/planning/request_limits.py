@@ -74,8 +74,8 @@ def _total(setting: Setting, node: Node) -> Measure:
     ):
         raise node.error(
             Fault.CONFLICT(
-                "costs cannot be weighted by '{varying}', since some are paid once or by the round",
-                varying=varying[0],
+                "costs cannot be weighted by '{name}', since some are paid once or by the round",
+                name=varying[0],
             ),
             "Multiply them by numbers or parameters alone.",
         )

@@ -215,8 +215,8 @@ def _aligned(names: list[str], width: int, grid: Grid, body: np.ndarray) -> list
         if any(map(_is_value, grid.sheet.cells(row))):
             raise InputError(
                 Fault.BAD_DATA(
-                    "this row has {widths} cells, but there are {width} headings",
-                    widths=grid.widths[row],
+                    "this row has {cells} cells, but there are {width} headings",
+                    cells=grid.widths[row],
                     width=width,
                 ),
                 grid.sheet.at(row),

@@ -131,10 +131,10 @@ def differenced(
         raise InputError(
             Fault.BAD_DATA(
                 "the counts should be running totals, but they fall from {before:,.15g} to {after:,.15g} "
-                "on {starts}",
+                "on {date}",
                 before=totals[falls[0] - 1],
                 after=totals[falls[0]],
-                starts=day(starts[falls[0]]),
+                date=day(starts[falls[0]]),
             ),
             sheet.at(),
             f"If they are new cases, give {option('cumulative', 'no')}. "
@@ -177,8 +177,8 @@ def without_revisions(
             if not kept or kept[-1][1] + 1 != start:
                 raise InputError(
                     Fault.BAD_DATA(
-                        "the count for {revised} takes back more cases than those just before it hold",
-                        revised=revised[-1],
+                        "the count for {date} takes back more cases than those just before it hold",
+                        date=revised[-1],
                     ),
                     sheet.at(),
                     f"Correct it, or make it a gap with {option('negatives', 'missing')}.",

@@ -54,7 +54,7 @@ def series_in(grid: Grid, name: str, options: Options, account: Account) -> Seri
         untimed = chosen & np.isnan(times) & ~np.isnan(values) & ~clock.map(is_total)
         if untimed.any():
             raise InputError(
-                Fault.BAD_DATA("this row has no number in column {clock}", clock=quoted(clock.name)),
+                Fault.BAD_DATA("this row has no number in column {column}", column=quoted(clock.name)),
                 sheet.at(np.argmax(untimed)),
             )
         chosen &= ~np.isnan(times)
@@ -156,7 +156,7 @@ def _in_order(sheet: Sheet, rows: np.ndarray, times: Floats, values: Floats, acc
             )
             raise InputError(
                 Fault.DUPLICATE(
-                    "this row has the same time as line {lines}, and another value", lines=sheet.lines[one]
+                    "this row has the same time as line {line}, and another value", line=sheet.lines[one]
                 ),
                 sheet.at(other),
                 hint or "Keep one row for each time; average readings within a day first.",

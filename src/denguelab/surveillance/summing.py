@@ -36,7 +36,7 @@ def without_repeats(
     if entries.values.max() > 1 and ((one_series and suspect) or (in_a_run and copies[again].all())):
         raise InputError(
             Fault.DUPLICATE(
-                "this row is for the same time as line {lines}", lines=entries.lines[firsts[keys[again[0]]]]
+                "this row is for the same time as line {line}", line=entries.lines[firsts[keys[again[0]]]]
             ),
             sheet.at(entries.rows[again[0]]),
             f"Correct it, or give {option('repeats', 'sum')} "
@@ -75,13 +75,13 @@ def _overlap(sheet: Sheet, entries: Entries, one: int, other: int) -> InputError
     choices = " or ".join(f"--where {quoted(f'{label.name}={label[one]}')}" for label in differing[:3])
     return InputError(
         Fault.BAD_DATA(
-            "this row, {starts} to {ends}, overlaps line {lines}, {other_starts} to {other_ends}, so they "
+            "this row, {start} to {end}, overlaps line {line}, {other_start} to {other_end}, so they "
             "cannot be added up",
-            starts=day(entries.starts[other]),
-            ends=day(entries.ends[other]),
-            lines=entries.lines[one],
-            other_starts=day(entries.starts[one]),
-            other_ends=day(entries.ends[one]),
+            start=day(entries.starts[other]),
+            end=day(entries.ends[other]),
+            line=entries.lines[one],
+            other_start=day(entries.starts[one]),
+            other_end=day(entries.ends[one]),
         ),
         sheet.at(entries.rows[other]),
         f"Keep one kind of row, as with {choices}."

@@ -130,10 +130,10 @@ def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column
             )
             raise InputError(
                 Fault.BAD_DATA(
-                    "column {column} seems to date the rows, but cells such as {cells} cannot be read as "
+                    "column {column} seems to date the rows, but cells such as {cell} cannot be read as "
                     "times",
                     column=quoted(column.name),
-                    cells=quoted(cells[-1]),
+                    cell=quoted(cells[-1]),
                 ),
                 sheet.at(),
                 f"Write dates as 2024-03-31 and weeks as 2024-W13.{coarser}",

@@ -56,10 +56,10 @@ def years_of(
     if not first_year:
         raise InputError(
             Fault.AMBIGUOUS(
-                "{column} begins again here while {name} stays {years}, as if that named a season",
+                "{column} begins again here while {name} stays {year}, as if that named a season",
                 column=quoted(column.name),
                 name=quoted(roles["year"].name),
-                years=years[first],
+                year=years[first],
             ),
             sheet.at(crossing[0]),
             f"Give the year of the first row with {option('year', 'YEAR')}, or sort the rows by time.",

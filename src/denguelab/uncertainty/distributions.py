@@ -140,8 +140,8 @@ def check_within(distribution: Distribution, low: float, high: float, node: Node
     has_ends = "low" in FAMILIES[distribution.family].arguments
     raise node.error(
         Fault.OUT_OF_RANGE(
-            "{outside:.2g}% of {text} lies outside the range of {label}, which is {low:g} to {high:g}",
-            outside=100 * outside,
+            "{percent:.2g}% of {text} lies outside the range of {label}, which is {low:g} to {high:g}",
+            percent=100 * outside,
             text=distribution.text,
             label=node.label,
             low=low,

@@ -277,9 +277,9 @@ def examine(
         if whole.sum() < max(samples / 2, FEWEST_SAMPLES):
             raise ComputationError(
                 Fault.RUN_FAILED(
-                    "{name} cannot be computed in {sum:,} of {samples:,} samples",
+                    "{name} cannot be computed in {failed:,} of {samples:,} samples",
                     name=name,
-                    sum=np.sum(~whole),
+                    failed=np.sum(~whole),
                     samples=samples,
                 ),
                 hint=f"Narrow the distributions to values for which the model holds. {cause}".strip(),

@@ -163,9 +163,9 @@ class Formulas:
             raise self._source.error(
                 element,
                 Fault.BAD_MODEL(
-                    "'{name}' takes {numarguments} value(s), not {count}",
+                    "'{name}' takes {wanted} value(s), not {count}",
                     name=name,
-                    numarguments=function.getNumArguments(),
+                    wanted=function.getNumArguments(),
                     count=len(values),
                 ),
             )

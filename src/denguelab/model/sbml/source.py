@@ -73,9 +73,7 @@ def open_sbml(text: str, file: str) -> Source:
         if fault.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not only_described:
             detail = " ".join(fault.getMessage().strip().split("\n")[-1].split())[:400]
             raise InputError(
-                Fault.CANNOT_READ(
-                    "this is not valid SBML: {shortmessage}", shortmessage=fault.getShortMessage()
-                ),
+                Fault.CANNOT_READ("this is not valid SBML: {cause}", cause=fault.getShortMessage()),
                 _location(file, lines, fault.getLine()),
                 detail,
             )
@@ -144,8 +142,6 @@ def _screen(body: str, file: str, lines: list[str]) -> None:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         raise InputError(
-            Fault.CANNOT_READ(
-                "this is not valid XML: {errorstring}", errorstring=expat.ErrorString(error.code)
-            ),
+            Fault.CANNOT_READ("this is not valid XML: {cause}", cause=expat.ErrorString(error.code)),
             _location(file, lines, error.lineno),
         ) from None

@@ -78,7 +78,7 @@ def _combinations(study: Study, block: Node) -> dict[str, Changes]:
     }
     if taken := [name for name in mixes if name in study.scenarios]:
         raise block.key_error(
-            Fault.DUPLICATE("a scenario has the name of the combination '{taken}'", taken=taken[0]),
+            Fault.DUPLICATE("a scenario has the name of the combination '{name}'", name=taken[0]),
             "Rename the scenario.",
         )
     return mixes
