@@ -10,7 +10,7 @@ import numpy as np
 
 from denguelab.filtering.nowcast import Completeness, completeness_of
 from denguelab.fitting.problem import DAY
-from denguelab.fitting.projection import Cadence
+from denguelab.fitting.projection import MONTH, Cadence
 from denguelab.surveillance import CaseRow
 from denguelab.surveillance.account import day
 from denguelab.surveillance.delays import Reports
@@ -157,7 +157,7 @@ def _whole_periods(rows: Sequence[CaseRow], cadence: Cadence, usual: int) -> Ite
             yield row
         elif row.days < usual:
             step = (
-                round((row.start - cadence.origin).days / (30.44 if cadence.unit == "month" else usual)) - 1
+                round((row.start - cadence.origin).days / (MONTH if cadence.unit == "month" else usual)) - 1
             )
             while cadence.edge(step + 1) <= row.start:
                 step += 1
@@ -183,7 +183,7 @@ def in_periods(rows: Sequence[CaseRow], first_weekday: int) -> History | None:
     periods: list[tuple[int, int, float]] = []
     for row in sorted(_whole_periods(rows, cadence, usual), key=lambda row: row.start):
         if periods and (
-            missing := round((row.start.toordinal() - periods[-1][1] - 1) / (usual + 0.44 * (usual == 30)))
+            missing := round((row.start.toordinal() - periods[-1][1] - 1) / (MONTH if usual == 30 else usual))
         ):
             edges = np.linspace(periods[-1][1] + 1, row.start.toordinal(), missing + 1).round().astype(int)
             periods += [(start, after - 1, np.nan) for start, after in pairwise(edges)]

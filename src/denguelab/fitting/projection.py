@@ -14,6 +14,8 @@ from denguelab.fitting.problem import DAY
 from denguelab.fitting.scoring import LEVELS
 from denguelab.surveillance import CaseRow
 
+# The mean length of a month, in days.
+MONTH = 30.44
 HUB_COLUMNS = (
     *("reference_date", "target", "horizon", "location", "target_end_date"),
     *("output_type", "output_type_id", "value"),
@@ -36,8 +38,8 @@ class Cadence:
 
     @property
     def _months(self) -> int:
-        months = round(self.days / 30.44)
-        return months if self.origin.day == 1 and abs(self.days - 30.44 * months) < 2.5 else 0
+        months = round(self.days / MONTH)
+        return months if self.origin.day == 1 and abs(self.days - MONTH * months) < 2.5 else 0
 
     @property
     def unit(self) -> str:

@@ -80,6 +80,13 @@ class Node:
     def key_error(self, message: str, hint: str = "") -> InputError:
         return InputError(message, self.key_location or self.location, hint)
 
+    def parse_error(self, error: ExpressionError) -> InputError:
+        """A fault in the expression written here, pointing at its place in the file."""
+        location = self.part(error.offset, error.offset + error.length).location
+        quoted = "" if location else f": {self.text()[:80]}"
+        message = extended(error.message, "{cause} in {label}{quoted}", label=self.label, quoted=quoted)
+        return InputError(message, location, error.hint)
+
     def entries(self) -> "dict[str, Node]":
         """A mapping with keys of the user's choice. Nothing written is an empty mapping."""
         if self.value is not None and not isinstance(self.value, dict):
@@ -150,13 +157,7 @@ class Node:
         try:
             expression = parse(self.text())
         except ExpressionError as error:
-            location = self.part(error.offset, error.offset + error.length).location
-            quoted = "" if location else f": {self.text()[:80]}"
-            raise InputError(
-                extended(error.message, "{cause} in {label}{quoted}", label=self.label, quoted=quoted),
-                location,
-                error.hint,
-            ) from None
+            raise self.parse_error(error) from None
         return expression if known is None else resolved(expression, known, self.label, self.location)
 
     def number(self) -> float:

@@ -8,7 +8,7 @@ quote. A function of the file's own is written out where it is called.
 import re
 from collections.abc import Collection
 
-from denguelab.core.errors import Fault, InputError, extended, nearest, suggest
+from denguelab.core.errors import Fault, nearest, suggest
 from denguelab.model.document import Node, resolved
 from denguelab.model.expression import ONE, Call, Expr, Name, fold, names_in, substitute
 from denguelab.model.labels import label_of
@@ -100,13 +100,7 @@ class Templates:
         try:
             template = _TemplateParser(plain(node.text()), self, list(arguments)).whole()
         except ExpressionError as error:
-            location = node.part(error.offset, error.offset + error.length).location
-            quoted = "" if location else f": {node.text()[:80]}"
-            raise InputError(
-                extended(error.message, "{cause} in {label}{quoted}", label=node.label, quoted=quoted),
-                location,
-                error.hint,
-            ) from None
+            raise node.parse_error(error) from None
         except RecursionError:
             raise node.error(
                 Fault.TOO_LARGE("{label} is nested too deep", label=node.label),

@@ -281,14 +281,11 @@ def backtest(
     """
     if out is not None:
         check_writable(Path(out))
-    listed = (
-        origins.split(",")
-        if isinstance(origins, str)
-        else [origins]
-        if isinstance(origins, datetime.date)
-        else origins
-    )
-    dates = None if listed is None else [Node.of(_written(each), "origins").date() for each in listed]
+    if isinstance(origins, str):
+        origins = origins.split(",")
+    elif isinstance(origins, datetime.date):
+        origins = [origins]
+    dates = None if origins is None else [Node.of(_written(each), "origins").date() for each in origins]
     study = _study(_document(cases, population, model, seed, name, options))
     read = read_fit(study, max(dates) if dates else None)
     assert read is not None

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.words import sentence
 from denguelab.surveillance.account import Account, counted, day, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
 from denguelab.surveillance.labels import varying
@@ -92,7 +93,7 @@ def is_running(
     # New cases that only rise do so ever faster; a running total levels off.
     if len(within) >= 8 and within[-3:].mean() < within.max() / 2 and within.max() > 3:
         raise InputError(message, sheet.at(), hint)
-    account.warn(f"{message[0].upper()}{message[1:]}. They were read as new cases. {hint}")
+    account.warn(f"{sentence(message)}. They were read as new cases. {hint}")
     return False
 
 
