@@ -7,7 +7,8 @@ from denguelab.core.cautions import Caution
 from denguelab.model.expression import ONE, Call, Name, Number, add, divide, multiply
 from denguelab.model.parser import parse
 from denguelab.report.blocks import Formulas, Heading, Items, Listing, Matrix, Section, Table, Text
-from denguelab.report.latex import document, escape, to_latex
+from denguelab.report.latex import document, escape
+from denguelab.report.latex_math import measured
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,7 @@ from denguelab.report.latex import document, escape, to_latex
     ],
 )
 def test_expressions_print_as_a_paper_would(text, expected):
-    assert to_latex(parse(text)) == expected
+    assert measured(parse(text))[0] == expected
 
 
 def test_text_is_never_a_command():

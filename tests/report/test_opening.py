@@ -9,7 +9,7 @@ import openpyxl
 from denguelab.core.cautions import Caution
 from denguelab.report.blocks import Figure, Items, Page, Section, Shown, Table, Text
 from denguelab.report.opening import opened
-from denguelab.report.output import report_files
+from denguelab.report.output import page_alone, report_files
 
 
 def draw(figure):
@@ -26,6 +26,11 @@ def test_the_opening_keeps_its_answer_a_picture_and_every_caution():
     shown = opened(page)
     assert shown.lead == [Text("answer", strong=True), chart, Items(["second"]), caution]
     assert [list(each.blocks) for each in shown.sections] == [[Text("third")], []]
+
+
+def test_a_page_alone_is_wholly_in_its_own_language():
+    shown = page_alone(Page("", "", [Text("uno"), Text("dos")], [], language="es", kept=0))
+    assert "Further findings" not in shown and "<h2>Otros resultados</h2>" in shown
 
 
 def test_a_chart_gives_its_values_as_text():

@@ -21,7 +21,7 @@ from denguelab.core.yaml_writer import yaml_text
 from denguelab.fitting.reading import read_series
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import LARGEST_FILE
-from denguelab.report.output import csv_text
+from denguelab.report.output import csv_file
 from denguelab.study.blocks import study_keys
 from denguelab.study.file import open_study
 from denguelab.surveillance import CaseSeries
@@ -96,7 +96,7 @@ class Workspace:
             if series.personal:
                 fit["cases"], table = counts_alone(series)
                 fit = {key: each for key, each in fit.items() if key != "report_date"}
-                made = {STUDY: _study_text({**draft, "fit": fit}), COUNTS: table.encode()}
+                made = {STUDY: _study_text({**draft, "fit": fit}), COUNTS: table}
             else:
                 named += files_in(Path(series.file)) or [series.file]
         read = {Path(each).resolve() for each in named}
@@ -124,11 +124,11 @@ def _study_text(draft: Draft) -> bytes:
     return yaml_text({key: draft[key] for key in study_keys() if key in draft}).encode(errors="replace")
 
 
-def counts_alone(series: CaseSeries) -> tuple[dict[str, Any], str]:
+def counts_alone(series: CaseSeries) -> tuple[dict[str, Any], bytes]:
     """The `cases` of a fit, and the table that it names."""
     options = {"file": COUNTS, "cumulative": "no"} | ({"weeks": series.calendar} if series.calendar else {})
     if (reports := series.reports) is None:
-        return options, csv_text(("start", "end", "cases"), map(astuple, series.rows))
+        return options, csv_file(("start", "end", "cases"), map(astuple, series.rows))
     ends = {row.start: row.end for row in series.rows}
     cases: Counter[tuple[int, int]] = Counter()
     for onset, report, each in zip(reports.onsets, reports.days, reports.cases.tolist(), strict=True):
@@ -137,7 +137,7 @@ def counts_alone(series: CaseSeries) -> tuple[dict[str, Any], str]:
         (day(onset), ends[day(onset)], day(report), each) for (onset, report), each in sorted(cases.items())
     )
     further = {"date": ["start", "end"], "count": "cases", "gaps": "zero"}
-    return {**options, **further}, csv_text(("start", "end", "date_of_report", "cases"), rows)
+    return {**options, **further}, csv_file(("start", "end", "date_of_report", "cases"), rows)
 
 
 def allowed_name(name: str) -> str:

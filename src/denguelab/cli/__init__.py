@@ -9,20 +9,7 @@ from typing import Annotated
 
 import typer
 
-from denguelab.cli import (
-    analysis,
-    audit,
-    cases,
-    chap,
-    convert,
-    equilibria,
-    models,
-    outlook,
-    planning,
-    runs,
-    serve,
-    uncertainty,
-)
+from denguelab.cli import analysis, cases, models, outlook, runs, services, uncertainty
 from denguelab.cli.waiting import showing_progress
 from denguelab.core.errors import ComputationError, InputError
 from denguelab.core.version import __version__
@@ -34,20 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _group in (
-    outlook,
-    models,
-    runs,
-    equilibria,
-    analysis,
-    audit,
-    uncertainty,
-    cases,
-    planning,
-    convert,
-    serve,
-    chap,
-):
+for _group in (outlook, models, runs, analysis, uncertainty, cases, services):
     app.add_typer(_group.commands)
 
 

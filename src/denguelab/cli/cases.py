@@ -9,6 +9,7 @@ from denguelab.cli.common import (
     JsonOption,
     LanguageOption,
     in_its_language,
+    option,
     pairs,
     print_json,
     print_table,
@@ -29,52 +30,28 @@ CasesArgument = Annotated[
 ]
 
 
-def text_option(metavar: str, about: str) -> Any:
-    return typer.Option(metavar=metavar, help=about)
-
-
 def _reading(
-    where: Annotated[
-        list[str] | None,
-        text_option(
-            "COLUMN=VALUE", "Keep these rows; repeat a column for any of several values. != leaves rows out."
-        ),
-    ] = None,
-    date: Annotated[
-        list[str] | None, text_option("COLUMN", "The column, or columns, that date the rows.")
-    ] = None,
-    count: Annotated[
-        list[str] | None,
-        text_option("COLUMN", "The column of cases; several are added. 'rows' counts the rows."),
-    ] = None,
-    sheet: Annotated[
-        str | None, text_option("NAME", "The sheet of a workbook, or the file in an archive or folder.")
-    ] = None,
-    sum_over: Annotated[
-        list[str] | None, text_option("COLUMN", "Add up the rows for all values of this column.")
-    ] = None,
-    year: Annotated[
-        str | None, text_option("YYYY", "The year of the first row, if the file gives none.")
-    ] = None,
-    weeks: Annotated[str | None, text_option("sunday|iso", "How numbered weeks are counted.")] = None,
-    date_order: Annotated[
-        str | None, text_option("dmy|mdy|ymd", "The order in a date such as 03/04/2019.")
-    ] = None,
-    date_is: Annotated[str | None, text_option("start|end", "Which day of its interval a date is.")] = None,
-    interval: Annotated[str | None, text_option("day|week|month|year", "What each date stands for.")] = None,
-    cumulative: Annotated[str | None, text_option("yes|no", "Whether the counts are running totals.")] = None,
-    repeats: Annotated[
-        str | None, text_option("sum|last", "What to do with rows for the same time and place.")
-    ] = None,
-    gaps: Annotated[str | None, text_option("zero|missing", "What an interval with no row means.")] = None,
-    negatives: Annotated[
-        str | None, text_option("join|missing", "Join a negative count to those before it, or skip it.")
-    ] = None,
-    missing: Annotated[list[str] | None, text_option("TEXT", "A mark that means no report.")] = None,
-    decimal: Annotated[str | None, text_option("point|comma", "The decimal mark.")] = None,
-    encoding: Annotated[
-        str | None, text_option("NAME", "The encoding of a text file, such as cp1252.")
-    ] = None,
+    where: list[str] | None = option(
+        "COLUMN=VALUE", "Keep these rows; repeat a column for any of several values. != leaves rows out."
+    ),
+    date: list[str] | None = option("COLUMN", "The column, or columns, that date the rows."),
+    count: list[str] | None = option(
+        "COLUMN", "The column of cases; several are added. 'rows' counts the rows."
+    ),
+    sheet: str | None = option("NAME", "The sheet of a workbook, or the file in an archive or folder."),
+    sum_over: list[str] | None = option("COLUMN", "Add up the rows for all values of this column."),
+    year: str | None = option("YYYY", "The year of the first row, if the file gives none."),
+    weeks: str | None = option("sunday|iso", "How numbered weeks are counted."),
+    date_order: str | None = option("dmy|mdy|ymd", "The order in a date such as 03/04/2019."),
+    date_is: str | None = option("start|end", "Which day of its interval a date is."),
+    interval: str | None = option("day|week|month|year", "What each date stands for."),
+    cumulative: str | None = option("yes|no", "Whether the counts are running totals."),
+    repeats: str | None = option("sum|last", "What to do with rows for the same time and place."),
+    gaps: str | None = option("zero|missing", "What an interval with no row means."),
+    negatives: str | None = option("join|missing", "Join a negative count to those before it, or skip it."),
+    missing: list[str] | None = option("TEXT", "A mark that means no report."),
+    decimal: str | None = option("point|comma", "The decimal mark."),
+    encoding: str | None = option("NAME", "The encoding of a text file, such as cp1252."),
 ) -> dict[str, Any]:
     given = dict(locals())
     conditions: dict[str, list[str]] = {}

@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from denguelab.model import Model
     from denguelab.report.blocks import Page
 
+
+def option(metavar: str, about: str, *flags: str, default: Any = None, **limits: Any) -> Any:
+    """The default of a command's parameter that makes it an option. A `default` of ... requires it."""
+    return typer.Option(default, *flags, metavar=metavar, help=about, **limits)
+
+
 ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A built-in name, or a model or SBML file.")
 ]
@@ -27,6 +33,12 @@ SetOption = Annotated[
 InfectedOption = Annotated[
     str | None,
     typer.Option("--infected", metavar="A,B", help="Name the infected compartments, as SBML files need."),
+]
+SettingArgument = Annotated[
+    str, typer.Argument(metavar="NAME", help="A control, parameter or initial value.")
+]
+UntilOption = Annotated[
+    str, typer.Option(metavar="T", help="The end: a time, or a date if the model has a start.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 OutOption = Annotated[
@@ -92,14 +104,17 @@ def pairs(items: Iterable[str] | None, option: str) -> list[tuple[str, str]]:
     return split
 
 
-def open_model(name: str, settings: list[str] | None = None, infected: str | None = None) -> "Model":
+def open_model(model: ModelArgument, settings: SetOption = None, infected: InfectedOption = None) -> "Model":
     """Load the MODEL of a command line, with its --set and --infected options."""
     from denguelab.formats.loading import load
     from denguelab.model.units import unit_cautions
 
-    model = load(name, infected=infected).set(dict(pairs(settings, "--set")))
-    warn([*(each.text for each in unit_cautions(model)), *model.notes])
-    return model
+    opened = load(model, infected=infected).set(dict(pairs(settings, "--set")))
+    warn([*(each.text for each in unit_cautions(opened)), *opened.notes])
+    return opened
+
+
+opens_model = sharing("model", open_model)
 
 
 def print_json(answer: Mapping[str, Any]) -> None:
@@ -134,6 +149,10 @@ def warn(messages: Iterable[object]) -> None:
     """Print warnings on standard error, so that --json output stays clean."""
     for message in messages:
         print(say("warning: {message}", message=message), file=sys.stderr)
+
+
+def print_report(path: Path) -> None:
+    print(f"The report is {path}")
 
 
 def print_lead(page: "Page") -> None:

@@ -1,4 +1,4 @@
-"""Commands that list, show, check and start files."""
+"""Commands that list, show, check, convert and start files."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -12,6 +12,7 @@ from denguelab.cli.common import (
     ModelArgument,
     SetOption,
     open_model,
+    pairs,
     print_json,
     print_table,
     warn,
@@ -144,3 +145,23 @@ def schema(kind: Annotated[Kind, typer.Argument(help="The kind of file.")]) -> N
     from denguelab.library import schema as schemas
 
     print(schemas.schema(kind.value), end="")
+
+
+@commands.command()
+def convert(
+    model: ModelArgument,
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write, ending in .xml or .yaml.")],
+    settings: SetOption = None,
+    infected: InfectedOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a model as SBML (.xml) or as a model file (.yaml)."""
+    from denguelab.formats import conversion
+    from denguelab.formats.loading import load
+
+    result = conversion.convert(load(model, infected=infected).set(dict(pairs(settings, "--set"))), out)
+    warn(result.notes)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(result)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from denguelab.cli.cases import CasesArgument, reads_cases, text_option
+from denguelab.cli.cases import CasesArgument, reads_cases
 from denguelab.cli.common import (
     JsonOption,
     LanguageOption,
@@ -13,6 +13,7 @@ from denguelab.cli.common import (
     SeedOption,
     ThreadsOption,
     in_its_language,
+    option,
     pairs,
     print_json,
     print_lead,
@@ -27,61 +28,38 @@ commands = typer.Typer()
 
 
 def _of_filter(
-    population: Annotated[
-        str,
-        text_option("N|TABLE", "The number of people whom the counts cover; with --by, a table of places."),
-    ],
-    weather: Annotated[
-        str | None, text_option("FILE", "Temperature or rain by date; 'none' ignores the case file's own.")
-    ] = None,
-    temperature: Annotated[
-        str | None, text_option("COLUMN", "The column of temperature, if it is not found.")
-    ] = None,
-    rain: Annotated[str | None, text_option("COLUMN", "The column of rain, if it is not found.")] = None,
-    temperature_unit: Annotated[
-        str | None, text_option("UNIT", "C, K or F, if the file does not say.")
-    ] = None,
-    rain_unit: Annotated[
-        str | None, text_option("UNIT", "mm, m or inches, if the file does not say.")
-    ] = None,
-    report_date: Annotated[
-        str | None, text_option("COLUMN", "When each case was reported, if it is not found; or 'none'.")
-    ] = None,
-    incomplete: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=0, help="So many of the latest periods are not yet complete."),
-    ] = None,
-    as_of: Annotated[str | None, text_option("DATE", "Use nothing that is dated after this day.")] = None,
-    model: Annotated[
-        str | None,
-        typer.Option(
-            "--model", metavar="MODEL", help="A built-in name or a model file, in place of the default."
-        ),
-    ] = None,
-    name: Annotated[str | None, typer.Option("--name", metavar="TEXT", help="The name of the place.")] = None,
+    population: str = option(
+        "N|TABLE", "The number of people whom the counts cover; with --by, a table of places.", default=...
+    ),
+    weather: str | None = option("FILE", "Temperature or rain by date; 'none' ignores the case file's own."),
+    temperature: str | None = option("COLUMN", "The column of temperature, if it is not found."),
+    rain: str | None = option("COLUMN", "The column of rain, if it is not found."),
+    temperature_unit: str | None = option("UNIT", "C, K or F, if the file does not say."),
+    rain_unit: str | None = option("UNIT", "mm, m or inches, if the file does not say."),
+    report_date: str | None = option("COLUMN", "When each case was reported, if it is not found; or 'none'."),
+    incomplete: int | None = option("N", "So many of the latest periods are not yet complete.", min=0),
+    as_of: str | None = option("DATE", "Use nothing that is dated after this day."),
+    model: str | None = option(
+        "MODEL", "A built-in name or a model file, in place of the default.", "--model"
+    ),
+    name: str | None = option("TEXT", "The name of the place.", "--name"),
     seed: SeedOption = 1,
 ) -> dict[str, Any]:
     return dict(locals())
 
 
 def _of_places(
-    by: Annotated[
-        str | None, text_option("COLUMN", "The column that names the places, each of which gets an outlook.")
-    ] = None,
-    region: Annotated[
-        str | None, text_option("COLUMN", "With --by: also add the places up by this column.")
-    ] = None,
-    detail: Annotated[
-        str | None, text_option("full|brief", "With --by: how much work each place gets; brief for over 200.")
-    ] = None,
+    by: str | None = option("COLUMN", "The column that names the places, each of which gets an outlook."),
+    region: str | None = option("COLUMN", "With --by: also add the places up by this column."),
+    detail: str | None = option(
+        "full|brief", "With --by: how much work each place gets; brief for over 200."
+    ),
     borrow: Annotated[
         bool | None,
         typer.Option("--borrow/--no-borrow", help="With --by: whether places learn from each other."),
     ] = None,
     threads: ThreadsOption = None,
-    scheduler: Annotated[
-        str | None, text_option("ADDRESS", "With --by: run the places on this Dask scheduler.")
-    ] = None,
+    scheduler: str | None = option("ADDRESS", "With --by: run the places on this Dask scheduler."),
 ) -> dict[str, Any]:
     return dict(locals())
 
@@ -97,39 +75,21 @@ def outlook(
     places: dict[str, Any],
     reading: dict[str, Any],
     out: OutOption = None,
-    geojson: Annotated[
-        Path | None, typer.Option("--map", metavar="GEOJSON", help="With --by: the borders of the places.")
-    ] = None,
-    state: Annotated[
-        Path | None,
-        typer.Option(
-            "--state", metavar="DIR", help="With --by: where to keep what the next run goes on from."
-        ),
-    ] = None,
-    budget: Annotated[
-        str | None, text_option("AMOUNT", "Find the best mix of measures for this money, in US$.")
-    ] = None,
-    measure: Annotated[
-        list[str] | None,
-        text_option(
-            "NAME[=LEVEL]",
-            "Try just these measures, at these coverages; or the model's controls, at these levels.",
-        ),
-    ] = None,
-    catalogue: Annotated[
-        Path | None, typer.Option("--measures", metavar="FILE", help="Your own prices, effects and measures.")
-    ] = None,
-    resistance: Annotated[
-        str | None, text_option("SHARE", "The share of an insecticide's effect that is lost.")
-    ] = None,
-    ages: Annotated[str | None, text_option("FILE", "A table of the people by age.")] = None,
-    ages_of: Annotated[str | None, text_option("NAME", "The place in that table, if it has several.")] = None,
-    serosurvey: Annotated[
-        str | None, text_option("AGE=POSITIVE[/TESTED]", "A serosurvey, such as 9=60% or 9=120/200.")
-    ] = None,
-    force_of_infection: Annotated[
-        str | None, text_option("RATE", "The yearly force of infection of each serotype, such as 0.02.")
-    ] = None,
+    geojson: Path | None = option("GEOJSON", "With --by: the borders of the places.", "--map"),
+    state: Path | None = option("DIR", "With --by: where to keep what the next run goes on from.", "--state"),
+    budget: str | None = option("AMOUNT", "Find the best mix of measures for this money, in US$."),
+    measure: list[str] | None = option(
+        "NAME[=LEVEL]",
+        "Try just these measures, at these coverages; or the model's controls, at these levels.",
+    ),
+    catalogue: Path | None = option("FILE", "Your own prices, effects and measures.", "--measures"),
+    resistance: str | None = option("SHARE", "The share of an insecticide's effect that is lost."),
+    ages: str | None = option("FILE", "A table of the people by age."),
+    ages_of: str | None = option("NAME", "The place in that table, if it has several."),
+    serosurvey: str | None = option("AGE=POSITIVE[/TESTED]", "A serosurvey, such as 9=60% or 9=120/200."),
+    force_of_infection: str | None = option(
+        "RATE", "The yearly force of infection of each serotype, such as 0.02."
+    ),
     language: LanguageOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -191,9 +151,7 @@ def backtest(
     places: dict[str, Any],
     reading: dict[str, Any],
     out: OutOption = None,
-    origins: Annotated[
-        str | None, text_option("DATE,DATE,...", "The starts of the last periods seen.")
-    ] = None,
+    origins: str | None = option("DATE,DATE,...", "The starts of the last periods seen."),
     as_json: JsonOption = False,
 ) -> None:
     """The outlook's forecasts from earlier dates, as quantiles, with their scores."""

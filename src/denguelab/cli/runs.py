@@ -1,30 +1,35 @@
-"""Commands that run a model or a study."""
+"""Commands that run a model or a study, or find the best plan."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from denguelab.cli.common import (
-    InfectedOption,
     JsonOption,
-    ModelArgument,
     OutOption,
     SchedulerOption,
     SeedOption,
     SetOption,
     ThreadsOption,
-    open_model,
+    UntilOption,
+    opens_model,
+    option,
     pairs,
     print_json,
     print_lead,
+    print_report,
     print_table,
     warn,
 )
+from denguelab.core.files import write_file
+
+if TYPE_CHECKING:
+    from denguelab.model import Model
 
 commands = typer.Typer()
 
-_MOST_ROWS = 40
+_MOST_ROWS = 20
 
 
 @commands.command()
@@ -54,34 +59,27 @@ def run(
         print_json(answer)
     else:
         print_lead(page)
-        print(f"The report is {report}")
+        print_report(report)
 
 
 @commands.command()
+@opens_model
 def simulate(
-    model: ModelArgument,
-    until: Annotated[
-        str, typer.Option(metavar="T", help="The end: a time, or a date if the model has a start.")
-    ],
-    settings: SetOption = None,
-    every: Annotated[
-        float | None, typer.Option(metavar="T", help="The time between the rows of --csv.")
-    ] = None,
-    table: Annotated[
-        Path | None, typer.Option("--csv", metavar="FILE", help="Save the whole run here.")
-    ] = None,
-    infected: InfectedOption = None,
+    model: "Model",
+    until: UntilOption,
+    every: float | None = option("T", "The time between the rows of --csv."),
+    table: Path | None = option("FILE", "Save the whole run here.", "--csv"),
     as_json: JsonOption = False,
 ) -> None:
     """Run a model once: totals, final values and peaks."""
     from denguelab.engine import simulation
 
-    result = simulation.simulate(open_model(model, settings, infected), until, every=every)
+    result = simulation.simulate(model, until, every=every)
     if table:
-        from denguelab.report.output import write_table
+        from denguelab.report.output import csv_file
 
         frame = result.to_frame()
-        write_table(table, ["time", *frame.columns], frame.itertuples())
+        write_file(table, csv_file(["time", *frame.columns], frame.itertuples()))
     if as_json:
         print_json(result.to_dict())
         return
@@ -92,61 +90,57 @@ def simulate(
 
 
 @commands.command()
-def r0(
-    model: ModelArgument,
-    settings: SetOption = None,
-    at: Annotated[
-        str, typer.Option(metavar="T", help="Hold changing rates as they are at this time or date.")
-    ] = "0",
-    infected: InfectedOption = None,
+@opens_model
+def optimise(
+    model: "Model",
+    until: str = option("T", "The end: a time, or a date with --start.", default=...),
+    minimise: str | None = option("EXPRESSION", "Integrated over the run; by default, infections."),
+    controls: list[str] | None = option("NAME", "A control to plan; may repeat.", "--control"),
+    changes: str | None = option("HOW", "continuously, daily, weekly, never, or a length of time."),
+    limits: list[str] | None = option("LIMIT", 'Such as "peak(I_h) <= 500"; may repeat.', "--limit"),
+    costs: list[str] | None = option(
+        "NAME=PRICE", "A control's price for each unit of level and time.", "--cost"
+    ),
+    budget: float | None = option("SUM", "The most to spend on controls."),
+    rounds: int | None = option("N", "Choose the dates of N rounds."),
+    length: str | None = option("T", "How long each round lasts.", "--for"),
+    start: str | None = option("DATE", "The date of time 0."),
+    out: OutOption = None,
+    threads: ThreadsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """The basic reproduction number, the disease-free state and elasticities."""
-    from denguelab.analysis import reproduction, seasonal
+    """Find the best plan for a model. A study file can say more, such as what is uncertain."""
+    from denguelab.core.files import check_writable
+    from denguelab.study import calls
 
-    opened = open_model(model, settings, infected)
-    result = reproduction.r0(opened, at)
-    seasons = seasonal.seasonal_r0(opened) if seasonal.is_seasonal(opened) else None
-    answer = result.to_dict() | ({"seasonal": seasons.to_dict()} if seasons else {})
-    if as_json:
-        print_json(answer)
-        return
-    print(f"R0 = {result:.7g}")
-    if result.per_cycle:
-        print(
-            "That is for one step, from host to vector or back. "
-            f"For a whole cycle it is R0^2 = {result.per_cycle:.7g}."
-        )
-    for line in (*answer["notes"], *(seasons.summary() if seasons else ())):
-        print(line)
-    present = [(name, value) for name, value in result.disease_free.items() if value != 0]
-    print_table(("compartment", "disease-free value"), present[:_MOST_ROWS])
-    ranked = sorted(
-        (each for each in result.elasticities.items() if abs(each[1]) > 0), key=lambda each: -abs(each[1])
+    if out:
+        check_writable(out)
+    results = calls.optimise(
+        model,
+        until,
+        minimise=minimise,
+        controls=controls,
+        changes=changes,
+        limits=limits,
+        costs={"controls": dict(pairs(costs, "--cost"))} if costs else None,
+        budget=budget,
+        rounds=rounds,
+        length=length,
+        start=start,
+        out=out,
+        threads=threads,
     )
-    for header, rows in (
-        (("parameter", "elasticity of R0"), ranked),
-        (("control", "derivative of R0"), list(answer["derivatives"].items())),
-    ):
-        if rows:
-            print_table(header, rows[:_MOST_ROWS])
-    if max(len(present), len(ranked), len(answer["derivatives"])) > _MOST_ROWS:
-        print(f"Tables stop at {_MOST_ROWS} rows; --json gives them whole.")
-
-
-@commands.command()
-def threshold(
-    model: ModelArgument,
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A control, parameter or initial value.")],
-    settings: SetOption = None,
-    infected: InfectedOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """The value of one setting at which R0 is 1."""
-    from denguelab.analysis import threshold as search
-
-    result = search.threshold(open_model(model, settings, infected), name)
+    optimum = results.plan.optimum if results.plan else None
+    assert optimum is not None
     if as_json:
-        print_json(result.to_dict())
+        warn(optimum.warnings)
+        print_json(results.to_dict())
+        return
+    print_lead(results.page())
+    rows = optimum.rows()
+    if 0 < len(rows) <= _MOST_ROWS:
+        print_table([key.replace("_", " ") for key in rows[0]], [list(row.values()) for row in rows])
+    if out:
+        print_report(out / "report.html")
     else:
-        print(result.reason)
+        print("--out DIR saves the whole plan and its report.")

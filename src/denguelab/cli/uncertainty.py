@@ -1,23 +1,26 @@
-"""Commands for global sensitivity and for chance."""
+"""Commands for global sensitivity and for stochastic runs."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from denguelab.cli.common import (
-    InfectedOption,
     JsonOption,
-    ModelArgument,
     OutOption,
     SchedulerOption,
     SeedOption,
-    SetOption,
     ThreadsOption,
-    open_model,
+    UntilOption,
+    opens_model,
+    option,
     print_json,
+    print_report,
     print_table,
     warn,
 )
+
+if TYPE_CHECKING:
+    from denguelab.model import Model
 
 commands = typer.Typer()
 
@@ -30,21 +33,15 @@ def _named(items: list[str], default: str | None) -> dict[str, str | None]:
 
 
 @commands.command()
+@opens_model
 def sensitivity(
-    model: ModelArgument,
-    uncertain: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME[=DISTRIBUTION]", help="A value to vary, by default ±20%. With none, all parameters."
-        ),
-    ] = None,
-    until: Annotated[str | None, typer.Option(metavar="T", help="The end of the runs; else only R0.")] = None,
-    output: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="R0, an outcome or a compartment to examine.")
-    ] = None,
-    samples: Annotated[int, typer.Option(metavar="N", help="The size of the Sobol sample.")] = 4096,
-    settings: SetOption = None,
-    infected: InfectedOption = None,
+    model: "Model",
+    uncertain: list[str] | None = option(
+        "NAME[=DISTRIBUTION]", "A value to vary, by default ±20%. With none, all parameters."
+    ),
+    until: str | None = option("T", "The end of the runs; else only R0."),
+    output: list[str] | None = option("NAME", "R0, an outcome or a compartment to examine."),
+    samples: int = option("N", "The size of the Sobol sample.", default=4096),
     out: OutOption = None,
     seed: SeedOption = None,
     threads: ThreadsOption = None,
@@ -56,7 +53,7 @@ def sensitivity(
     from denguelab.uncertainty import sensitivity_section as report
 
     result = calls.sensitivity(
-        open_model(model, settings, infected),
+        model,
         _named(uncertain, None) if uncertain else None,
         until,
         outputs=output,
@@ -81,27 +78,21 @@ def sensitivity(
         )
         print_table((title, "distribution", "Sobol, alone", "Sobol, in all", "PRCC"), rows)
     if saved:
-        print(f"The report is {saved}")
+        print_report(saved)
 
 
 @commands.command()
+@opens_model
 def chance(
-    model: ModelArgument,
-    until: Annotated[
-        str, typer.Option(metavar="T", help="The end: a time, or a date if the model has a start.")
-    ],
-    introduce: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME[=COUNT]", help="Start from one infected here, and no other infection."),
-    ] = None,
-    outbreak: Annotated[
-        float | None, typer.Option(metavar="N", help="How many infections make an outbreak; 100 by default.")
-    ] = None,
-    outcome: Annotated[str | None, typer.Option(metavar="NAME", help="Count this, not infections.")] = None,
-    replicates: Annotated[int, typer.Option(metavar="N", min=1, help="The number of runs.")] = 1000,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, exact or tau-leap.")] = "auto",
-    settings: SetOption = None,
-    infected: InfectedOption = None,
+    model: "Model",
+    until: UntilOption,
+    introduce: list[str] | None = option(
+        "NAME[=COUNT]", "Start from one infected here, and no other infection."
+    ),
+    outbreak: float | None = option("N", "How many infections make an outbreak; 100 by default."),
+    outcome: str | None = option("NAME", "Count this, not infections."),
+    replicates: int = option("N", "The number of runs.", default=1000, min=1),
+    method: str = option("NAME", "auto, exact or tau-leap.", default="auto"),
     out: OutOption = None,
     seed: SeedOption = None,
     threads: ThreadsOption = None,
@@ -112,7 +103,7 @@ def chance(
     from denguelab.uncertainty import calls
 
     result = calls.chance(
-        open_model(model, settings, infected),
+        model,
         until,
         introduce=_named(introduce or [], "1"),
         outbreak=outbreak,
@@ -123,8 +114,10 @@ def chance(
         threads=threads,
         scheduler=scheduler,
     )
-    lines = result.summary() + ([f"The report is {result.write(out)}"] if out else [])
+    saved = out and result.write(out)
     if as_json:
         print_json(result.to_dict())
-    else:
-        print(*lines, sep="\n")
+        return
+    print(*result.summary(), sep="\n")
+    if saved:
+        print_report(saved)

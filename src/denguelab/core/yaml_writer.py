@@ -15,20 +15,13 @@ def one_line(value: Any, bracketed: bool = False) -> str:
     if value is None:
         return "null"
     if isinstance(value, Mapping):
-        return (
-            "{"
-            + ", ".join(f"{one_line(key, True)}: {one_line(each, True)}" for key, each in value.items())
-            + "}"
-        )
+        entries = (f"{one_line(key, True)}: {one_line(each, True)}" for key, each in value.items())
+        return "{" + ", ".join(entries) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(one_line(each, True) for each in value) + "]"
-    text = (
-        "true"
-        if value is True
-        else repr(float(value)).removesuffix(".0")
-        if isinstance(value, float)
-        else str(value)
-    )
+    if value is True:
+        return "true"
+    text = repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
     if _PLAIN.fullmatch(text) and not (bracketed and "," in text):
         return text
     quoted = json.dumps(text, ensure_ascii=False)

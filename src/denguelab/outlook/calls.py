@@ -32,7 +32,7 @@ from denguelab.outlook.forecast import projection_of
 from denguelab.outlook.result import Outlook
 from denguelab.outlook.track_record import TrackRecord, origins_on, track_record, usual_origins
 from denguelab.report.blocks import Block, File, Listing, Page, Section, Text, in_language
-from denguelab.report.output import csv_text, page_alone, write_report
+from denguelab.report.output import csv_file, page_alone, write_report
 from denguelab.report.reported import Reported
 from denguelab.surveillance import CASE_OPTIONS
 from denguelab.surveillance.account import day
@@ -327,9 +327,9 @@ class Backtest:
             for origin, quantiles in zip(self.record.origins, self.record.forecasts, strict=True)
             for row in projection_of(history.first(origin + 1), quantiles, self.location).hub_rows()
         ]
-        files = {
-            "forecasts.csv": csv_text(_COLUMNS, self._rows()),
-            "forecasts-hubverse.csv": csv_text(HUB_COLUMNS, hub),
+        files: dict[str, str | bytes] = {
+            "forecasts.csv": csv_file(_COLUMNS, self._rows()),
+            "forecasts-hubverse.csv": csv_file(HUB_COLUMNS, hub),
             "backtest.json": json_text(self.to_dict()) + "\n",
         }
         write_files(Path(out), files, {Path(each).resolve() for each in self.options.files})

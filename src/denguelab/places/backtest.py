@@ -16,7 +16,7 @@ from denguelab.outlook.track_record import TrackRecord
 from denguelab.places.country import Country
 from denguelab.places.result import about_left_out, overall
 from denguelab.places.running import Gathered
-from denguelab.report.output import RESULTS_FORMAT, long_csv
+from denguelab.report.output import RESULTS_FORMAT, csv_file
 from denguelab.surveillance.account import day
 from denguelab.surveillance.opening import FilePath
 
@@ -87,8 +87,8 @@ class PlacesBacktest:
     def write(self, out: FilePath) -> Path:
         """Save forecasts.csv, the same for the totals, and the scores. Gives the path of the first."""
         files: dict[str, str | bytes] = {
-            "forecasts.csv": long_csv((*_COLUMNS, "place"), self._of_places()),
-            "forecasts-totals.csv": long_csv((*_COLUMNS, "region"), self._of_totals()),
+            "forecasts.csv": csv_file((*_COLUMNS, "place"), self._of_places()),
+            "forecasts-totals.csv": csv_file((*_COLUMNS, "region"), self._of_totals()),
             "backtest.json": json_text(self.to_dict()) + "\n",
         }
         write_files(Path(out), files, set(map(Path, self.country.files)))

@@ -22,7 +22,7 @@ from denguelab.places.result import Overview
 from denguelab.places.totals import Summary
 from denguelab.places.words import level_text, linked
 from denguelab.report.blocks import Block, File, Heading, Items, Page, Section, Shown, Table, Text
-from denguelab.report.output import long_csv
+from denguelab.report.output import csv_file
 from denguelab.surveillance.account import day
 
 # So many places have a small chart, and so many are named in the opening.
@@ -147,7 +147,7 @@ def _hubverse(overview: Overview) -> bytes:
     places = (
         Projection(own.cadence, each.quantiles, name, own.target) for name, each in overview.places.items()
     )
-    return long_csv(HUB_COLUMNS, (row for each in (own, *places) for row in each.hub_rows()))
+    return csv_file(HUB_COLUMNS, (row for each in (own, *places) for row in each.hub_rows()))
 
 
 def _trust(overview: Overview) -> Iterator[str]:

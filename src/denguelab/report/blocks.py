@@ -177,6 +177,14 @@ class Page:
     # If given, the opening keeps so many blocks after its answer, and the rest follow it as a section.
     kept: int | None = None
 
+    @property
+    def blocks(self) -> list[Block]:
+        return [*self.lead, *(block for section in self.sections for block in section.blocks)]
+
+    @property
+    def saved_tables(self) -> list[Table]:
+        return [each for each in self.blocks if isinstance(each, Table) and each.name]
+
 
 Written = TypeVar("Written", Part, Page)
 

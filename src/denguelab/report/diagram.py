@@ -7,7 +7,7 @@ import numpy as np
 from denguelab.model import Model
 from denguelab.model.labels import family_of
 from denguelab.report.blocks import Block, Figure, Text
-from denguelab.report.diagram_layout import BOX_HEIGHT, Layout, lay_out
+from denguelab.report.diagram_layout import Layout, lay_out
 from denguelab.report.style import BLUE, GREY, INK, RED, label
 
 _MOST_BOXES = 60
@@ -52,7 +52,7 @@ def _arrow(axes: Any, path: np.ndarray, colour: str) -> None:
 def _boxes(axes: Any, layout: Layout, infected: set[str]) -> None:
     from matplotlib.patches import FancyBboxPatch
 
-    half = np.array([layout.box_width, BOX_HEIGHT]) / 2
+    half = layout.half_box
     for name, centre in layout.centres.items():
         edge, fill = (RED, "#fbe5d6") if name in infected else (BLUE, "#e3f0f8")
         style = "round,pad=0,rounding_size=0.06"
@@ -72,7 +72,7 @@ def _boxes(axes: Any, layout: Layout, infected: set[str]) -> None:
 
 def _names(axes: Any, layout: Layout) -> None:
     """Name each arrow where there is room; the list of flows has the rest."""
-    taken = [(centre, np.array([layout.box_width, BOX_HEIGHT]) / 2) for centre in layout.centres.values()]
+    taken = [(centre, layout.half_box) for centre in layout.centres.values()]
     for link, path in layout.arrows.items():
         text = label(layout.names[link], 18)
         half = _LETTER * [len(text), 1] / 2
@@ -81,10 +81,9 @@ def _names(axes: Any, layout: Layout) -> None:
         )
         for share in (0.5, 0.35, 0.65, 0.2, 0.8):
             at = int(share * (len(path) - 1))
-            run, rise = np.abs(path[min(at + 1, len(path) - 1)] - path[max(at - 1, 0)])
-            place = (path[at] + path[min(at + 1, len(path) - 1)]) / 2 + np.array(
-                [0, 0.1 * (rise < 0.1 * run)]
-            )
+            before, after = path[max(at - 1, 0)], path[min(at + 1, len(path) - 1)]
+            run, rise = np.abs(after - before)
+            place = (path[at] + after) / 2 + np.array([0, 0.1 * (rise < 0.1 * run)])
             clear = not any((np.abs(place - centre) < half + size).all() for centre, size in taken)
             if clear and not (np.abs(others - place) < half).all(axis=1).any():
                 backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}

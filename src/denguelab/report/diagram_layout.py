@@ -31,9 +31,12 @@ class Layout:
     # The arrows that carry new infections.
     infecting: frozenset[Link]
 
-    def covers(self, points: np.ndarray, name: str, margin: float = 0.0) -> np.ndarray:
-        half = np.array([self.box_width, BOX_HEIGHT]) / 2 + margin
-        return (np.abs(points - self.centres[name]) <= half).all(axis=-1)
+    @property
+    def half_box(self) -> np.ndarray:
+        return np.array([self.box_width, BOX_HEIGHT]) / 2
+
+    def covers(self, points: np.ndarray, name: str, margin: float) -> np.ndarray:
+        return (np.abs(points - self.centres[name]) <= self.half_box + margin).all(axis=-1)
 
 
 def _columns(boxes: Sequence[str], links: Sequence[Link]) -> dict[str, int]:

@@ -59,6 +59,10 @@ def _link(name: str, text: str) -> str:
     return f'<a href="{quote(name)}">{escape(text)}</a>'
 
 
+def _file(name: str, caption: str) -> str:
+    return f'<p class="files">{_link(name, name)}: {escape(caption)}</p>'
+
+
 def _mark(mark: Shape | Label, links: bool) -> str:
     if isinstance(mark, Label):
         place = f'x="{mark.x:.0f}" y="{mark.y:.0f}" text-anchor="{escape(mark.anchor)}"'
@@ -95,10 +99,7 @@ def _table(table: Table, links: bool) -> str:
     saved = f' <span class="files">{_link(table.name + ".csv", "CSV")}</span>' if table.name and links else ""
     rows = table.rows[: table.shown]
     if not table.shown:
-        return (
-            f'<p class="files">{_link(table.name + ".csv", table.name + ".csv")}: {escape(table.caption)}</p>'
-            * links
-        )
+        return _file(f"{table.name}.csv", table.caption) * links
     kinds = [' class="number"' * any(_is_number(row[at]) for row in rows) for at in range(len(table.header))]
     head = "".join(
         f'<th scope="col"{kind}>{escape(title)}</th>' for title, kind in zip(table.header, kinds, strict=True)
@@ -183,7 +184,7 @@ def _block(block: Block, pictures: Mapping[str, bytes], links: bool) -> str:
         case Drawing(caption):
             return f"<figure>{_drawing(block, links)}<figcaption>{escape(caption)}</figcaption></figure>"
         case File(name, _, caption):
-            return f'<p class="files">{_link(name, name)}: {escape(caption)}</p>' * bool(caption and links)
+            return _file(name, caption) * bool(caption and links)
 
 
 def _section(section: Section, place: int, pictures: Mapping[str, bytes], links: bool) -> str:
@@ -193,7 +194,9 @@ def _section(section: Section, place: int, pictures: Mapping[str, bytes], links:
     return f'<section id="part-{place}">{title}\n{body}</section>'
 
 
-def page_html(page: Page, pictures: Mapping[str, bytes], *, links: bool = True) -> str:
+def page_html(page: Page, files: Mapping[str, bytes], *, links: bool = True) -> str:
+    """`files` holds each figure's SVG, by the name of its file."""
+    pictures = {name.removesuffix(".svg"): each for name, each in files.items()}
     with speaking(page.language):
         return _page(page, pictures, links)
 
@@ -206,11 +209,7 @@ def _page(page: Page, pictures: Mapping[str, bytes], links: bool) -> str:
     answer = say("The answer")
     sections = [each for each in page.sections if each.blocks]
     contents = " ".join(f'<a href="#part-{at}">{escape(each.title)}</a>' for at, each in enumerate(sections))
-    if links and any(
-        isinstance(each, Table) and each.name
-        for part in (page.lead, *(own.blocks for own in sections))
-        for each in part
-    ):
+    if links and page.saved_tables:
         contents += " " + _link(WORKBOOK, say("All tables, for Excel"))
     lead = re.sub(r"<(/?)h3>", r"<\1h2>", blocks_html(page.lead, pictures, links=links))
     body = "\n".join(_section(each, at, pictures, links) for at, each in enumerate(sections))

@@ -30,11 +30,6 @@ _MOST_COLUMNS = 12
 _LONGEST_SYMBOL = 24
 
 
-def to_latex(expression: Expr) -> str:
-    """An expression for use in mathematics mode, on one line."""
-    return measured(expression)[0]
-
-
 def aligned(rows: Iterable[tuple[str, Expr]]) -> str:
     """Displayed equations `left = expression`, where each left side is LaTeX. Long ones are broken."""
     listed = list(rows)

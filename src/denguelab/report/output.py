@@ -9,12 +9,11 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from denguelab.core.files import write_file, write_files
+from denguelab.core.files import write_files
 from denguelab.core.messages import speaking
 from denguelab.core.progress import advance
 from denguelab.core.serial import json_text
@@ -26,44 +25,29 @@ from denguelab.report.style import render
 from denguelab.report.workbook import WORKBOOK, workbook
 
 RESULTS_FORMAT = 1
+_FORMULA = tuple("=+-@＝＋－＠")
 _NUMERAL = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?%?")
 
 
 def _csv_cell(value: Any) -> Any:
-    value = value.value if isinstance(value, Shown) else value
-    if isinstance(value, datetime.date):
-        return value.isoformat()
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return f"'{value}" if value.lstrip().startswith(_FORMULA) and not _NUMERAL.fullmatch(value) else value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else ""
-    # A spreadsheet would run such text as a formula.
-    if (
-        isinstance(value, str)
-        and value.lstrip().startswith(tuple("=+-@＝＋－＠"))
-        and not _NUMERAL.fullmatch(value)
-    ):
-        return f"'{value}"
-    return value
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return _csv_cell(value.value) if isinstance(value, Shown) else value
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A table for a spreadsheet. Excel needs a byte-order mark to read anything beyond ASCII."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_csv_cell(cell) for cell in row] for row in (header, *rows))
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-
-
-def long_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
-    """The same for millions of rows, which are never all held at once."""
+def csv_file(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """A table for a spreadsheet. The rows may be millions, and are never all held at once."""
     content = io.BytesIO()
     text = io.TextIOWrapper(content, "utf-8", "replace", newline="")
-    cell = lru_cache(maxsize=4096, typed=True)(_csv_cell)
-    csv.writer(text).writerows(map(cell, row) for row in chain([header], rows))
+    csv.writer(text).writerows(map(_csv_cell, row) for row in chain([header], rows))
     text.flush()
+    # Excel needs a byte-order mark to read anything beyond ASCII.
     return content.getvalue() if content.getvalue().isascii() else codecs.BOM_UTF8 + content.getvalue()
-
-
-def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    write_file(path, csv_text(header, rows))
 
 
 def _with_file_names(page: Page) -> Page:
@@ -86,49 +70,36 @@ def _with_file_names(page: Page) -> Page:
     return replace(page, lead=list(map(named, page.lead)), sections=sections)
 
 
-def _blocks(page: Page) -> list[Block]:
-    return [*page.lead, *(block for section in page.sections for block in section.blocks)]
-
-
-def _figures(page: Page, formats: Sequence[str]) -> dict[str, dict[str, bytes]]:
-    figures = [block for block in _blocks(page) if isinstance(block, Figure)]
-    drawn = {}
+def _figures(page: Page, formats: Sequence[str]) -> dict[str, bytes]:
+    figures = [block for block in page.blocks if isinstance(block, Figure)]
+    files: dict[str, bytes] = {}
     for done, figure in enumerate(figures):
         advance("Drawing figures", done, len(figures))
-        drawn[figure.name] = render(figure, formats)
-    return drawn
+        files |= {f"{figure.name}.{kind}": each for kind, each in render(figure, formats).items()}
+    return files
 
 
 def page_alone(page: Page, files: Mapping[str, Any] | None = None) -> str:
     """The page with no links to other files. With its `report_files`, the figures are not drawn again."""
-    page = _with_file_names(opened(page))
-    if files is None:
-        files = {f"{name}.svg": each["svg"] for name, each in _figures(page, ["svg"]).items()}
-    return page_html(page, {name.removesuffix(".svg"): each for name, each in files.items()}, links=False)
+    with speaking(page.language):
+        page = _with_file_names(opened(page))
+        return page_html(page, _figures(page, ["svg"]) if files is None else files, links=False)
 
 
 def report_files(page: Page, results: Mapping[str, Any]) -> dict[str, str | bytes]:
     """Every file of a report, by name."""
     with speaking(page.language):
-        return _files(page, results)
-
-
-def _files(page: Page, results: Mapping[str, Any]) -> dict[str, str | bytes]:
-    page = _with_file_names(opened(page))
-    figures = _figures(page, ["svg", "pdf"])
-    files: dict[str, str | bytes] = {
-        f"{name}.{kind}": content for name, each in figures.items() for kind, content in each.items()
-    }
-    for block in _blocks(page):
-        if isinstance(block, Table) and block.name:
-            files[f"{block.name}.csv"] = csv_text(
-                (block.english or block).header, (block.english or block).rows
-            )
-        elif isinstance(block, File):
-            files[block.name] = block.content() if callable(block.content) else block.content
-    if tables := [each for each in _blocks(page) if isinstance(each, Table) and each.name]:
-        files[WORKBOOK] = workbook(tables)
-    files["report.html"] = page_html(page, {name: each["svg"] for name, each in figures.items()})
+        page = _with_file_names(opened(page))
+        figures = _figures(page, ["svg", "pdf"])
+        files: dict[str, str | bytes] = dict(figures)
+        for table in page.saved_tables:
+            saved = table.english or table
+            files[f"{table.name}.csv"] = csv_file(saved.header, saved.rows)
+        for file in (each for each in page.blocks if isinstance(each, File)):
+            files[file.name] = file.content() if callable(file.content) else file.content
+        if page.saved_tables:
+            files[WORKBOOK] = workbook(page.saved_tables)
+        files["report.html"] = page_html(page, figures)
     files["results.json"] = json_text({"format": RESULTS_FORMAT, **results, "files": sorted(files)}) + "\n"
     return files
 

@@ -58,14 +58,10 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[place], "linestyle": _DASHES[(lap + place // 3) % len(_DASHES)]}
 
 
-def _dated(model: Model, last: float) -> bool:
-    return model.date_at(last) is not None
-
-
 def time_values(model: Model, times: Sequence[float] | np.ndarray) -> np.ndarray:
     """Times as they are plotted on a `time_axis`: Matplotlib's date numbers, if time 0 has a date."""
     values = np.asarray(times, dtype=float)
-    if model.start is None or not _dated(model, float(values.max(initial=0))):
+    if model.start is None or model.date_at(float(values.max(initial=0))) is None:
         return values
     return (model.start - datetime.date(1970, 1, 1)).days + values * DAYS_IN[model.time_unit]
 
@@ -73,10 +69,10 @@ def time_values(model: Model, times: Sequence[float] | np.ndarray) -> np.ndarray
 def time_axis(axes: Any, model: Model, last: float = 0.0) -> None:
     """Label the horizontal axis with dates, or else with the model's unit of time."""
     axes.margins(x=0)
-    if not _dated(model, last):
+    if model.date_at(last):
+        date_axis(axes)
+    else:
         axes.set_xlabel(f"{model.time_unit}s from the start")
-        return
-    date_axis(axes)
 
 
 def dates_of(ordinals: np.ndarray) -> np.ndarray:
@@ -154,10 +150,9 @@ def render(block: Figure, formats: Sequence[str] = ("svg", "pdf")) -> dict[str, 
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     import matplotlib as mpl
     import matplotlib.figure
-
-    files = {}
     from matplotlib.rcsetup import cycler
 
+    files = {}
     settings = {**_SETTINGS, "axes.prop_cycle": cycler(color=COLOURS)}
     with _drawing, mpl.rc_context(settings), silenced("Glyph .* missing"), speaking(block.language):
         figure = matplotlib.figure.Figure(figsize=block.size, layout="constrained")

@@ -45,7 +45,7 @@ def _with_counts_alone(work: Work) -> None:
         series = read_with_reports(work.path, None if reported == "none" else reported, **work.reading)
     if series.personal:
         options, table = counts_alone(series)
-        work.keep_cases(COUNTS, table.encode(), harmless=True)
+        work.keep_cases(COUNTS, table, harmless=True)
         work.reading = {key: each for key, each in options.items() if key != "file"}
         work.typed.pop("report_date", None)
         work.save()
