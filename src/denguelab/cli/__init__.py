@@ -12,6 +12,7 @@ import typer
 from denguelab.cli import analysis, cases, models, outlook, runs, services, uncertainty
 from denguelab.cli.waiting import showing_progress
 from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.messages import say
 from denguelab.core.version import __version__
 
 app = typer.Typer(
@@ -62,5 +63,5 @@ def main(arguments: list[str] | None = None) -> None:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
-        print("The memory ran out. Ask for fewer draws, times or outputs.", file=sys.stderr)
+        print(say("The memory ran out. Ask for fewer draws, times or outputs."), file=sys.stderr)
         sys.exit(1)

@@ -18,6 +18,7 @@ from denguelab.cli.common import (
     print_report,
     print_table,
 )
+from denguelab.core.messages import say
 
 if TYPE_CHECKING:
     from denguelab.model import Model
@@ -40,7 +41,8 @@ def _show(result: Any, tables: Iterable["Table"]) -> None:
     for table in (each for each in tables if each.rows):
         print_table(table.header, (list(map(cell_text, row)) for row in table.rows[: table.shown]))
         if len(table.rows) > table.shown:
-            print(f"These are {table.shown} of {len(table.rows)} rows; --json gives them all.")
+            template = "These are {shown} of {rows} rows; --json gives them all."
+            print(say(template, shown=table.shown, rows=len(table.rows)))
     print(*(textwrap.fill(each, 100) for each in (*result.notes, result.search)), sep="\n")
 
 
@@ -62,25 +64,25 @@ def r0(
         return
     print(f"R0 = {result:.7g}")
     if result.per_cycle:
-        print(
-            "That is for one step, from host to vector or back. "
-            f"For a whole cycle it is R0^2 = {result.per_cycle:.7g}."
+        template = (
+            "That is for one step, from host to vector or back. For a whole cycle it is R0^2 = {value:.7g}."
         )
+        print(say(template, value=result.per_cycle))
     for line in (*answer["notes"], *(seasons.summary() if seasons else ())):
         print(line)
     present = [(name, value) for name, value in result.disease_free.items() if value != 0]
-    print_table(("compartment", "disease-free value"), present[:_MOST_ROWS])
+    print_table((say("compartment"), say("disease-free value")), present[:_MOST_ROWS])
     ranked = sorted(
         (each for each in result.elasticities.items() if abs(each[1]) > 0), key=lambda each: -abs(each[1])
     )
     for header, rows in (
-        (("parameter", "elasticity of R0"), ranked),
-        (("control", "derivative of R0"), list(answer["derivatives"].items())),
+        ((say("parameter"), say("elasticity of R0")), ranked),
+        ((say("control"), say("derivative of R0")), list(answer["derivatives"].items())),
     ):
         if rows:
             print_table(header, rows[:_MOST_ROWS])
     if max(len(present), len(ranked), len(answer["derivatives"])) > _MOST_ROWS:
-        print(f"Tables stop at {_MOST_ROWS} rows; --json gives them whole.")
+        print(say("Tables stop at {most_rows} rows; --json gives them whole.", most_rows=_MOST_ROWS))
 
 
 @commands.command()
@@ -144,7 +146,7 @@ def bifurcation(
     if report:
         print_report(report)
     else:
-        print("Give --out DIR to have the diagram drawn.")
+        print(say("Give --out DIR to have the diagram drawn."))
 
 
 @commands.command()
@@ -204,10 +206,13 @@ def reproduce(
             each.claim,
             value_text(each.published),
             value_text(each.computed),
-            each.verdict + " (calibrated)" * (each.kind == "calibrated"),
+            say("{verdict} (calibrated)", verdict=each.verdict)
+            if each.kind == "calibrated"
+            else each.verdict,
         )
         for each in result.claims
     )
-    print_table(("model", "where", "claim", "published", "computed", "verdict"), rows)
+    print_table(list(map(say, ("model", "where", "claim", "published", "computed", "verdict"))), rows)
     print(tally(result.claims))
-    print(f"The causes and the figures are in {result.write(out or Path('reproduce-results'))}")
+    report = result.write(out or Path("reproduce-results"))
+    print(say("The causes and the figures are in {report}", report=report))

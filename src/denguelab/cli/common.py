@@ -152,7 +152,7 @@ def warn(messages: Iterable[object]) -> None:
 
 
 def print_report(path: Path) -> None:
-    print(f"The report is {path}")
+    print(say("The report is {report}", report=path))
 
 
 def print_lead(page: "Page") -> None:

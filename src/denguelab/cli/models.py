@@ -17,6 +17,7 @@ from denguelab.cli.common import (
     print_table,
     warn,
 )
+from denguelab.core.messages import marked, say
 
 commands = typer.Typer()
 
@@ -38,7 +39,9 @@ def new(
     if as_json:
         print_json({"model": str(model), "study": str(study)})
     else:
-        print(f'Wrote {model} and {study}. Run them with:\n  denguelab run "{study}"')
+        command = f'denguelab run "{study}"'
+        template = "Wrote {model} and {study}. Run them with:\n  {command}"
+        print(say(template, model=model, study=study, command=command))
 
 
 @commands.command()
@@ -50,8 +53,8 @@ def models(as_json: JsonOption = False) -> None:
     if as_json:
         print_json(library.to_dict())
     else:
-        print_table(("model", "title"), library.models.items())
-        print_table(("study", "title"), library.studies.items())
+        print_table((say("model"), say("title")), library.models.items())
+        print_table((say("study"), say("title")), library.studies.items())
 
 
 @commands.command()
@@ -69,8 +72,9 @@ def measures(
     if as_json:
         print_json(catalogue.to_dict())
     else:
-        print_table(("measure", "usual programme", "cost a person, US$", "evidence"), overview(catalogue))
-        print("With --json, every value is listed with its source.")
+        header = (say("measure"), say("usual programme"), say("cost a person, US$"), say("evidence"))
+        print_table(header, overview(catalogue))
+        print(say("With --json, every value is listed with its source."))
 
 
 @commands.command()
@@ -99,25 +103,27 @@ def show(
         print_json(shown)
         return
     print(*filter(None, (shown[key] for key in ("name", "about", "source"))), sep="\n")
-    print(f"Time is in {shown['time_unit']}s. Infected: {', '.join(shown['infected']) or 'not listed'}.")
-    for kind in ("parameter", "control", "compartment"):
+    listed = ", ".join(shown["infected"]) or say("not listed")
+    print(say("Time is in {unit}s. Infected: {names}.", unit=shown["time_unit"], names=listed))
+    titles = {"parameters": say("parameter"), "controls": say("control"), "compartments": say("compartment")}
+    for key, title in titles.items():
         rows = [
-            (name, each["value"], each["unit"], each["about"] + " (assumed)" * each["assumed"])
-            for name, each in shown[f"{kind}s"].items()
+            (name, each["value"], each["unit"], each["about"] + f" {say('(assumed)')}" * each["assumed"])
+            for name, each in shown[key].items()
         ]
         if rows:
-            print_table((kind, "value", "unit", "meaning"), rows)
+            print_table((title, say("value"), say("unit"), say("meaning")), rows)
     print_table(
-        ("flow", "from", "to", "amount"),
+        (say("flow"), say("from"), say("to"), say("amount")),
         ((name, each["from"], each["to"], each["rate"]) for name, each in shown["flows"].items()),
     )
-    for key, pattern in (
-        ("equations", "d{}/dt = {}"),
-        ("define", "{} = {}"),
-        ("outcomes", "outcome {} = {}"),
+    for key, template in (
+        ("equations", "d{name}/dt = {formula}"),
+        ("define", "{name} = {formula}"),
+        ("outcomes", marked("outcome {name} = {formula}")),
     ):
         for name, text in shown[key].items():
-            print(pattern.format(name, text))
+            print(say(template, name=name, formula=text))
 
 
 @commands.command()

@@ -166,5 +166,5 @@ def backtest(
     scores = {
         key: each and round(each, 3) for key, each in answer["track_record"].items() if each is not None
     }
-    print_table(("track record", "value"), scores.items())
+    print_table((say("track record"), say("value")), scores.items())
     print(say("The forecasts are in {file}", file=folder / "forecasts.csv"))

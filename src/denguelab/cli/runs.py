@@ -23,6 +23,7 @@ from denguelab.cli.common import (
     warn,
 )
 from denguelab.core.files import write_file
+from denguelab.core.messages import say
 
 if TYPE_CHECKING:
     from denguelab.model import Model
@@ -84,9 +85,9 @@ def simulate(
         print_json(result.to_dict())
         return
     if result.totals:
-        print_table(("outcome", "total"), result.totals.items())
+        print_table((say("outcome"), say("total")), result.totals.items())
     rows = ((name, result.final[name], peak.value, peak.time) for name, peak in result.peaks.items())
-    print_table(("compartment", "final", "peak", "time of peak"), rows)
+    print_table((say("compartment"), say("final"), say("peak"), say("time of peak")), rows)
 
 
 @commands.command()
@@ -139,8 +140,9 @@ def optimise(
     print_lead(results.page())
     rows = optimum.rows()
     if 0 < len(rows) <= _MOST_ROWS:
-        print_table([key.replace("_", " ") for key in rows[0]], [list(row.values()) for row in rows])
+        header = list(map(say, ("control", "level", "from", "until", "first day", "last day")))
+        print_table(header[: len(rows[0])], [list(row.values()) for row in rows])
     if out:
         print_report(out / "report.html")
     else:
-        print("--out DIR saves the whole plan and its report.")
+        print(say("--out DIR saves the whole plan and its report."))

@@ -18,6 +18,7 @@ from denguelab.cli.common import (
     print_table,
     warn,
 )
+from denguelab.core.messages import say
 
 if TYPE_CHECKING:
     from denguelab.model import Model
@@ -76,7 +77,7 @@ def sensitivity(
             )
             for name, each in own.items()
         )
-        print_table((title, "distribution", "Sobol, alone", "Sobol, in all", "PRCC"), rows)
+        print_table((title, say("distribution"), say("Sobol, alone"), say("Sobol, in all"), "PRCC"), rows)
     if saved:
         print_report(saved)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.model.labels import family_of
 from denguelab.report.blocks import Block, Figure, Text
@@ -16,7 +17,8 @@ _LETTER = np.array([0.055, 0.13])
 
 def flow_diagram(model: Model) -> Block:
     if len(set(map(family_of, model.compartments))) > _MOST_BOXES:
-        return Text(f"With more than {_MOST_BOXES} kinds of compartment, the model is too large to draw.")
+        template = "With more than {most} kinds of compartment, the model is too large to draw."
+        return Text(say(template, most=_MOST_BOXES))
     layout = lay_out(model)
     points = np.vstack([*layout.centres.values(), *layout.arrows.values()])
     margin = np.array([layout.box_width / 2 + 0.35, 0.5])
@@ -32,13 +34,14 @@ def flow_diagram(model: Model) -> Block:
             _arrow(axes, path, RED if link in layout.infecting else INK)
         _names(axes, layout)
 
-    caption = (
+    caption = say(
         "The compartments and the flows between them. Infected compartments and new infections are orange; "
         "short grey arrows are flows from and to the outside, such as births and deaths."
     )
-    strata = f" A box stands for all its strata ({', '.join(model.strata)})." if model.strata else ""
+    if model.strata:
+        caption += " " + say("A box stands for all its strata ({strata}).", strata=", ".join(model.strata))
     width, height = high - low
-    return Figure("flow-diagram", caption + strata, draw, (float(width), float(height)))
+    return Figure("flow-diagram", caption, draw, (float(width), float(height)))
 
 
 def _arrow(axes: Any, path: np.ndarray, colour: str) -> None:

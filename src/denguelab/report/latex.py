@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Collection, Iterable, Sequence
 
 from denguelab.core.cautions import Caution
+from denguelab.core.messages import say
 from denguelab.model.expression import ZERO, Expr
 from denguelab.report import blocks
 from denguelab.report.blocks import Block, Figure, Matrix, Section, Table
@@ -52,7 +53,8 @@ def _matrix(block: Matrix) -> str:
     cells = [[measured(each) for each in row] for row in block.rows]
     widths = [max(width for _, width in column) + 2 for column in zip(*cells, strict=True)]
     if sum(widths) > 1.5 * LINE or len(cells) > 30 or not widths:
-        return f"The entries of ${name}$ that are not zero:\n" + aligned(
+        heading = say("The entries of {matrix} that are not zero:", matrix=f"${name}$")
+        return f"{heading}\n" + aligned(
             (f"{{{name}}}_{{{down},{across}}}", each)
             for down, row in enumerate(block.rows, start=1)
             for across, each in enumerate(row, start=1)
@@ -90,7 +92,8 @@ def _table(table: Table, names: Collection[str]) -> str:
     body = (
         " & ".join([_cell(row[0], names), *(_cell(each, ()) for each in row[1:])]) + r" \\" for row in rows
     )
-    cut = " Only the first part is shown." * (len(rows) < len(table.rows) or len(header) < len(table.header))
+    is_cut = len(rows) < len(table.rows) or len(header) < len(table.header)
+    cut = f" {escape(say('Only the first part is shown.'))}" * is_cut
     return "\n".join(
         [
             rf"{{\small\begin{{longtable}}{{{columns}}}",
@@ -123,7 +126,7 @@ def _part(part: str | Block | Section, names: Collection[str]) -> str:
         case blocks.Text(text, strong):
             return rf"\textbf{{{_text(text)}}}" if strong else _text(text)
         case Caution():
-            return rf"\textbf{{Caution.}} {_text(part.text)}"
+            return rf"\textbf{{{escape(say('Caution.'))}}} {_text(part.text)}"
         case blocks.Items(items) if items:
             listed = "".join(f"\\item[$\\bullet$] {_text(item)}\n" for item in items)
             return f"\\begin{{itemize}}\n{listed}\\end{{itemize}}"

@@ -7,9 +7,10 @@ written with a slash, a power or plain brackets instead.
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from denguelab.core.messages import say
 from denguelab.model.expression import Call, Expr, Name, Number, fold
 from denguelab.model.printing import ATOM, OR, POWER, PRODUCT, SUM, TEST_LEVELS
-from denguelab.report.latex_text import symbol
+from denguelab.report.latex_text import escape, symbol
 
 # Widths are in letters of about half an em.
 LINE = 76
@@ -112,7 +113,7 @@ def _function(name: str, parts: Sequence[_Piece]) -> _Piece:
 
 def _combine(node: Call, parts: list[_Piece]) -> _Piece:
     if sum(part.width for part in parts) > _LONGEST:
-        return _whole(r"\text{(too long to show)}", 16)
+        return _whole(rf"\text{{{escape(say('(too long to show)'))}}}", 16)
     first = parts[0]
     match node.operator:
         case "+":

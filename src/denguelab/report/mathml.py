@@ -5,6 +5,7 @@ import unicodedata
 from html import escape
 from typing import NamedTuple
 
+from denguelab.core.messages import say
 from denguelab.model.expression import Call, Expr, Name, Number, arguments_of, fold, negate
 from denguelab.model.printing import ATOM, OR, POWER, PRODUCT, SUM, TEST_LEVELS
 from denguelab.report.words import subscripted
@@ -87,7 +88,7 @@ def _signed(text: str) -> str:
 
 def _combine(node: Call, parts: list[_Piece]) -> _Piece:
     if sum(len(part.text) for part in parts) > _LONGEST:
-        return _Piece("<mtext>(too long to show)</mtext>", ATOM)
+        return _Piece(f"<mtext>{say('(too long to show)')}</mtext>", ATOM)
     first = parts[0]
     match node.operator:
         case "+":

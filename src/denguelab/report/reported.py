@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.model.units import unit_notices
 from denguelab.report.blocks import Block, Page
@@ -33,7 +34,7 @@ class Reported:
 
     def _repr_html_(self) -> str:
         page = escape(page_alone(self.page()))
-        return f'<iframe title="Report" width="100%" height="700" srcdoc="{page}"></iframe>'
+        return f'<iframe title="{say("Report")}" width="100%" height="700" srcdoc="{page}"></iframe>'
 
 
 class OfModel(Reported):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.messages import formatted, language, speaking
+from denguelab.core.messages import formatted, language, say, speaking
 from denguelab.core.silence import silenced
 from denguelab.model import Model
 from denguelab.model.structure import DAYS_IN
@@ -72,7 +72,7 @@ def time_axis(axes: Any, model: Model, last: float = 0.0) -> None:
     if model.date_at(last):
         date_axis(axes)
     else:
-        axes.set_xlabel(f"{model.time_unit}s from the start")
+        axes.set_xlabel(say("{unit}s from the start", unit=model.time_unit))
 
 
 def dates_of(ordinals: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import re
 
+from denguelab.core.messages import say
 from denguelab.core.words import counted, date_text, number
 from denguelab.model import Model
 from denguelab.model.labels import family_of, labels_of
@@ -12,7 +13,8 @@ def moment(model: Model, time: float) -> str:
     """A date if time 0 has one, and else such as "day 61"."""
     if date := model.date_at(time):
         return date_text(date)
-    return f"{model.time_unit} {number(round(time, 1 if model.time_unit == 'day' else 2), 4)}"
+    near = round(time, 1 if model.time_unit == "day" else 2)
+    return say("{unit} {time}", unit=model.time_unit, time=number(near, 4))
 
 
 def duration(model: Model, length: float) -> str:
@@ -28,9 +30,9 @@ def duration(model: Model, length: float) -> str:
 
 def outcome_words(name: str) -> str:
     """What an outcome counts, to follow a number."""
-    return {"severe": "severe cases"}.get(
-        name, name.replace("_", " ") if name.islower() and len(name) > 8 else name
-    )
+    if name == "severe":
+        return say("severe cases")
+    return name.replace("_", " ") if name.islower() and len(name) > 8 else name
 
 
 def subscripted(name: str) -> tuple[str, list[str]]:
