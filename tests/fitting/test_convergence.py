@@ -3,11 +3,11 @@ import pytest
 from scipy.signal import lfilter
 from scipy.stats import multivariate_normal, norm
 
-from denguelab.fitting.convergence import diagnostics
+from denguelab.fitting.sampling import convergence
 
 
 def test_independent_draws_count_in_full():
-    rhat, size = diagnostics(np.random.default_rng(1).normal(size=(4, 1000, 1)))
+    rhat, size = convergence(np.random.default_rng(1).normal(size=(4, 1000, 1)))
     assert (rhat[0], size[0]) == (pytest.approx(1, abs=0.005), pytest.approx(4000, rel=0.15))
 
 
@@ -20,4 +20,4 @@ def test_the_tail_size_is_that_of_the_5_and_95_percent_points():
     # The chance that two draws, so many steps apart, both lie in the lower tail.
     both = [multivariate_normal(cov=[[1, r], [r, 1]]).cdf([edge, edge]) for r in memory ** np.arange(1, 60)]
     correlations = (np.array(both) - 0.05**2) / (0.05 * 0.95)
-    assert diagnostics(chains)[1][0] == pytest.approx(chains.size / (1 + 2 * correlations.sum()), rel=0.1)
+    assert convergence(chains)[1][0] == pytest.approx(chains.size / (1 + 2 * correlations.sum()), rel=0.1)

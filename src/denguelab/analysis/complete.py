@@ -56,7 +56,7 @@ class Analysis:
             Caution(Code.LEFT_OUT, "{part} is left out: {cause}.", {"part": part, "cause": cause})
             for part, cause in self.omitted.items()
         ]
-        found += [Caution.of(Code.NO_CLOSED_FORM, each) for each in self.closed_forms.why_no_r0]
+        found += self.closed_forms.why_no_r0
         found += [Caution.of(Code.R0, each) for each in (() if self.r0 is None else self.r0.notes)]
         if changes_with_time(self.model):
             template = "Formulas, equilibria and proofs are for the rates as they are at the start."

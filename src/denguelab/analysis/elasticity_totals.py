@@ -31,13 +31,8 @@ def total_derivatives(
     """
     groups = [*scaled.values(), *shifted.values()]
     handles = [f"change {index}" for index in range(len(groups))]
-    solver = Solver(
-        _with_handles(model, dict(zip(handles, groups, strict=True)), handles[: len(scaled)]),
-        [horizon],
-        list(model.outcomes),
-        handles,
-        tolerance=_TOLERANCE,
-    )
+    handled = _with_handles(model, dict(zip(handles, groups, strict=True)), handles[: len(scaled)])
+    solver = Solver(handled, [horizon], list(model.outcomes), handles, tolerance=_TOLERANCE)
     base = solver.run({name: np.zeros(2) for name in handles})
     if base.failed[0]:
         raise base.error(0)

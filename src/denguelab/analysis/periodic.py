@@ -176,12 +176,9 @@ def _blocks(
 def _growth(rates: np.ndarray, lengths: np.ndarray) -> float:
     """The logarithm of the spectral radius of the product of the steps, kept in range as it is formed."""
     # The fastest growth of each step is taken out first, so that no exponential overflows.
-    shifts = np.maximum(rates.sum(axis=1).max(axis=1), 0) * lengths
-    shifts = (
-        np.where(shifts > 200, np.linalg.eigvals(rates).real.max(axis=1) * lengths, 0.0)
-        if shifts.max() > 200
-        else 0 * shifts
-    )
+    shifts = np.zeros(len(rates))
+    if (steep := rates.sum(axis=1).max(axis=1) * lengths > 200).any():
+        shifts[steep] = np.linalg.eigvals(rates[steep]).real.max(axis=1) * lengths[steep]
     product, logarithm = np.eye(rates.shape[1]), float(shifts.sum())
     for step in expm(rates * lengths[:, None, None] - shifts[:, None, None] * product):
         product = step @ product

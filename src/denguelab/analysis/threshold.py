@@ -1,6 +1,7 @@
 """The value of one setting at which R0 is 1."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from typing import Any
@@ -60,6 +61,11 @@ def threshold(model: Model, name: str) -> Threshold:
     return replace(found, reason=f"{found.reason} {seasons}", periodic=periodic)
 
 
+def _root(excess: Callable[[float], float], low: float, high: float, **tolerances: float) -> float:
+    """Brent's method, which also stops where R0 jumps or does not exist."""
+    return float(brentq(lambda value: np.nan_to_num(excess(value)), low, high, disp=False, **tolerances))
+
+
 def _through_the_seasons(model: Model, found: Threshold) -> float | None:
     """Each value costs whole seasons, so steps double outwards from the crossing at the start."""
     members = model.members(found.name)
@@ -81,8 +87,8 @@ def _through_the_seasons(model: Model, found: Threshold) -> float | None:
         for factor in (2.0, 0.5):
             ends = np.clip([centre * factor**step, centre * factor ** (step + 1)], low, high).tolist()
             if excess(ends[0]) * excess(ends[1]) <= 0:
-                root = brentq(lambda value: np.nan_to_num(excess(value)), *ends, rtol=1e-6, disp=False)
-                return float(root) if abs(excess(root)) < 1e-4 else None
+                root = _root(excess, *ends, rtol=1e-6)
+                return root if abs(excess(root)) < 1e-4 else None
     return None
 
 
@@ -106,14 +112,7 @@ def _at_the_start(model: Model, name: str) -> Threshold:
     jumps: list[tuple[float, str]] = []
     for index in np.flatnonzero((numbers[:-1] < 1) != (numbers[1:] < 1)):
         low, high = grid[index : index + 2]
-        root = brentq(
-            lambda value: np.nan_to_num(excess(value)),
-            low,
-            high,
-            xtol=1e-14 * (high - low),
-            rtol=1e-14,
-            disp=False,
-        )
+        root = _root(excess, low, high, xtol=1e-14 * (high - low), rtol=1e-14)
         side = "above" if numbers[index + 1] < 1 else "below"
         if abs(excess(root)) < 1e-6:
             found.append((root, side))

@@ -16,7 +16,7 @@ from denguelab.uncertainty.summary import Interval, interval_of
 
 
 @dataclass(frozen=True)
-class Toll:
+class Burden:
     """Expected totals, with no noise of counting."""
 
     total: Interval
@@ -25,14 +25,14 @@ class Toll:
     reported_averted: Interval
 
 
-def tolls(
+def burdens(
     posterior: Posterior,
     others: Independent,
     models: Mapping[str, Model],
     until: float,
     draws: int,
     seed: int,
-) -> dict[str, Toll]:
+) -> dict[str, Burden]:
     """The models come from `with_draws`, and the first is the baseline.
 
     All are run on the same draws, of the posterior and of the `others` that are uncertain.
@@ -52,5 +52,5 @@ def tolls(
     found = {}
     for name, total in totals.items():
         averted = np.where(np.abs(before - total) <= BATCH_TOLERANCE * np.abs(before), 0.0, before - total)
-        found[name] = Toll(*map(interval_of, (total, averted, reporting * total, reporting * averted)))
+        found[name] = Burden(*map(interval_of, (total, averted, reporting * total, reporting * averted)))
     return found

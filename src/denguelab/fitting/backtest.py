@@ -1,13 +1,14 @@
 """Refitting at earlier dates, and scoring the projections against what was then counted."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from denguelab.capability.protocol import Compute
 from denguelab.core.progress import advance
 from denguelab.engine.parallel import map_chunks
 from denguelab.fitting.climatology import with_weather_known
@@ -92,33 +93,23 @@ def _history(rows: Sequence[CaseRow]) -> np.ndarray:
     return np.array([sum(row.cases for row in group) if group else np.nan for group in groups])
 
 
-def _trials(
-    problem: Problem, date: datetime.date, effort: Effort, seed: int, threads: int | None
-) -> Iterator[Trial]:
+def _refit(
+    problem: Problem, effort: Effort, seed: int, threads: int | None, date: datetime.date
+) -> list[Trial]:
     known, ahead = problem.known_on(date), targets(problem, date)
     known = replace(known, model=with_weather_known(known.model, date, problem.rows[-1].end))
     posterior = posterior_alone(known, effort, seed, threads)
     quantiles = count_quantiles(predicted_counts(posterior, list(ahead.values()), seed), LEVELS)
     baselines = persistence(_history(known.rows), max(ahead), seed)
+    made, converged, trials = known.rows[-1].end, posterior.chains.enough(effort), []
     for (horizon, rows), column in zip(ahead.items(), quantiles.T, strict=True):
         seen = replace(rows[0], end=rows[-1].end, cases=sum(row.cases for row in rows))
-        baseline = baselines[horizon - 1]
-        yield Trial(known.rows[-1].end, horizon, seen, column, baseline, posterior.chains.enough(effort))
-
-
-def _refit(
-    problem: Problem, effort: Effort, seed: int, threads: int | None, date: datetime.date
-) -> list[Trial]:
-    return list(_trials(problem, date, effort, seed, threads))
+        trials.append(Trial(made, horizon, seen, column, baselines[horizon - 1], converged))
+    return trials
 
 
 def backtest(
-    problem: Problem,
-    dates: Sequence[datetime.date],
-    effort: Effort,
-    seed: int,
-    threads: int | None = 1,
-    scheduler: Any = None,
+    problem: Problem, dates: Sequence[datetime.date], effort: Effort, seed: int, compute: Compute
 ) -> Backtest:
     """Each date must have `targets`.
 
@@ -127,9 +118,8 @@ def backtest(
     lesser = Effort(min(effort.effective_size, _EFFORT.effective_size), min(effort.steps, _EFFORT.steps))
     trials: list[Trial] = []
     # On a cluster each worker takes a whole refit. Here one refit at a time has all the threads.
-    refits = map_chunks(
-        partial(_refit, problem, lesser, seed, 1 if scheduler else threads), dates, 1, scheduler
-    )
+    threads = 1 if compute.scheduler else compute.threads
+    refits = map_chunks(partial(_refit, problem, lesser, seed, threads), dates, 1, compute.scheduler)
     for done in range(len(dates)):
         advance("Refitting at earlier dates", done, len(dates))
         trials += next(refits)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from denguelab.capability.protocol import Run
 from denguelab.fitting import diagnostics
-from denguelab.fitting.averted import tolls
+from denguelab.fitting.averted import burdens
 from denguelab.fitting.backtest import backtest
 from denguelab.fitting.cautions import Code, FitCaution
 from denguelab.fitting.course import course_of
 from denguelab.fitting.estimation import estimate
-from denguelab.fitting.identifiability import openness_of
+from denguelab.fitting.identifiability import unidentified
 from denguelab.fitting.options import Options, place, read
-from denguelab.fitting.prediction import agreement_of
+from denguelab.fitting.prediction import predictive_check
 from denguelab.fitting.projection import project
 from denguelab.fitting.result import Fit
 from denguelab.fitting.section import parts
@@ -27,21 +27,17 @@ def run(options: Options, run: Run) -> tuple[Fit, Run]:
     study, compute = run.study, run.compute
     drawn, seed = study.once(uncertainty.read), study.seed
     problem, ahead = options.problem, options.ahead
-    found = estimate(problem, options.effort, seed, compute.threads, compute.scheduler)
+    found = estimate(problem, options.effort, seed, compute)
     posterior, model = found.posterior, problem.model_at(found.centre)
     until = study.until or problem.end
-    agreement, course = agreement_of(posterior, seed), course_of(posterior, model, until, seed)
-    tested = (
-        backtest(problem, options.refits, options.effort, seed, compute.threads, compute.scheduler)
-        if options.refits
-        else None
-    )
+    agreement, course = predictive_check(posterior, seed), course_of(posterior, model, until, seed)
+    tested = backtest(problem, options.refits, options.effort, seed, compute) if options.refits else None
     pressed = list(diagnostics.bounds(posterior))
     reasons = (
         *diagnostics.convergence(posterior),
         *(FitCaution(Code.CASE_FILE, each.template, each.arguments) for each in options.series.cautions),
         *diagnostics.misfit(problem, agreement),
-        *diagnostics.identifiability(openness_of(posterior, seed), pressed),
+        *diagnostics.identifiability(unidentified(posterior, seed), pressed),
         *pressed,
         *diagnostics.depletion(problem, course, agreement),
         *diagnostics.thin_evidence(found, course),
@@ -56,10 +52,8 @@ def run(options: Options, run: Run) -> tuple[Fit, Run]:
         estimate=found,
         agreement=agreement,
         course=course,
-        scenarios=tolls(posterior, others, models, until, min(drawn.draws, _MOST_DRAWS), seed),
-        projection=project(posterior, ahead.steps, ahead.location, ahead.target, seed)
-        if ahead.steps
-        else None,
+        scenarios=burdens(posterior, others, models, until, min(drawn.draws, _MOST_DRAWS), seed),
+        projection=project(posterior, ahead, seed) if ahead.steps else None,
         backtest=tested,
         cautions=reasons,
         notes=options.notes,

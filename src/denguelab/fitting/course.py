@@ -15,8 +15,7 @@ from denguelab.fitting.hosts import Hosts, hosts_of, with_outcomes
 from denguelab.fitting.posterior import Posterior
 from denguelab.fitting.problem import Problem, Values
 from denguelab.model import Model
-from denguelab.uncertainty.spread import BAND_SHARES, Band
-from denguelab.uncertainty.summary import Interval, interval_of
+from denguelab.uncertainty.summary import BAND_SHARES, Band, Interval, interval_of
 
 _TIMES = 120
 # No file can spell this name.

@@ -12,10 +12,10 @@ from denguelab.fitting.backtest import Backtest
 from denguelab.fitting.cautions import Code, FitCaution
 from denguelab.fitting.course import Course
 from denguelab.fitting.estimation import Estimate
-from denguelab.fitting.identifiability import Openness
+from denguelab.fitting.identifiability import Unidentified
 from denguelab.fitting.likelihood import Likelihood
 from denguelab.fitting.posterior import Posterior
-from denguelab.fitting.prediction import Agreement
+from denguelab.fitting.prediction import PredictiveCheck
 from denguelab.fitting.problem import Problem, ends_abruptly
 from denguelab.fitting.sampling import RHAT_LIMIT, Chains, Effort
 from denguelab.model.labels import labels_of
@@ -58,10 +58,10 @@ def convergence(posterior: Posterior) -> Iterator[FitCaution]:
     )
 
 
-def identifiability(openness: Openness, pressed: Iterable[FitCaution]) -> Iterator[FitCaution]:
+def identifiability(weak: Unidentified, pressed: Iterable[FitCaution]) -> Iterator[FitCaution]:
     """`pressed` are the cautions about bounds. Data that push a value to a bound do say something of it."""
     moved = {name for each in pressed for name in each.names}
-    for group in openness.together:
+    for group in weak.together:
         yield FitCaution(
             Code.IDENTIFIABILITY,
             "{group} are not identifiable from these data: a change in one can be made up for by the "
@@ -70,7 +70,7 @@ def identifiability(openness: Openness, pressed: Iterable[FitCaution]) -> Iterat
             {"group": listed(group), "plural": "s" * (len(group) > 2)},
             names=group,
         )
-    if alone := tuple(name for name in openness.alone if name not in moved):
+    if alone := tuple(name for name in weak.alone if name not in moved):
         verb, own = ("is", "its estimate is") if len(alone) == 1 else ("are", "their estimates are")
         yield FitCaution(
             Code.IDENTIFIABILITY,
@@ -106,7 +106,7 @@ def bounds(posterior: Posterior) -> Iterator[FitCaution]:
             )
 
 
-def depletion(problem: Problem, course: Course, agreement: Agreement) -> Iterator[FitCaution]:
+def depletion(problem: Problem, course: Course, agreement: PredictiveCheck) -> Iterator[FitCaution]:
     infection = course.infection
     if infection is None or not infection.of_susceptible.median >= _NEARLY_EVERYONE:
         return
@@ -129,7 +129,7 @@ def depletion(problem: Problem, course: Course, agreement: Agreement) -> Iterato
     )
 
 
-def misfit(problem: Problem, agreement: Agreement) -> Iterator[FitCaution]:
+def misfit(problem: Problem, agreement: PredictiveCheck) -> Iterator[FitCaution]:
     count, residuals = len(problem.rows), agreement.residuals
     outside = round((1 - agreement.inside) * count)
     if outside and special.bdtrc(outside - 1, count, 0.05) < _SURPRISING:
@@ -219,8 +219,8 @@ def held_fixed(found: Estimate, uncertain: Mapping[str, Distribution]) -> Iterat
     for name, distribution in uncertain.items():
         wider = replace(problem, estimate={**problem.estimate, name: distribution})
         values = {key: np.full(3, each) for key, each in found.centre.items()}
-        heights = Likelihood(wider).pointwise({**values, name: distribution.ppf([0.1, 0.5, 0.9])}).sum(axis=1)
-        names += [name] * (not np.ptp(heights) < 2)
+        levels = Likelihood(wider).pointwise({**values, name: distribution.ppf([0.1, 0.5, 0.9])}).sum(axis=1)
+        names += [name] * (not np.ptp(levels) < 2)
     if names:
         yield FitCaution(
             Code.HELD_FIXED,

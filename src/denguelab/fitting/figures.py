@@ -18,7 +18,7 @@ from denguelab.report.words import outcome_words
 from denguelab.surveillance import CaseRow
 from denguelab.uncertainty.distributions import Distribution
 from denguelab.uncertainty.figures import MOST_PANELS, grid_height, panel_grid, plot_bands
-from denguelab.uncertainty.spread import BAND_SHARES, Band
+from denguelab.uncertainty.summary import BAND_SHARES, Band
 
 _EPOCH = datetime.date(1970, 1, 1)
 _BAND_PLACES = [LEVELS.index(round(share, 3)) for share in BAND_SHARES]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from denguelab.core.graphs import components
 from denguelab.fitting.likelihood import FINE_TOLERANCE, Likelihood
 from denguelab.fitting.posterior import Posterior
 from denguelab.fitting.problem import Problem, ends_abruptly
@@ -19,7 +20,7 @@ _LITTLE = 0.5
 
 
 @dataclass(frozen=True)
-class Openness:
+class Unidentified:
     # The unknowns of which the data would say little even if all the others were known.
     alone: tuple[str, ...]
     # Groups in which a change in one is made up for by the others.
@@ -56,9 +57,8 @@ def _links(information: np.ndarray) -> np.ndarray:
     return (np.abs(shared) > 0.25) & np.outer(mostly, mostly)
 
 
-def openness_of(posterior: Posterior, seed: int) -> Openness:
+def unidentified(posterior: Posterior, seed: int) -> Unidentified:
     """The dispersion moves no mean, and is left out."""
-    from scipy.sparse.csgraph import connected_components
 
     problem = posterior.problem
     likelihood = Likelihood(problem, tolerance=FINE_TOLERANCE)
@@ -70,13 +70,10 @@ def openness_of(posterior: Posterior, seed: int) -> Openness:
     ]
     informations = [each @ each.T for each in slopes if np.isfinite(each).all()]
     if not informations or not len(names):
-        return Openness((), ())
+        return Unidentified((), ())
     alone = np.median([np.diag(each) for each in informations], axis=0) < _LITTLE
     links = (np.mean([_links(each) for each in informations], axis=0) > 0.5) & np.outer(~alone, ~alone)
-    count, labels = connected_components(links, directed=False)
-    groups = [np.flatnonzero((labels == label) & np.diag(links)) for label in range(count)]
-    single = [group[0] for group in groups if len(group) == 1]
-    alone[single] = True
-    return Openness(
-        tuple(names[alone].tolist()), tuple(tuple(names[each].tolist()) for each in groups if len(each) > 1)
-    )
+    linked = names[np.diag(links)].tolist()
+    groups = components(linked, (pair for pair in names[np.argwhere(links)].tolist() if {*pair} <= {*linked}))
+    alone |= np.isin(names, [group[0] for group in groups if len(group) == 1])
+    return Unidentified(tuple(names[alone].tolist()), tuple(tuple(each) for each in groups if len(each) > 1))

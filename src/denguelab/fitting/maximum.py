@@ -3,15 +3,15 @@
 import numpy as np
 
 from denguelab.core.progress import advance
-from denguelab.fitting.annealing import Cloud
 from denguelab.fitting.likelihood import Likelihood
+from denguelab.fitting.tempering import Particles
 
 # A score this large lies within a billionth of a prior's end.
 _FARTHEST = 6.0
 _STEP = 1e-5
 
 
-def climb(likelihood: Likelihood, starts: np.ndarray, scale: np.ndarray, evaluations: int) -> Cloud:
+def maximise(likelihood: Likelihood, starts: np.ndarray, scale: np.ndarray, evaluations: int) -> Particles:
     """Where each start ends, the best first.
 
     `scale` is the size of a first step in each score, and `evaluations` the most gradients a start gets.
@@ -19,11 +19,13 @@ def climb(likelihood: Likelihood, starts: np.ndarray, scale: np.ndarray, evaluat
     ends = []
     for done, start in enumerate(starts):
         advance("Maximising the likelihood", done, len(starts))
-        ends.append(_climbed(likelihood, start, scale, evaluations))
-    return Cloud(np.array(ends), likelihood(np.array(ends))).ranked()
+        ends.append(_local_maximum(likelihood, start, scale, evaluations))
+    return Particles(np.array(ends), likelihood(np.array(ends))).ranked()
 
 
-def _climbed(likelihood: Likelihood, start: np.ndarray, scale: np.ndarray, evaluations: int) -> np.ndarray:
+def _local_maximum(
+    likelihood: Likelihood, start: np.ndarray, scale: np.ndarray, evaluations: int
+) -> np.ndarray:
     from scipy.optimize import minimize
 
     size = len(start)
@@ -33,12 +35,12 @@ def _climbed(likelihood: Likelihood, start: np.ndarray, scale: np.ndarray, evalu
     wall = -first + abs(first) + 1
 
     def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
-        heights = likelihood(point * scale + offsets)
-        if not np.isfinite(heights[0]):
+        levels = likelihood(point * scale + offsets)
+        if not np.isfinite(levels[0]):
             return wall, np.zeros(size)
-        known = np.isfinite(heights[1:]).reshape(2, size)
-        above, below = np.where(known, heights[1:].reshape(2, size), heights[0])
-        return -heights[0], scale * (below - above) / (_STEP * np.maximum(known.sum(axis=0), 1))
+        known = np.isfinite(levels[1:]).reshape(2, size)
+        above, below = np.where(known, levels[1:].reshape(2, size), levels[0])
+        return -levels[0], scale * (below - above) / (_STEP * np.maximum(known.sum(axis=0), 1))
 
     reach = np.maximum(_FARTHEST, np.abs(start)) / scale
     options = {"maxfun": evaluations, "ftol": 1e-11, "gtol": 1e-5, "maxcor": 20}

@@ -11,7 +11,7 @@ from denguelab.fitting.backtest import FEWEST_COUNTS, targets
 from denguelab.fitting.likelihood import Likelihood
 from denguelab.fitting.observations import RUN_IN, fit_fields, read_counts, read_survey
 from denguelab.fitting.problem import Problem
-from denguelab.fitting.projection import Cadence
+from denguelab.fitting.projection import Cadence, ProjectionOptions
 from denguelab.fitting.reading import is_filtered, read_dispersion, read_outcome, read_positive
 from denguelab.fitting.sampling import Effort
 from denguelab.model import Model
@@ -24,19 +24,12 @@ _STEPS_AHEAD, _MOST_STEPS_AHEAD = 4, 520
 _REFITS = 8
 
 
-@dataclass(frozen=True)
-class Ahead:
-    steps: int
-    location: str
-    target: str
-
-
 @dataclass(frozen=True, eq=False)
 class Options:
     problem: Problem
     series: CaseSeries
     effort: Effort
-    ahead: Ahead
+    ahead: ProjectionOptions
     refits: tuple[datetime.date, ...]
     notes: tuple[str, ...]
 
@@ -114,7 +107,7 @@ def _effort(node: Node) -> Effort:
     return Effort(**{key: each.integer(10) for key, each in fields.items()})
 
 
-def _ahead(node: Node, name: str) -> Ahead:
+def _ahead(node: Node, name: str) -> ProjectionOptions:
     fields = (
         {"horizon": node} if isinstance(node.value, str) else node.fields(("horizon", "location", "target"))
     )
@@ -126,7 +119,7 @@ def _ahead(node: Node, name: str) -> Ahead:
             )
         )
     location = fields["location"].text() if "location" in fields else name
-    return Ahead(steps, location, fields["target"].text() if "target" in fields else "")
+    return ProjectionOptions(steps, location, fields["target"].text() if "target" in fields else "")
 
 
 def _refits(node: Node, problem: Problem) -> tuple[datetime.date, ...]:

@@ -49,9 +49,9 @@ class Posterior:
     def centre(self, likelihood: Likelihood) -> dict[str, float]:
         """The medians; or, if together they fit badly, as on a curved ridge, a good draw near them."""
         point = np.median(self.scores, axis=0, keepdims=True)
-        heights = self.chains.log_posterior.ravel()
-        if not likelihood(point) + log_prior(point) >= np.median(heights):
-            good = self.scores[heights >= np.median(heights)]
+        log_posterior = self.chains.log_posterior.ravel()
+        if not likelihood(point) + log_prior(point) >= np.median(log_posterior):
+            good = self.scores[log_posterior >= np.median(log_posterior)]
             apart = (good - point) / np.maximum(self.scores.std(axis=0), 1e-12)
             point = good[[np.sum(apart**2, axis=1).argmin()]]
         return {name: float(each[0]) for name, each in self.problem.values_at(point).items()}

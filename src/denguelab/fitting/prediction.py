@@ -12,8 +12,7 @@ from denguelab.fitting.likelihood import Likelihood, count_cdf, random_counts
 from denguelab.fitting.posterior import Posterior
 from denguelab.fitting.problem import DAY, Survey
 from denguelab.surveillance import CaseRow
-from denguelab.uncertainty.spread import BAND_SHARES
-from denguelab.uncertainty.summary import Interval, interval_of
+from denguelab.uncertainty.summary import BAND_SHARES, Interval, interval_of
 
 _DRAWS, _FEWEST_DRAWS = 2000, 200
 # Counts are far cheaper to draw than runs.
@@ -30,7 +29,7 @@ class SurveyCheck:
 
 
 @dataclass(frozen=True, eq=False)
-class Agreement:
+class PredictiveCheck:
     expected: np.ndarray  # [row]: the median of the mean count
     quantiles: np.ndarray  # [share of BAND_SHARES, row], of the count itself
     # Each count's place in its predictive distribution, as a standard normal value.
@@ -88,7 +87,7 @@ def _survey_check(survey: Survey, chances: np.ndarray) -> SurveyCheck:
     return SurveyCheck(survey, interval_of(chances), float(min(at_most, at_least)))
 
 
-def agreement_of(posterior: Posterior, seed: int) -> Agreement:
+def predictive_check(posterior: Posterior, seed: int) -> PredictiveCheck:
     problem = posterior.problem
     seen = problem.counts
     values = posterior.some(int(np.clip(4e5 // len(seen), _FEWEST_DRAWS, _DRAWS)), seed)
@@ -99,7 +98,7 @@ def agreement_of(posterior: Posterior, seed: int) -> Agreement:
     # The middle of each count's own step, so that a run of zeros where none is expected has residual 0.
     places = (count_cdf(seen - 1, means, dispersion) + count_cdf(seen, means, dispersion)).mean(axis=0) / 2
     residuals = special.ndtri(np.clip(places, 1e-12, 1 - 1e-12))
-    return Agreement(
+    return PredictiveCheck(
         expected=np.median(means, axis=0),
         quantiles=quantiles,
         residuals=residuals,

@@ -20,7 +20,15 @@ HUB_COLUMNS = (
     *("reference_date", "target", "horizon", "location", "target_end_date"),
     *("output_type", "output_type_id", "value"),
 )
+_SUMMARY = {"median": 0.5, "low": 0.025, "high": 0.975}
 _RECENT = 9
+
+
+@dataclass(frozen=True)
+class ProjectionOptions:
+    steps: int
+    location: str
+    target: str
 
 
 @dataclass(frozen=True)
@@ -113,11 +121,9 @@ class Projection:
         return {"unit": self.cadence.unit, "steps": steps}
 
 
-_SUMMARY = {"median": 0.5, "low": 0.025, "high": 0.975}
-
-
-def project(posterior: Posterior, steps: int, location: str, target: str, seed: int) -> Projection:
+def project(posterior: Posterior, asked: ProjectionOptions, seed: int) -> Projection:
     cadence = Cadence.of(posterior.problem.rows)
-    counts = predicted_counts(posterior, [cadence.intervals(step) for step in range(1, steps + 1)], seed)
-    target = target or cadence.hub_target(posterior.problem.outcome)
-    return Projection(cadence, count_quantiles(counts, LEVELS), location, target)
+    groups = [cadence.intervals(step) for step in range(1, asked.steps + 1)]
+    quantiles = count_quantiles(predicted_counts(posterior, groups, seed), LEVELS)
+    target = asked.target or cadence.hub_target(posterior.problem.outcome)
+    return Projection(cadence, quantiles, asked.location, target)

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs, table
-from denguelab.fitting.averted import Toll
+from denguelab.fitting.averted import Burden
 from denguelab.fitting.backtest import Backtest
 from denguelab.fitting.cautions import MISSES, FitCaution
 from denguelab.fitting.course import Course
 from denguelab.fitting.diagnostics import is_converged
 from denguelab.fitting.estimation import Estimate
 from denguelab.fitting.posterior import Posterior
-from denguelab.fitting.prediction import Agreement
+from denguelab.fitting.prediction import PredictiveCheck
 from denguelab.fitting.problem import Problem
 from denguelab.fitting.projection import Projection
 from denguelab.model import Model
@@ -37,9 +38,9 @@ class Fit:
     model: Model
     series: CaseSeries
     estimate: Estimate
-    agreement: Agreement
+    agreement: PredictiveCheck
     course: Course
-    scenarios: Mapping[str, Toll]
+    scenarios: Mapping[str, Burden]
     projection: Projection | None
     backtest: Backtest | None
     cautions: tuple[FitCaution, ...]
@@ -68,7 +69,7 @@ class Fit:
 
     @property
     def max_log_likelihood(self) -> float:
-        return float(self.estimate.summits.heights[0])
+        return float(self.estimate.maxima.log_likelihoods[0])
 
     @property
     def r0(self) -> Interval | None:
@@ -181,6 +182,5 @@ class Fit:
     def _repr_html_(self) -> str:
         shown = {**self.estimates, **({"R0": self.r0} if self.r0 else {})}
         rows = ((name, each.median, each.low, each.high) for name, each in shown.items())
-        return table(("", "median", "2.5%", "97.5%"), rows) + paragraphs(
-            *(each.text for each in self.cautions)
-        )
+        header = ("", say("median"), "2.5%", "97.5%")
+        return table(header, rows) + paragraphs(*(each.text for each in self.cautions))

@@ -141,7 +141,7 @@ def _outlook(fit: Fit) -> Iterator[str]:
 
 
 def _method(fit: Fit) -> Iterator[Block]:
-    problem, chains, summits = fit.problem, fit.posterior.chains, fit.estimate.summits
+    problem, chains, maxima = fit.problem, fit.posterior.chains, fit.estimate.maxima
     if isinstance(problem.dispersion, Distribution):
         noise = "negative binomial noise"
     elif math.isinf(problem.dispersion):
@@ -152,7 +152,7 @@ def _method(fit: Fit) -> Iterator[Block]:
     yield Text(
         f"Each of the {len(problem.rows):,} counts is compared with the model's “{problem.outcome}” over its "
         f"own days, times the share reported, with {noise}. The greatest log-likelihood is "
-        f"{fit.max_log_likelihood:,.2f}, which {summits.agreeing} of {len(summits.heights)} starts reached. "
+        f"{fit.max_log_likelihood:,.2f}, which {maxima.agreeing} of {len(maxima.log_likelihoods)} starts reached. "
         f"The posterior is {len(fit.posterior.scores):,} draws from {len(chains.scores)} chains. The single "
         "runs in this report use central values of it, which are marked “fitted” among the model's values."
     )

@@ -12,6 +12,7 @@ from denguelab.fitting.scoring import LEVELS, Score, interval_score
 from denguelab.report.blocks import Shown, Table
 from denguelab.report.words import moment, outcome_words
 from denguelab.uncertainty.distributions import Distribution
+from denguelab.uncertainty.summary import BAND_COLUMNS
 
 _SAVED_DRAWS = 2000
 
@@ -22,11 +23,8 @@ def value_text(fit: Fit, name: str) -> Callable[[float], str]:
     if fit.problem.priors[name].dated:
         return partial(moment, fit.model)
     interval = fit.estimates[name]
-    apart = (
-        digits
-        for digits in (3, 4, 5)
-        if number(interval.low, digits - 1) != number(interval.high, digits - 1)
-    )
+    low, high = interval.low, interval.high
+    apart = (digits for digits in (3, 4, 5) if number(low, digits - 1) != number(high, digits - 1))
     return partial(number, digits=next(apart, 6))
 
 
@@ -127,7 +125,6 @@ def backtest_tables(backtest: Backtest) -> Iterator[Table]:
 
 def saved_tables(fit: Fit) -> Iterator[Table]:
     agreement, course = fit.agreement, fit.course
-    shares = ("2.5%", "25%", "50%", "75%", "97.5%")
     columns = zip(
         agreement.expected.tolist(), agreement.quantiles.T.tolist(), agreement.residuals.tolist(), strict=True
     )
@@ -135,7 +132,7 @@ def saved_tables(fit: Fit) -> Iterator[Table]:
         (row.start, row.end, row.cases, expected, *quantiles, residual)
         for row, (expected, quantiles, residual) in zip(fit.problem.rows, columns, strict=True)
     ]
-    header = ("start", "end", "counted", "expected", *shares, "residual")
+    header = ("start", "end", "counted", "expected", *BAND_COLUMNS, "residual")
     yield Table("fit", "each count, its prediction and its residual", header, rows, 0)
     bands = {
         "R(t)": course.effective,
@@ -146,12 +143,11 @@ def saved_tables(fit: Fit) -> Iterator[Table]:
         (name, time, fit.model.date_at(time), *quantiles)
         for name, band in bands.items()
         if band
-        for time, quantiles in zip(band.times.tolist(), band.quantiles.T.tolist(), strict=True)
+        for time, *quantiles in band.rows()
     ]
     if curves:
-        yield Table(
-            "fit-course", "R(t) and the share infected", ("curve", "time", "date", *shares), curves, 0
-        )
+        heads = ("curve", "time", "date", *BAND_COLUMNS)
+        yield Table("fit-course", "R(t) and the share infected", heads, curves, 0)
     draws = fit.posterior.some(min(_SAVED_DRAWS, len(fit.posterior.scores)), 1)
     values = list(zip(*(each.tolist() for each in draws.values()), strict=True))
     yield Table("posterior", f"{len(values):,} draws from the posterior", list(draws), values, 0)

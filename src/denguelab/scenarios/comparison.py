@@ -17,7 +17,7 @@ from denguelab.core.progress import advance
 from denguelab.engine.simulation import Peak, Simulation, output_times, simulate
 from denguelab.engine.timeline import build_timeline
 from denguelab.model import Model
-from denguelab.scenarios.result import Comparison, Reproduction, Scenario, written
+from denguelab.scenarios.result import Comparison, Reproduction, Scenario, evenly_spaced, written
 
 # A smaller share of a total is within the solver's error.
 _NOISE = 1e-7
@@ -41,8 +41,7 @@ def _peak(run: Simulation, watched: Sequence[str]) -> Peak | None:
 
 def _affordable(model: Model, times: np.ndarray, budget: float) -> np.ndarray:
     """Some of the times: all for a small model, and a dozen for one with thousands of compartments."""
-    count = int(max(12, min(len(times), budget / len(model.compartments) ** 2)))
-    return np.unique(np.linspace(0, len(times) - 1, count).round().astype(int))
+    return np.array(evenly_spaced(times, int(max(12, budget / len(model.compartments) ** 2))))
 
 
 def _reproduction(run: Simulation) -> Reproduction:
@@ -73,7 +72,7 @@ def _without_events(model: Model, run_times: np.ndarray) -> Reproduction:
             return Reproduction(float(basic), basic.per_cycle, None, basic.notes)
         breaks = build_timeline(model, model.values, run_times[-1]).breaks[0]
         middles = ((breaks[:-1] + breaks[1:]) / 2)[np.diff(breaks) > 0]
-        times = np.concatenate([each[_affordable(model, each, 2e4)] for each in (middles, run_times[:-1])])
+        times = np.concatenate([_affordable(model, each, 2e4) for each in (middles, run_times[:-1])])
         values = NextGeneration(model).basic(time=times)
         if np.isnan(values).any():
             return Reproduction(notes=("R0 does not exist at some times of the run.",))
@@ -86,7 +85,7 @@ def _effective(run: Simulation) -> tuple[np.ndarray, np.ndarray] | None:
     if not run.model.infected:
         return None
     model, horizon = run.model, run.times[-1]
-    times = run.times[_affordable(model, run.times, 2e6)][:-1]
+    times = _affordable(model, run.times, 2e6)[:-1]
     # R(t) jumps where a schedule does, so it is taken on both sides.
     scheduled = replace(model, inputs={}, events={})
     breaks = build_timeline(scheduled, model.values, horizon).breaks[0]
@@ -132,10 +131,9 @@ def compare(study: Study, watched: tuple[str, ...]) -> Comparison:
                 study, name, study.model.set({**grid.fixed, **levels}), watched, scenarios[BASELINE]
             )
             # A thousand runs of a large model would not fit in memory, and only these curves are drawn.
-            slim = replace(point.run, states={each: point.run.states[each].copy() for each in watched})
-            slim = replace(
-                slim, running_totals={key: each.copy() for key, each in slim.running_totals.items()}
-            )
+            states = {each: point.run.states[each].copy() for each in watched}
+            totals = {key: each.copy() for key, each in point.run.running_totals.items()}
+            slim = replace(point.run, states=states, running_totals=totals)
             grids.setdefault(title, []).append(replace(point, run=slim, levels=levels))
     model = study.model
     wanted = not study.filtered and model.infected and len(model.compartments) <= _LARGEST_SEASONAL

@@ -1,10 +1,12 @@
 """Figures of runs: epidemic curves, R(t), schedules and grids."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.core.words import listed, number, rounded
 from denguelab.engine.timeline import build_timeline
 from denguelab.model import Model
@@ -12,7 +14,7 @@ from denguelab.model.labels import family_of
 from denguelab.report.blocks import Figure
 from denguelab.report.style import BLUE, GREY, INK, label, legend, line_style, time_axis, time_values, wrapped
 from denguelab.report.words import outcome_words
-from denguelab.scenarios.result import Scenario
+from denguelab.scenarios.result import Scenario, evenly_spaced
 
 Curve = Callable[[Scenario], tuple[np.ndarray, np.ndarray]]
 
@@ -47,7 +49,7 @@ def plot_runs(
     time_axis(axes, model, scenarios[0].run.times[-1])
 
 
-def _linear_and_log(figure: Any, scenarios: Sequence[Scenario], curve: Curve, title: str) -> None:
+def _linear_and_log(scenarios: Sequence[Scenario], curve: Curve, title: str, figure: Any) -> None:
     """Where one curve dwarfs another, a second panel shows them all."""
     tops = [top for each in scenarios if (top := curve(each)[1].max()) > 0]
     dwarfed = bool(tops) and max(tops) > 12 * min(tops)
@@ -67,24 +69,21 @@ def _size(scenarios: Sequence[Scenario], height: float = 3.2) -> tuple[float, fl
     return 8.0, height + 0.09 * len(scenarios)
 
 
+def rate_words(model: Model, outcome: str) -> str:
+    """Such as "cases a day"."""
+    return say("{outcome} a {unit}", outcome=outcome_words(outcome), unit=model.time_unit)
+
+
 def epidemic_figure(scenarios: Sequence[Scenario], outcome: str) -> Figure:
-    title = f"{outcome_words(outcome)} a {scenarios[0].model.time_unit}"
-    return Figure(
-        "epidemic-curves",
-        f"New {title} in each scenario.",
-        lambda figure: _linear_and_log(figure, scenarios, incidence_curve(outcome), title),
-        _size(scenarios),
-    )
+    title = rate_words(scenarios[0].model, outcome)
+    draw = partial(_linear_and_log, scenarios, incidence_curve(outcome), title)
+    return Figure("epidemic-curves", f"New {title} in each scenario.", draw, _size(scenarios))
 
 
 def prevalence_figure(scenarios: Sequence[Scenario], watched: Sequence[str]) -> Figure:
     title = watched_words(scenarios[0].model, watched)
-    return Figure(
-        "prevalence",
-        f"The number at each moment: {title}.",
-        lambda figure: _linear_and_log(figure, scenarios, sum_curve(watched), title),
-        _size(scenarios),
-    )
+    draw = partial(_linear_and_log, scenarios, sum_curve(watched), title)
+    return Figure("prevalence", f"The number at each moment: {title}.", draw, _size(scenarios))
 
 
 def totals_figure(scenarios: Sequence[Scenario], outcome: str) -> Figure:
@@ -145,7 +144,7 @@ def schedule_figure(scenarios: Sequence[Scenario]) -> Figure | None:
     def draw(figure: Any) -> None:
         panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
         for axes, name in zip(panels, names, strict=True):
-            plot_runs(axes, scenarios, lambda each, name=name: _steps(each, name))  # type: ignore[misc]
+            plot_runs(axes, scenarios, partial(_steps, name=name))
             setting = model.settings[name]
             axes.set_title(label(f"{name}: {setting.about}" if setting.about else name, 90), fontsize=9)
             axes.set_ylabel(wrapped(setting.unit or "level", 14))
@@ -177,7 +176,7 @@ def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: S
         from matplotlib import colormaps
 
         panels = figure.subplots(1, 1 if others else 2, squeeze=False)[0]
-        shown = _spread(list(lines)) if others else _spread(range(len(points)))
+        shown = evenly_spaced(list(lines) if others else range(len(points)), MOST_LINES)
         colours = [{"color": colour} for colour in colormaps["viridis"](np.linspace(0, 0.88, len(shown)))]
         alone = ("", {"color": INK if len(points) > 1 else BLUE})
         for name, style in zip(shown, colours, strict=True) if others else [alone]:
@@ -192,16 +191,14 @@ def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: S
         )
         panels[-1].set_ylim(bottom=min(0, *(each.totals[outcome] for each in points)))
         if not numeric:
-            ticks = _spread(list(dict(zip(places, written, strict=True)).items()))
+            ticks = evenly_spaced(list(dict(zip(places, written, strict=True)).items()), MOST_LINES)
             panels[-1].set_xticks(
                 [at for at, _ in ticks], [label(text, 24) for _, text in ticks], rotation=40, ha="right"
             )
         if not others:
             curve = sum_curve(watched) if watched else incidence_curve(outcome)
             plot_runs(panels[0], [points[at] for at in shown], curve, colours)
-            axis = (
-                watched_words(model, watched) if watched else f"{outcome_words(outcome)} a {model.time_unit}"
-            )
+            axis = watched_words(model, watched) if watched else rate_words(model, outcome)
             panels[0].set(ylabel=wrapped(axis), ylim=(0, None))
         legend(figure, panels[0])
 
@@ -210,11 +207,3 @@ def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: S
         f"{listed([first, *others])}."
     )
     return Figure(f"grid-{title}", caption, draw, (8.0, 3.7))
-
-
-def _spread(items: Sequence[Any]) -> list[Any]:
-    """At most MOST_LINES of the items, evenly spaced."""
-    return [
-        items[at]
-        for at in np.unique(np.linspace(0, len(items) - 1, min(len(items), MOST_LINES)).round().astype(int))
-    ]

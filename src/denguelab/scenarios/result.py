@@ -144,6 +144,11 @@ class Comparison:
         }
 
 
+def evenly_spaced(items: Sequence[Any] | np.ndarray, most: int) -> list[Any]:
+    """At most so many of the items, from the first to the last."""
+    return [items[round(at)] for at in np.linspace(0, len(items) - 1, min(len(items), most))]
+
+
 def written(node: Node) -> str:
     if isinstance(node.value, dict):
         return " ".join(f"{key} {written(each)}".removeprefix("value ") for key, each in node.value.items())

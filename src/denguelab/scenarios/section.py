@@ -7,6 +7,7 @@ from typing import Any
 from denguelab.analysis import seasonal_section
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import BASELINE
+from denguelab.core.messages import marked, say
 from denguelab.core.words import number, percent, r0_text, sentence
 from denguelab.model.labels import family_of, labels_of
 from denguelab.report.blocks import Block, Heading, Items, Part, Section, Shown, Table, Text
@@ -175,17 +176,13 @@ def _grids(result: Comparison) -> Iterator[Block]:
 
 
 def part(result: Comparison) -> Part:
-    return Part(
-        answer_blocks(result),
-        [
-            Section(
-                "The scenarios compared" if len(result.scenarios) > 1 else "Totals", list(_comparison(result))
-            ),
-            Section("The course of the outbreak", list(_course(result))),
-            Section("Transmission", list(_transmission(result))),
-            Section("Level by level", list(_grids(result))),
-        ],
+    sections = (
+        (marked("The scenarios compared") if len(result.scenarios) > 1 else marked("Totals"), _comparison),
+        (marked("The course of the outbreak"), _course),
+        (marked("Transmission"), _transmission),
+        (marked("Level by level"), _grids),
     )
+    return Part(answer_blocks(result), [Section(say(title), list(each(result))) for title, each in sections])
 
 
 def parts(result: Comparison, run: Run) -> Iterator[Part]:

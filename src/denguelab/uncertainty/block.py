@@ -1,20 +1,23 @@
 """Uncertainty as a block of a study: every scenario on the same draws, sensitivity, and stochastic runs."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import Study
 from denguelab.engine.simulation import output_times
+from denguelab.model.draws import DrawSource, as_columns
 from denguelab.model.labels import family_of
 from denguelab.scenarios.options import watched_compartments
-from denguelab.uncertainty import sensitivity_options, stochastic_options
 from denguelab.uncertainty.distributions import Distribution
 from denguelab.uncertainty.options import Options, read, source_of
 from denguelab.uncertainty.propagation import Request, propagate
 from denguelab.uncertainty.result import Uncertainty
 from denguelab.uncertainty.section import parts
+from denguelab.uncertainty.sensitivity import examine
+from denguelab.uncertainty.stochastic import Chance, chance
 
 __all__ = ["parts", "read", "run"]
 
@@ -44,27 +47,44 @@ def _request(study: Study, varied: tuple[str, ...]) -> Request:
     )
 
 
+def _stochastic(run: Run, asked: Mapping[str, Any], source: DrawSource | None) -> dict[str, Chance]:
+    """With a source, each replicate has its own draw of the uncertain values."""
+    study = run.study
+    options = {**asked, "outcome": study.outcome if "outcome" in study.blocks else None, "seed": study.seed}
+    if source:
+        options["draws"] = as_columns(source.draw(options["replicates"], study.seed))
+    results: dict[str, Chance] = {}
+    for name, model in study.scenario_models(source.names if source else ()).items():
+        results[name] = chance(model, study.horizon, **options, **vars(run.compute))
+        # An outbreak is the same thing in every scenario, even one that changes the population.
+        options["outbreak"] = results[name].threshold
+    return results
+
+
 def run(options: Options, run: Run) -> tuple[Uncertainty | None, Run]:
     study, compute, source = run.study, run.compute, source_of(run)
-    spreads, examination = {}, options.sensitivity
+    spreads, indices, distributions = {}, None, options.distributions
     if not (source or study.has(("uncertain", "draws", "sensitivity", "chance"))):
         return None, run
     if source:
-        request = _request(study, source.names)
-        spreads = propagate(request, source, options.draws, study.seed, compute.threads, compute.scheduler)
+        spreads = propagate(_request(study, source.names), source, options.draws, study.seed, compute)
+    if asked := options.sensitivity:
+        # Fitted values are held at their estimates, since Sobol indices need independent inputs.
+        model = study.scenario_models(distributions)[asked.scenario]
+        indices = examine(
+            model, distributions, study.horizon, asked.outputs, asked.samples, study.seed, compute
+        )
     result = Uncertainty(
         study=study,
         watched=study.once(watched_compartments),
-        distributions=options.distributions,
+        distributions=distributions,
         draws=options.draws,
         source=source.about if source else "",
         varied=source.names if source else (),
         scenarios=spreads,
-        outlying=dict(_outlying(study, options.distributions)),
-        sensitivity=sensitivity_options.run(study, examination, options.distributions, compute)
-        if examination
-        else None,
-        examined=examination.scenario if examination else "",
-        chance=stochastic_options.run(study, options.stochastic, source, compute),
+        outlying=dict(_outlying(study, distributions)),
+        sensitivity=indices,
+        examined=asked.scenario if asked else "",
+        chance=_stochastic(run, options.stochastic, source) if options.stochastic else {},
     )
     return result, run

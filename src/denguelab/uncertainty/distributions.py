@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import Fault, Location, nearest, suggest
+from denguelab.core.errors import Fault, InputError, Location, nearest, suggest
+from denguelab.core.messages import marked
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
 from denguelab.model.validation import bounds
-from denguelab.uncertainty.families import FAMILIES, check_arguments
+from denguelab.uncertainty.families import FAMILIES
 
 _CALL = re.compile(r"([A-Za-z][\w-]*)\s*\(")
 _NAMED = re.compile(r"([A-Za-z]\w*)\s*=(?!=)")
@@ -112,14 +113,7 @@ def read_distribution(node: Node, model: Model) -> Distribution:
     values = {name: _number(each, name, model) for name, each in written.items()}
     own = FAMILIES[family].arguments
     cut = {name: values.pop(name) for name in _ENDS if name in values and name not in own}
-    try:
-        arguments = _own_arguments(family, values)
-    except ValueError as fault:
-        raise node.error(
-            Fault.OUT_OF_RANGE(
-                "the {family} distribution of {label} {fault}", family=family, label=node.label, fault=fault
-            )
-        ) from None
+    arguments = _own_arguments(node, family, values)
     limits = cut.get("low", -math.inf), cut.get("high", math.inf)
     dated = any(each.looks_like_date() for each in written.values())
     distribution = Distribution(text, family, arguments, limits, dated, node.location)
@@ -267,15 +261,45 @@ def _number(node: Node, argument: str, model: Model) -> float:
     return value
 
 
-def _own_arguments(name: str, values: Mapping[str, float]) -> tuple[float, ...]:
-    check_arguments(name, values)
-    for form, convert in FAMILIES[name].other_forms.items():
+def _own_arguments(node: Node, family: str, values: Mapping[str, float]) -> tuple[float, ...]:
+    """The family's own arguments from those of any of its forms, if a distribution has them."""
+
+    def refused(template: str, **arguments: object) -> InputError:
+        return node.error(Fault.OUT_OF_RANGE(template, family=family, label=node.label, **arguments))
+
+    signed = {"mu", "mode", "high"}
+    signed |= {"mean"} if family == "normal" else set() if family == "loguniform" else {"low"}
+    for name, value in values.items():
+        if name not in signed and value <= 0:
+            template = marked("the {family} distribution of {label} needs '{name}' above zero, not {value:g}")
+            raise refused(template, name=name, value=value)
+    if "low" in values and not values["low"] < values["high"]:
+        raise refused(
+            marked(
+                "the {family} distribution of {label} needs its low end ({low:g}) below its high end "
+                "({high:g})"
+            ),
+            **values,
+        )
+    if "mode" in values and not values["low"] <= values["mode"] <= values["high"]:
+        raise refused(
+            marked(
+                "the {family} distribution of {label} takes the lowest, the most likely and the highest "
+                "value, in that order"
+            )
+        )
+    for form, convert in FAMILIES[family].other_forms.items():
         if {*form} == values.keys():
             try:
                 return convert(*(values[each] for each in form))
             except ArithmeticError:
-                raise ValueError("has numbers too large or too small to work with") from None
-    return tuple(values[each] for each in FAMILIES[name].arguments)
+                template = marked(
+                    "the {family} distribution of {label} has numbers too large or too small to work with"
+                )
+                raise refused(template) from None
+            except ValueError as fault:
+                raise refused(str(fault)) from None
+    return tuple(values[each] for each in FAMILIES[family].arguments)
 
 
 def quasi_random(dimensions: int, count: int, seed: int) -> np.ndarray:

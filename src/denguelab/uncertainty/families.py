@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from denguelab.core.messages import marked
+
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
@@ -19,7 +21,8 @@ class Family:
     ppf: Callable[..., Any]
     cdf: Callable[..., Any]
     logpdf: Callable[..., Any]
-    # Other sets of arguments, which must be named, and how they give the family's own.
+    # Other sets of arguments, which must be named, and how they give the family's own. Where they cannot,
+    # that raises a ValueError with the template of the message.
     other_forms: Mapping[tuple[str, ...], Callable[..., tuple[float, ...]]] = field(default_factory=dict)
     # An argument that must be named, because programs disagree on what it means when it is not.
     ambiguous: str = ""
@@ -61,7 +64,12 @@ def _lognormal_of_moments(mean: float, sd: float) -> tuple[float, float]:
 def _beta_of_moments(mean: float, sd: float) -> tuple[float, float]:
     size = mean * (1 - mean) / sd**2 - 1
     if size <= 0:
-        raise ValueError("needs a mean between 0 and 1, and an sd below sqrt(mean * (1 - mean))")
+        raise ValueError(
+            marked(
+                "the {family} distribution of {label} needs a mean between 0 and 1, and an sd below "
+                "sqrt(mean * (1 - mean))"
+            )
+        )
     return mean * size, (1 - mean) * size
 
 
@@ -157,16 +165,3 @@ FAMILIES: Mapping[str, Family] = {
         ),
     ),
 }
-
-
-def check_arguments(family: str, values: Mapping[str, float]) -> None:
-    """Raise ValueError, with the end of a sentence about the family, if no distribution has these values."""
-    signed = {"mu", "mode", "high"}
-    signed |= {"mean"} if family == "normal" else set() if family == "loguniform" else {"low"}
-    for name, value in values.items():
-        if name not in signed and value <= 0:
-            raise ValueError(f"needs '{name}' above zero, not {value:g}")
-    if "low" in values and not values["low"] < values["high"]:
-        raise ValueError(f"needs its low end ({values['low']:g}) below its high end ({values['high']:g})")
-    if "mode" in values and not values["low"] <= values["mode"] <= values["high"]:
-        raise ValueError("takes the lowest, the most likely and the highest value, in that order")

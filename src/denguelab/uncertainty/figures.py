@@ -9,8 +9,7 @@ from denguelab.model import Model
 from denguelab.report.blocks import Figure
 from denguelab.report.style import GREY, label, line_style, time_axis, time_values, wrapped
 from denguelab.scenarios.figures import MOST_LINES
-from denguelab.uncertainty.spread import Band
-from denguelab.uncertainty.summary import Interval
+from denguelab.uncertainty.summary import Band, Interval
 
 MOST_PANELS = 12
 
@@ -61,14 +60,16 @@ def bands_figure(model: Model, bands: Mapping[str, Band], title: str) -> Figure:
     return Figure("uncertainty-bands", caption, draw, (8.0, max(3.0, grid_height(len(shown), 1.9))))
 
 
-def plot_intervals(axes: Any, rows: Sequence[tuple[float, float, float] | None]) -> None:
-    """A dot and a line for each row's middle, low and high, from the top down, in the scenarios' colours."""
-    for place, row in enumerate(rows):
-        if row:
+def _plot_intervals(axes: Any, intervals: Sequence[Interval | None]) -> None:
+    """A dot and a line for each, from the top down, in the scenarios' colours."""
+    for place, each in enumerate(intervals):
+        if each:
             colour = line_style(place)["color"] if place < MOST_LINES else GREY
-            axes.plot(row[1:], [place, place], color=colour, linewidth=2.2, solid_capstyle="butt")
-            axes.plot(row[0], place, "o", color=colour, markersize=5, clip_on=False)
-    axes.set_ylim(len(rows) - 0.4, -0.6)
+            axes.plot(
+                [each.low, each.high], [place, place], color=colour, linewidth=2.2, solid_capstyle="butt"
+            )
+            axes.plot(each.median, place, "o", color=colour, markersize=5, clip_on=False)
+    axes.set_ylim(len(intervals) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     axes.locator_params(axis="x", nbins=4)
 
@@ -81,7 +82,7 @@ def intervals_figure(
     def draw(figure: Any) -> None:
         every = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
         for axes, (title, (intervals, rule)) in zip(every, panels.items(), strict=True):
-            plot_intervals(axes, [(each.median, each.low, each.high) if each else None for each in intervals])
+            _plot_intervals(axes, intervals)
             axes.axvline(rule, color=GREY, linewidth=1, linestyle=":")
             axes.set_xlabel(wrapped(title, 28))
         every[0].set_yticks(range(len(names)), [label(name, 32) for name in names])

@@ -1,7 +1,7 @@
 """Running every scenario on the same draws, and keeping only summaries of each chunk of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,17 @@ import numpy as np
 from denguelab.analysis.events import uninfected_events
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
+from denguelab.capability.protocol import Compute
 from denguelab.core.errors import ComputationError, Fault
 from denguelab.core.progress import advance
+from denguelab.core.serial import fields_of
 from denguelab.engine.chunks import chunk_size
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.solver import Batch, Solver
 from denguelab.model import Flow, Model, Quantity
 from denguelab.model.draws import DrawSource, as_columns, column_of
 from denguelab.model.expression import Name, add
-from denguelab.uncertainty.spread import BAND_SHARES, Band, Spread
-from denguelab.uncertainty.summary import Summaries, Summary
+from denguelab.uncertainty.summary import BAND_SHARES, Band, Interval, Summaries, Summary
 
 # The draws that are made at once. Each later block has a seed of its own.
 _BLOCK = 1 << 16
@@ -52,6 +53,36 @@ class Request:
         """R0 costs far more than a run, and grows faster with the model, so only the first draws get one."""
         size = len(next(iter(self.models.values())).compartments)
         return int(np.clip(2 ** int(np.log2(2e7 / size**2 + 1)), 64, _BLOCK))
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """One scenario. What it averts is taken draw by draw, against the baseline with the same values."""
+
+    totals: Mapping[str, Interval]
+    averted: Mapping[str, Interval]
+    # The percentage of the baseline's total that is averted.
+    efficiency: Mapping[str, Interval]
+    peak: Interval | None
+    peak_time: Interval | None
+    # None where rates change with time, or the model has no R0.
+    r0: Interval | None
+    probability_r0_below_1: float | None
+    # How many draws R0 was sought in, and in how many of them it does not exist.
+    r0_draws: int
+    r0_missing: int
+    # In the outcome that ranks the scenarios: below the baseline, above it, and the lowest of all.
+    probability_better: float | None
+    probability_worse: float | None
+    probability_best: float | None
+    # The draws that could not be run and are left out, and why the first could not.
+    failed: int
+    cause: str
+    # "incidence" and "running_total" of that outcome, and "prevalence" of the watched compartments.
+    bands: Mapping[str, Band] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return fields_of(self, "bands")
 
 
 def _with_watched_sum(model: Model, watched: Sequence[str]) -> Model:
@@ -207,18 +238,15 @@ def _spread(request: Request, summaries: Mapping[str, Summary], cause: str) -> S
 
 
 def propagate(
-    request: Request,
-    source: DrawSource,
-    count: int,
-    seed: int,
-    threads: int | None = None,
-    scheduler: Any = None,
+    request: Request, source: DrawSource, count: int, seed: int, compute: Compute
 ) -> dict[str, Spread]:
     """Each scenario's results over `count` draws from `source`."""
     work = _Summariser(request)
     gathered: Summaries[_Key] = Summaries()
     causes: dict[str, str] = {}
-    results = map_chunks(work, _chunks(source, count, seed, work.chunk_size), threads, scheduler)
+    results = map_chunks(
+        work, _chunks(source, count, seed, work.chunk_size), compute.threads, compute.scheduler
+    )
     for done, (summaries, failures) in enumerate(results, 1):
         gathered.add(summaries)
         causes = failures | causes

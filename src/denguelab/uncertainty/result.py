@@ -6,8 +6,8 @@ from typing import Any
 
 from denguelab.capability.study import Study
 from denguelab.uncertainty.distributions import Distribution
+from denguelab.uncertainty.propagation import Spread
 from denguelab.uncertainty.sensitivity import Sensitivity
-from denguelab.uncertainty.spread import Spread
 from denguelab.uncertainty.stochastic import Chance
 from denguelab.uncertainty.summary import LEVEL
 
@@ -42,16 +42,9 @@ class Uncertainty:
             "outlying": dict(self.outlying),
             "scenarios": {name: each.to_dict() for name, each in self.scenarios.items()},
         }
-        return {
-            **({"uncertainty": spread} if self.scenarios else {}),
-            **(
-                {"sensitivity": {"scenario": self.examined, **self.sensitivity.to_dict()}}
-                if self.sensitivity
-                else {}
-            ),
-            **(
-                {"chance": {name: each.to_dict() for name, each in self.chance.items()}}
-                if self.chance
-                else {}
-            ),
+        found = {
+            "uncertainty": self.scenarios and spread,
+            "sensitivity": self.sensitivity and {"scenario": self.examined, **self.sensitivity.to_dict()},
+            "chance": {name: each.to_dict() for name, each in self.chance.items()},
         }
+        return {key: each for key, each in found.items() if each}

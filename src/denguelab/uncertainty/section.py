@@ -15,9 +15,9 @@ from denguelab.scenarios.figures import watched_words
 from denguelab.uncertainty import sensitivity_section, stochastic_section
 from denguelab.uncertainty.cautions import Code
 from denguelab.uncertainty.figures import bands_figure, intervals_figure
+from denguelab.uncertainty.propagation import Spread
 from denguelab.uncertainty.result import Uncertainty
-from denguelab.uncertainty.spread import Spread
-from denguelab.uncertainty.summary import ENDS, Interval
+from denguelab.uncertainty.summary import BAND_COLUMNS, ENDS, Interval
 
 # With fewer draws, the ends of a 95% interval rest on a handful of them.
 _FEW_DRAWS = 200
@@ -38,21 +38,21 @@ def _of_draws(share: float) -> str:
     return "every draw" if share == 1 else "no draw" if share == 0 else f"{percent(share)} of the draws"
 
 
-def _outcome_answer(spread: Uncertainty, outcome: str) -> Iterator[Block]:
-    words, before = outcome_words(outcome), spread.scenarios[BASELINE].totals[outcome]
-    others = [(name, each) for name, each in spread.scenarios.items() if name != BASELINE]
+def _outcome_answer(result: Uncertainty, outcome: str) -> Iterator[Block]:
+    words, before = outcome_words(outcome), result.scenarios[BASELINE].totals[outcome]
+    others = [(name, each) for name, each in result.scenarios.items() if name != BASELINE]
     others.sort(key=lambda pair: -pair[1].averted[outcome].median)
     text = (
-        f"Over {spread.draws:,} draws from {spread.source}, the baseline has a median of "
+        f"Over {result.draws:,} draws from {result.source}, the baseline has a median of "
         f"{rounded(before.median)} {words} (95% interval {rounded(before.low)} to {rounded(before.high)})."
     )
     if others:
         averts = (f"“{name}” averts {span(each.averted[outcome])}" for name, each in others[:_MOST_NAMED])
         text += f" Draw for draw, {listed(averts)}."
     if len(others) > 1:
-        name, best = max(spread.scenarios.items(), key=lambda pair: pair[1].probability_best or 0)
+        name, best = max(result.scenarios.items(), key=lambda pair: pair[1].probability_best or 0)
         text += f" “{name}” has the fewest {words} in {_of_draws(best.probability_best or 0)}."
-    yield Text(text, strong=spread.study.filtered)
+    yield Text(text, strong=result.study.filtered)
     mixed = [
         f"“{name}” ({_of_draws(each.probability_worse)})"
         for name, each in others
@@ -66,20 +66,20 @@ def _outcome_answer(spread: Uncertainty, outcome: str) -> Iterator[Block]:
         )
 
 
-def _r0_answer(spread: Uncertainty, fitted: bool) -> Iterator[Block]:
+def _r0_answer(result: Uncertainty, fitted: bool) -> Iterator[Block]:
     chances = {
         name: each.probability_r0_below_1
-        for name, each in spread.scenarios.items()
+        for name, each in result.scenarios.items()
         if each.probability_r0_below_1 is not None
     }
     if not chances:
         return
     # A fit gives the same interval from more draws, and two that differ in the last digit would puzzle.
-    baseline = None if fitted and not spread.distributions else spread.scenarios[BASELINE].r0
+    baseline = None if fitted and not result.distributions else result.scenarios[BASELINE].r0
     opening = f"Over the draws, R0 is {span(baseline, r0_text)} in the baseline. " if baseline else ""
     likely = sorted((name for name in chances if chances[name]), key=lambda name: -chances[name])
     if not likely:
-        where = " of any scenario with steady rates" * (len(spread.scenarios) > 1)
+        where = " of any scenario with steady rates" * (len(result.scenarios) > 1)
         yield Text(f"{opening}R0 is below 1 in no draw{where}.")
         return
     named = listed((f"{percent(chances[name])} in “{name}”" for name in likely), _MOST_NAMED + 1)
@@ -88,19 +88,19 @@ def _r0_answer(spread: Uncertainty, fitted: bool) -> Iterator[Block]:
     yield Text(f"{opening}The probability that R0 is below 1 is {named}.{never}")
 
 
-def _cautions(spread: Uncertainty) -> Iterator[Block]:
-    failing = {name: each for name, each in spread.scenarios.items() if each.failed}
+def _cautions(result: Uncertainty) -> Iterator[Block]:
+    failing = {name: each for name, each in result.scenarios.items() if each.failed}
     if failing:
         counts = listed((f"{each.failed:,} in “{name}”" for name, each in failing.items()), _MOST_NAMED)
         yield Caution(
             Code.FAILED_DRAWS,
             "Some of the {draws:,} draws could not be run and are left out, which may bias the intervals: "
             "{counts}. In the first, {cause}.",
-            {"draws": spread.draws, "counts": counts, "cause": next(iter(failing.values())).cause},
+            {"draws": result.draws, "counts": counts, "cause": next(iter(failing.values())).cause},
         )
     missing = [
         f"{each.r0_missing:,} of {each.r0_draws:,} draws of “{name}”"
-        for name, each in spread.scenarios.items()
+        for name, each in result.scenarios.items()
         if each.r0 and each.r0_missing
     ]
     if missing:
@@ -109,10 +109,10 @@ def _cautions(spread: Uncertainty) -> Iterator[Block]:
             "R0 does not exist in {missing}; its intervals leave those out.",
             {"missing": listed(missing, _MOST_NAMED)},
         )
-    if spread.outlying:
+    if result.outlying:
         values = listed(
-            f"{name} = {number(value)}, against {spread.distributions[name].text}"
-            for name, value in spread.outlying.items()
+            f"{name} = {number(value)}, against {result.distributions[name].text}"
+            for name, value in result.outlying.items()
         )
         yield Caution(
             Code.OUTLYING_VALUES,
@@ -120,11 +120,11 @@ def _cautions(spread: Uncertainty) -> Iterator[Block]:
             "the distributions, so the two describe different situations.",
             {"values": values},
         )
-    if spread.draws < _FEW_DRAWS:
+    if result.draws < _FEW_DRAWS:
         yield Caution(
             Code.FEW_DRAWS,
             "{draws} draws are too few to place the ends of a 95% interval; raise `draws`.",
-            {"draws": spread.draws},
+            {"draws": result.draws},
         )
 
 
@@ -216,55 +216,45 @@ def _files(model: Model, scenarios: Mapping[str, Spread]) -> Iterator[Block]:
         (name, kind, time, *([model.date_at(time)] if model.start else []), *quantiles)
         for name, each in scenarios.items()
         for kind, band in each.bands.items()
-        for time, quantiles in zip(band.times.tolist(), band.quantiles.T.tolist(), strict=True)
+        for time, *quantiles in band.rows()
     ]
-    columns = [
-        "scenario",
-        "curve",
-        "time",
-        *["date"] * bool(model.start),
-        "2.5%",
-        "25%",
-        "50%",
-        "75%",
-        "97.5%",
-    ]
+    columns = ["scenario", "curve", "time", *["date"] * bool(model.start), *BAND_COLUMNS]
     yield Table("uncertainty-bands", "the bands by time", columns, bands, 0)
 
 
 def _evidence(result: Uncertainty) -> Iterator[Block]:
-    spread, model, outcome = result, result.study.model, result.study.outcome
+    model, outcome = result.study.model, result.study.outcome
     yield Text(
-        f"Every scenario is run on the same {spread.draws:,} draws of {listed(spread.varied)} from "
-        f"{spread.source}, so what it averts is counted draw by draw. All other values, and the form of the "
+        f"Every scenario is run on the same {result.draws:,} draws of {listed(result.varied)} from "
+        f"{result.source}, so what it averts is counted draw by draw. All other values, and the form of the "
         "model, are taken as known; the intervals are too narrow if they are not."
     )
     if outcome:
-        yield _outcome_table(spread.scenarios, outcome)
+        yield _outcome_table(result.scenarios, outcome)
     yield from _figures(result)
     yield from _course_table(result)
     if outcome:
-        yield from _other_outcomes(spread.scenarios, outcome)
-    if spread.distributions:
-        yield sensitivity_section.distribution_table(model, spread.distributions)
-    yield from _files(model, spread.scenarios)
+        yield from _other_outcomes(result.scenarios, outcome)
+    if result.distributions:
+        yield sensitivity_section.distribution_table(model, result.distributions)
+    yield from _files(model, result.scenarios)
 
 
 def parts(result: Uncertainty, run: Run) -> Iterator[Part]:
     if result.chance:
         evidence = stochastic_section.section(result.chance, result.source)
         yield Part(list(stochastic_section.answer(result.chance)), [evidence], rank=30)
-    spread, outcome = result, result.study.outcome
+    outcome = result.study.outcome
     lead: list[Block] = []
     sections = []
-    if spread.scenarios:
+    if result.scenarios:
         lead += [
-            *(_outcome_answer(spread, outcome) if outcome else ()),
-            *_r0_answer(spread, "fit" in run.results),
-            *_cautions(spread),
+            *(_outcome_answer(result, outcome) if outcome else ()),
+            *_r0_answer(result, "fit" in run.results),
+            *_cautions(result),
         ]
         sections.append(Section("How sure this is", list(_evidence(result))))
-    if spread.sensitivity:
-        lead += sensitivity_section.answer(spread.sensitivity, outcome)
-        sections.append(sensitivity_section.section(spread.sensitivity, spread.examined))
+    if result.sensitivity:
+        lead += sensitivity_section.answer(result.sensitivity, outcome)
+        sections.append(sensitivity_section.section(result.sensitivity, result.examined))
     yield Part(lead, sections, rank=50, secondary=True)

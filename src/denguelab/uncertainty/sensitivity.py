@@ -1,18 +1,21 @@
 """Global sensitivity: which uncertain values the spread of R0 and of the outcomes comes from."""
 
 import datetime
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
+from denguelab.capability.protocol import Compute
 from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import ComputationError, Fault, InputError, suggest
 from denguelab.core.notebook import paragraphs
 from denguelab.core.progress import advance
+from denguelab.core.serial import fields_of
 from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import Portable, map_chunks
@@ -38,6 +41,12 @@ _REACH, _ENOUGH_SAMPLES = 0.05, 256
 # A value that is named with no distribution varies by this share to either side.
 _USUAL_SHARE = 0.2
 _MOST_BY_DEFAULT = 60
+
+COLUMNS = (
+    "output",
+    "name",
+    *(kind + end for kind in ("first", "total", "prcc") for end in ("", "_low", "_high")),
+)
 
 Uncertain = Mapping[str, Any] | Sequence[str] | Node
 
@@ -68,33 +77,24 @@ class Sensitivity(Cautioned):
         return self.samples * (len(self.distributions) + 2)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "indices": {
-                output: {name: asdict(each) for name, each in own.items()}
-                for output, own in self.indices.items()
-            },
-            "converged": self.converged,
+        return fields_of(self, "cautions", "distributions", "model") | {
             **listing(self.cautions),
-            "samples": self.samples,
             "runs": self.runs,
-            "until": self.until,
             "distributions": {name: each.text for name, each in self.distributions.items()},
         }
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """Under `COLUMNS`."""
+        return [
+            (output, name, *(value for index in astuple(each) for value in index))
+            for output, own in self.indices.items()
+            for name, each in own.items()
+        ]
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        rows = [
-            {"output": output, "name": name}
-            | {
-                f"{kind}_{end}".removesuffix("_value"): x
-                for kind, index in asdict(each).items()
-                for end, x in index.items()
-            }
-            for output, own in self.indices.items()
-            for name, each in own.items()
-        ]
-        return pd.DataFrame(rows).set_index(["output", "name"])
+        return pd.DataFrame(self.rows(), columns=COLUMNS).set_index(["output", "name"])
 
     def _repr_html_(self) -> str:
         return paragraphs(*self.warnings) + str(self.to_frame().round(3).to_html())
@@ -187,18 +187,16 @@ def _cautions(output: str, own: Mapping[str, Influence], samples: int) -> Iterat
     reach = max(index.reach for each in own.values() for index in (each.first, each.total))
     if not reach <= _REACH or samples < _ENOUGH_SAMPLES:
         wanted = max(_ENOUGH_SAMPLES, 2 * samples, samples * (np.nan_to_num(reach) / _REACH) ** 2)
-        yield (
-            Caution(
-                Code.INDICES_NOT_CONVERGED,
-                "The Sobol indices of {output} have not converged: from {samples:,} samples their "
-                "intervals reach ±{reach:.2f}. Try {wanted:,} samples.",
-                {
-                    "output": output,
-                    "samples": samples,
-                    "reach": reach,
-                    "wanted": 1 << int(np.ceil(np.log2(wanted))),
-                },
-            )
+        yield Caution(
+            Code.INDICES_NOT_CONVERGED,
+            "The Sobol indices of {output} have not converged: from {samples:,} samples their intervals "
+            "reach ±{reach:.2f}. Try {wanted:,} samples.",
+            {
+                "output": output,
+                "samples": samples,
+                "reach": reach,
+                "wanted": 2 ** math.ceil(math.log2(wanted)),
+            },
         )
 
 
@@ -219,28 +217,18 @@ def sensitivity(
     range, and with no names, so does every parameter that is given as a number other than zero.
     """
     distributions = _stated(model, uncertain)
-    return examine(
-        with_draws(model, distributions),
-        distributions,
-        None if until is None else horizon_of(model, until),
-        outputs=outputs,
-        samples=samples,
-        seed=seed,
-        threads=threads,
-        scheduler=scheduler,
-    )
+    drawn, horizon = with_draws(model, distributions), None if until is None else horizon_of(model, until)
+    return examine(drawn, distributions, horizon, outputs, samples, seed, Compute(threads, scheduler))
 
 
 def examine(
     model: Model,
     distributions: Mapping[str, Distribution],
     until: float | None,
-    *,
     outputs: Sequence[str] | None,
     samples: int,
     seed: int,
-    threads: int | None,
-    scheduler: Any,
+    compute: Compute,
 ) -> Sensitivity:
     """The sensitivity of a model that comes from `with_draws`."""
     if samples < FEWEST_SAMPLES:
@@ -261,7 +249,7 @@ def examine(
     starts = range(0, len(flat), work.chunk_size)
     chunks = (as_columns(source.at(flat[start : start + work.chunk_size].T)) for start in starts)
     parts, cause = [], ""
-    for part, error in map_chunks(work, chunks, threads, scheduler):
+    for part, error in map_chunks(work, chunks, compute.threads, compute.scheduler):
         parts.append(part)
         cause = cause or error
         advance("Running the sensitivity design", len(parts), len(starts))
@@ -285,13 +273,10 @@ def examine(
                 hint=f"Narrow the distributions to values for which the model holds. {cause}".strip(),
             )
         if not whole.all():
-            unsound.append(
-                Caution(
-                    Code.FAILED_DRAWS,
-                    "{name} cannot be computed in {value:,} samples; leaving them out may bias its indices.",
-                    {"name": name, "value": np.sum(~whole)},
-                )
+            template = (
+                "{name} cannot be computed in {failed:,} samples; leaving them out may bias its indices."
             )
+            unsound.append(Caution(Code.FAILED_DRAWS, template, {"name": name, "failed": np.sum(~whole)}))
         results = results[whole]
         # What varies by less than this varies within the solver's error.
         if results.std() <= (1e-10 if name == R0 else 5e-6) * np.abs(results).mean():
@@ -306,14 +291,8 @@ def examine(
         indices[name] = dict(sorted(own, key=lambda pair: -pair[1].total.value))
         unsound += _cautions(name, indices[name], len(results))
         if explained < 0.7:
-            notes.append(
-                Caution(
-                    Code.PRCC_MISLEADS,
-                    "Steady rises and falls explain only {explained:.0%} of the ranks of {name}, so its "
-                    "PRCC may mislead; trust the Sobol indices.",
-                    {"explained": explained, "name": name},
-                )
-            )
+            template = "Steady rises and falls explain only {explained:.0%} of the ranks of {name}, so its PRCC may mislead; trust the Sobol indices."
+            notes.append(Caution(Code.PRCC_MISLEADS, template, {"explained": explained, "name": name}))
     if not indices:
         raise ComputationError(
             Fault.NOT_APPLICABLE(

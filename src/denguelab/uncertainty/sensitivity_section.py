@@ -11,7 +11,7 @@ from denguelab.report.style import BLUE, GREY, INK, RED, SKY, label, legend
 from denguelab.report.words import duration, moment, outcome_words
 from denguelab.uncertainty.distributions import Distribution
 from denguelab.uncertainty.indices import Index
-from denguelab.uncertainty.sensitivity import R0, Influence, Sensitivity
+from denguelab.uncertainty.sensitivity import COLUMNS, R0, Influence, Sensitivity
 from denguelab.uncertainty.summary import ENDS
 
 _MOST_BARS, _MOST_OUTPUTS = 14, 6
@@ -79,8 +79,12 @@ def index_text(index: Index) -> str:
 
 
 def section(result: Sensitivity, scenario: str = "") -> Section:
-    rows = [(output, name, each) for output, own in result.indices.items() for name, each in own.items()]
-    kinds = ("first", "total", "prcc")
+    rows = [
+        (output, name, *map(index_text, vars(each).values()))
+        for output, own in result.indices.items()
+        for name, each in own.items()
+    ]
+    header = ("Result", "Value", "Sobol, alone", "Sobol, in all", "PRCC")
     span = f" Outcomes are totals over {duration(result.model, result.until)}." if result.until else ""
     blocks: list[Block] = [
         Text(
@@ -90,25 +94,8 @@ def section(result: Sensitivity, scenario: str = "") -> Section:
             "matters more if its range is wider."
         ),
         *(_figure(output, own) for output, own in list(result.indices.items())[:_MOST_OUTPUTS]),
-        Table(
-            "",
-            "The indices, with 95% intervals.",
-            ("Result", "Value", "Sobol, alone", "Sobol, in all", "PRCC"),
-            [
-                (output, name, *(index_text(getattr(each, kind)) for kind in kinds))
-                for output, name, each in rows
-            ],
-        ),
-        Table(
-            "sensitivity",
-            "every index and interval",
-            ("output", "name", *(kind + end for kind in kinds for end in ("", "_low", "_high"))),
-            [
-                (output, name, *(value for kind in kinds for value in vars(getattr(each, kind)).values()))
-                for output, name, each in rows
-            ],
-            0,
-        ),
+        Table("", "The indices, with 95% intervals.", header, rows),
+        Table("sensitivity", "every index and interval", COLUMNS, result.rows(), 0),
     ]
     return Section("What the uncertainty comes from", blocks)
 

@@ -16,6 +16,9 @@ Key = TypeVar("Key")
 # The share of the draws that an interval holds.
 LEVEL = 0.95
 ENDS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
+# The quantiles of a band: the central 95% and 50%, and the median.
+BAND_SHARES = (ENDS[0], 0.25, 0.5, 0.75, ENDS[1])
+BAND_COLUMNS = ("2.5%", "25%", "50%", "75%", "97.5%")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,16 @@ class Interval:
     low: float
     high: float
     mean: float
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    times: np.ndarray
+    quantiles: np.ndarray  # [BAND_SHARES, time]
+
+    def rows(self) -> list[tuple[float, ...]]:
+        """Each time, followed by its quantiles."""
+        return list(zip(self.times.tolist(), *self.quantiles.tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

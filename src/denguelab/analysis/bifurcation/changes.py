@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Literal
 
@@ -89,6 +90,10 @@ def _unstable(local: Spectrum) -> int:
     return int((local.signs > 0).sum())
 
 
+def _has_unstable(curve: Curve, count: int, step: Step) -> bool:
+    return _unstable(spectrum_at(curve, step)) == count
+
+
 def _crossings(
     curve: Curve, pair: tuple[Step, Step], ends: tuple[Spectrum, Spectrum], index: int
 ) -> Iterator[Change]:
@@ -96,12 +101,7 @@ def _crossings(
     for _ in range(len(ends[0].signs) + 1):
         if count == _unstable(ends[1]):
             return
-        step, beyond = _narrowed(
-            curve,
-            first,
-            last,
-            lambda each, count=count: _unstable(spectrum_at(curve, each)) == count,  # type: ignore[misc]
-        )
+        step, beyond = _narrowed(curve, first, last, partial(_has_unstable, curve, count))
         # Eigenvalues that cross together, as those of like strains do, are one change.
         gap = _distance(beyond, last)
         first = (curve.between(beyond, last, 1e-6 / gap) if gap > 1e-6 else last) or beyond

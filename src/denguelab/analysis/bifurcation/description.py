@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from denguelab.analysis.bifurcation.changes import Change, spectrum_at
+from denguelab.analysis.bifurcation.continuation import Continuation, Path
 from denguelab.analysis.bifurcation.curve import EDGE, Step
 from denguelab.analysis.bifurcation.findings import at_r0_of_one, findings
 from denguelab.analysis.bifurcation.results import Bifurcation, Branch, Direction, SpecialPoint
-from denguelab.analysis.bifurcation.survey import Path, Survey
 from denguelab.analysis.equilibria.balance import Balance
 from denguelab.analysis.equilibria.description import describe, held_still, named_state, with_absences
 from denguelab.analysis.equilibria.results import Equilibrium
@@ -45,10 +45,10 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
         held.set({name: low + share * (high - low)})
     # A value that is not round, so that no rate happens to vanish where the model's structure is read.
     balance = Balance(held.set({name: low + 0.517 * (high - low)}), held.members(name))
-    survey, strains = Survey(balance, low, high), Strains(balance)
-    typical = with_absences(held, [_typical(survey, strains, path) for path in survey.paths])
-    branches = tuple(_branch(survey, *each) for each in zip(survey.paths, typical, strict=True))
-    points, curve = _with_r0(held, name, list(_points(survey, strains)), low, high)
+    continuation, strains = Continuation(balance, low, high), Strains(balance)
+    typical = with_absences(held, [_typical(continuation, strains, path) for path in continuation.paths])
+    branches = tuple(_branch(continuation, *each) for each in zip(continuation.paths, typical, strict=True))
+    points, curve = _with_r0(held, name, list(_points(continuation, strains)), low, high)
     result = Bifurcation(
         name=name,
         low=low,
@@ -61,23 +61,23 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
         strains=strains.members,
         findings=(),
         search=(
-            f"Equilibria were sought at {len(survey.values)} values of {name} and wherever one branch leaves "
+            f"Equilibria were sought at {len(continuation.values)} values of {name} and wherever one branch leaves "
             "another, and each was followed through its folds by pseudo-arclength continuation. A separate "
             "branch between those values, or two changes within one step, can be missed. Cycles are not "
             "followed."
         ),
-        notes=(*held_still(model), *_notes(survey, name)),
+        notes=(*held_still(model), *_notes(continuation, name)),
         model=model,
     )
     return replace(result, findings=tuple(findings(result)))
 
 
-def _typical(survey: Survey, strains: Strains, path: Path) -> Equilibrium:
+def _typical(continuation: Continuation, strains: Strains, path: Path) -> Equilibrium:
     step = min(path.steps, key=lambda each: abs(each.place[-1]))
-    return describe(survey.search, strains, path.curve.subsystem, path.curve.point(step.place))
+    return describe(continuation.search, strains, path.curve.subsystem, path.curve.point(step.place))
 
 
-def _branch(survey: Survey, path: Path, typical: Equilibrium) -> Branch:
+def _branch(continuation: Continuation, path: Path, typical: Equilibrium) -> Branch:
     curve = path.curve
     steps: list[Step] = []
     stable: list[bool | None] = []
@@ -88,7 +88,7 @@ def _branch(survey: Survey, path: Path, typical: Equilibrium) -> Branch:
         stable += [local.stable, *(spectrum_at(curve, each).stable if each else None for each in middles)]
         stable += [path.spectra[index + 1].stable] if marks else []
     points = [_point(path, step) for step in steps]
-    states = [named_state(survey.search, curve.subsystem, point) for point in points]
+    states = [named_state(continuation.search, curve.subsystem, point) for point in points]
     return Branch(
         kind=typical.kind,
         title=typical.title,
@@ -110,25 +110,25 @@ def _point(path: Path, step: Step) -> np.ndarray:
     return curve.point(step.place)
 
 
-def _points(survey: Survey, strains: Strains) -> Iterator[SpecialPoint]:
-    for number, path in enumerate(survey.paths):
+def _points(continuation: Continuation, strains: Strains) -> Iterator[SpecialPoint]:
+    for number, path in enumerate(continuation.paths):
         for change in path.changes:
             point = path.curve.point(change.step.place)
             plain = SpecialPoint(
                 kind="branch point" if change.kind == "crossing" else change.kind,
                 value=float(point[-1]),
                 r0=None,
-                state=named_state(survey.search, path.curve.subsystem, point),
+                state=named_state(continuation.search, path.curve.subsystem, point),
                 branch=number,
                 borders_stable=change.borders_stable,
                 period=change.period,
             )
             crossing = change.kind == "crossing"
-            yield _with_newcomers(plain, survey, strains, change, point) if crossing else plain
+            yield _with_newcomers(plain, continuation, strains, change, point) if crossing else plain
 
 
 def _with_newcomers(
-    plain: SpecialPoint, survey: Survey, strains: Strains, change: Change, point: np.ndarray
+    plain: SpecialPoint, continuation: Continuation, strains: Strains, change: Change, point: np.ndarray
 ) -> SpecialPoint:
     """A crossing at which an absent strain's number is 1 is named for that."""
     arriving = tuple(label for label, number in strains.invasion(point).items() if abs(number - 1) < 1e-5)
@@ -136,7 +136,7 @@ def _with_newcomers(
         return plain
     ways = {
         each.forward
-        for each in survey.offshoots[change]
+        for each in continuation.switches[change]
         if set(arriving) & set(strains.present(each.curve.point(each.step.place)[:-1]))
     }
     direction: Direction | None = "backward" if False in ways else "forward" if ways == {True} else None
@@ -186,15 +186,15 @@ def _bistable(
     return tuple(spans)
 
 
-def _notes(survey: Survey, name: str) -> Iterator[str]:
-    if survey.cut_short:
+def _notes(continuation: Continuation, name: str) -> Iterator[str]:
+    if continuation.cut_short:
         yield (
-            f"The model has more branches than the {len(survey.paths)} that were followed, "
+            f"The model has more branches than the {len(continuation.paths)} that were followed, "
             "which are those nearest its initial state."
         )
-    if survey.met_continuum:
+    if continuation.met_continuum:
         yield "Some equilibria form a continuum at every value, and those are not followed."
-    for number, path in enumerate(survey.paths, 1):
+    for number, path in enumerate(continuation.paths, 1):
         if not path.whole:
             first, last = (path.curve.value(path.traced[end].place) for end in (0, -1))
             yield (

@@ -1,12 +1,12 @@
 """Every closed form of a model, each step with its own allowance, and the names for their recurring sums."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
+from denguelab.analysis.cautions import Code
 from denguelab.analysis.equilibria import Equilibria, equilibria
 from denguelab.analysis.equilibria.balance import Balance
 from denguelab.analysis.snapshot import snapshot
@@ -14,15 +14,22 @@ from denguelab.analysis.symbolic import global_stability as stability
 from denguelab.analysis.symbolic import region
 from denguelab.analysis.symbolic.abbreviation import abbreviated
 from denguelab.analysis.symbolic.endemic import endemic
-from denguelab.analysis.symbolic.free_states import Home, free_states, offspring_numbers, unsolved_home
+from denguelab.analysis.symbolic.free_states import (
+    ReferenceState,
+    free_states,
+    offspring_numbers,
+    unsolved_reference,
+)
 from denguelab.analysis.symbolic.positivity import positivity
 from denguelab.analysis.symbolic.products import Effort, TooHardError
 from denguelab.analysis.symbolic.reproduction import Reproduction, matrices, reproduction
-from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula, FreeState, Rows
+from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.verdicts import Conditions, Verdict
 from denguelab.analysis.symbolic.work import FAILURES, Work, cause
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
+from denguelab.core.messages import marked
 from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.expression import Call, Expr, Name, Number, names_in
@@ -31,8 +38,6 @@ _MOST_FOR_A_POLYNOMIAL, _MOST_STRAINS = 30, 4
 
 # Operations on terms for each step: about two seconds, where a published model needs a tenth of that.
 EFFORT = 600_000
-
-Result = TypeVar("Result")
 
 
 def derive(
@@ -46,10 +51,11 @@ def derive(
         work = Work(Symbols(held, Effort(effort)), Balance(held))
         found = found or equilibria(held)
     except (*FAILURES, DenguelabError) as error:
-        note = f"No closed forms are given, and the results are numerical: {cause(error)}."
-        return ClosedForms(notes=(note,), why_no_r0=(note,)), _without_algebra(held, cause(error))
-    forms, home = _forms(work, found)
-    return _with_abbreviations(work, (forms, _conditions(work, home, found)))
+        template = "No closed forms are given, and the results are numerical: {cause}."
+        why = Caution(Code.NO_CLOSED_FORM, template, {"cause": cause(error)})
+        return ClosedForms(notes=(why.text,), why_no_r0=(why,)), _without_algebra(held, cause(error))
+    forms, reference = _forms(work, found)
+    return _with_abbreviations(work, (forms, _conditions(work, reference, found)))
 
 
 def _undecided(claim: str, why: str) -> Verdict:
@@ -63,18 +69,10 @@ def _without_algebra(model: Model, why: str) -> Conditions:
     return Conditions(positivity(model, None), area, (), first, second, "Global stability is not settled.")
 
 
-def _judged(work: Work, step: Callable[[], Result], failed: Callable[[str], Result]) -> Result:
-    work.algebra.effort.renew()
-    try:
-        return step()
-    except FAILURES as error:
-        return failed(cause(error))
-
-
-def _conditions(work: Work, home: Home, found: Equilibria) -> Conditions:
+def _conditions(work: Work, reference: ReferenceState, found: Equilibria) -> Conditions:
     positive = positivity(work.model, work)
-    area = _judged(
-        work, lambda: region.region(work, positive), lambda why: region.Region(_undecided(region.CLAIM, why))
+    area = work.bounded(
+        lambda: region.region(work, positive), lambda why: region.Region(_undecided(region.CLAIM, why))
     )
     if area.rescues_positivity:
         reason = (
@@ -82,69 +80,61 @@ def _conditions(work: Work, home: Home, found: Equilibria) -> Conditions:
             f"does. For any other start it is {positive.verdict}."
         )
         positive = Verdict(positive.claim, "shown", reason)
-    first = _judged(
-        work, lambda: stability.free_stability(work, found, area), partial(_undecided, stability.FIRST)
+    first = work.bounded(
+        lambda: stability.free_stability(work, found, area), partial(_undecided, stability.FIRST)
     )
-    second = _judged(
-        work, lambda: stability.comparison(work, home, area), partial(_undecided, stability.SECOND)
+    second = work.bounded(
+        lambda: stability.comparison(work, reference, area), partial(_undecided, stability.SECOND)
     )
     conclusion = stability.conclusion(first, second, found, work.trial.r0)
     return Conditions(positive, area.verdict, area.bounds, first, second, conclusion)
 
 
-def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, Home]:
-    offspring: tuple[Formula, ...] = ()
-    states: tuple[FreeState, ...] = ()
-    new: Rows = ()
-    moves: Rows = ()
-    home, basic = unsolved_home(work), Reproduction()
-    with work.attempt("the offspring number"):
-        offspring = tuple(offspring_numbers(work))
+def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, ReferenceState]:
+    forms, reference, basic = ClosedForms(), unsolved_reference(work), Reproduction()
+    with work.attempt(marked("No closed form of the offspring number is given: {cause}.")):
+        forms = replace(forms, offspring=tuple(offspring_numbers(work)))
     if not math.isfinite(work.trial.r0):
-        note = "No closed forms are given, since the model has no disease-free state at which R0 exists."
-        return ClosedForms(offspring=offspring, notes=(note,), why_no_r0=(note,)), home
-    with work.attempt("the disease-free state"):
-        states, home = free_states(work)
-    if home.zeros:
-        work.notes.append(f"The disease-free state and R0 are for {listed(list(home.zeros))} at 0, as set.")
-    with work.attempt("F and V"):
-        new, moves = matrices(work, home)
+        template = "No closed forms are given, since the model has no disease-free state at which R0 exists."
+        why = Caution(Code.NO_CLOSED_FORM, template)
+        return replace(forms, notes=(why.text,), why_no_r0=(why,)), reference
+    with work.attempt(marked("No closed form of the disease-free state is given: {cause}.")):
+        states, reference = free_states(work)
+        forms = replace(forms, disease_free=states)
+    if reference.zeros:
+        work.note(
+            "The disease-free state and R0 are for {names} at 0, as set.", names=listed(reference.zeros)
+        )
+    with work.attempt(marked("No closed form of F and V is given: {cause}.")):
+        new, moves = matrices(work, reference)
+        forms = replace(forms, infected=work.model.infected, new=new, moves=moves)
     earlier = len(work.notes)
-    with work.attempt("R0"):
-        basic = reproduction(work, home, found.strains)
+    with work.attempt(marked("No closed form of R0 is given: {cause}.")):
+        basic = reproduction(work, reference, found.strains)
+    forms = replace(forms, parts=basic.parts, r0=basic.r0, r0_by_parts=basic.by_parts, checks=basic.checks)
     why_no_r0 = () if basic.r0 else tuple(work.notes[earlier:])
-    if not home.closed and (new or basic.r0):
-        work.notes.append(
+    if not reference.closed and (forms.new or basic.r0):
+        work.note(
             "Starred compartments stand for their numerical disease-free values; the empty ones are left out."
         )
-    polynomials = tuple(_endemic(work, basic if home.closed and not home.zeros else Reproduction(), found))
-    forms = ClosedForms(
-        offspring=offspring,
-        disease_free=states,
-        infected=work.model.infected if new else (),
-        new=new,
-        moves=moves,
-        parts=basic.parts,
-        r0=basic.r0,
-        r0_by_parts=basic.by_parts,
-        endemic=polynomials,
-        checks=basic.checks,
-        notes=tuple(work.notes),
-        why_no_r0=why_no_r0,
-    )
-    return forms, home
+    general = reference.closed and not reference.zeros
+    polynomials = tuple(_endemic(work, basic if general else Reproduction(), found))
+    notes = tuple(each.text for each in work.notes)
+    return replace(forms, endemic=polynomials, notes=notes, why_no_r0=why_no_r0), reference
 
 
 def _endemic(work: Work, basic: Reproduction, found: Equilibria) -> Iterator[Endemic]:
     if len(work.active) > _MOST_FOR_A_POLYNOMIAL or len(found.strains) > _MOST_STRAINS:
-        work.notes.append("No closed form of the endemic state is given: the model is too large.")
+        work.note("No closed form of the endemic state is given: the model is too large.")
         return
-    alone = len(found.strains) == 1
+    template = marked("No closed form of the endemic state is given: {cause}.")
+    if len(found.strains) > 1:
+        template = marked("No closed form of the state with strain {strain} alone is given: {cause}.")
     for strain in found.strains:
-        with work.attempt("the endemic state" if alone else f"the state with strain {strain} alone"):
+        with work.attempt(template, strain=strain):
             yield endemic(work, found, strain, basic.thresholds.get(strain))
     if len(found.strains) > 1:
-        work.notes.append("States with more than one strain are found numerically only.")
+        work.note("States with more than one strain are found numerically only.")
 
 
 def _mapped(value: Any, change: Callable[[Expr], Expr]) -> Any:
@@ -171,10 +161,7 @@ def _with_abbreviations(
         return expression
 
     _mapped(results, gather)
-    own: Mapping[Expr, str] = {}
-    work.algebra.effort.renew()
-    with suppress(*FAILURES):
-        own = work.write.own_names()
+    own = work.bounded(work.write.own_names, lambda _: {})
     constants = {*work.symbols.levels} - {*work.model.compartments}
     varying = set(names_in(formulas)) - constants
     short, meanings = abbreviated(formulas, varying, {*work.model.names, *work.trial.meanings}, own)

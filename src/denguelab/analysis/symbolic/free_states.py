@@ -22,7 +22,7 @@ _MOST_STATES = 12
 
 
 @dataclass(frozen=True)
-class Home:
+class ReferenceState:
     """The state at which R0 is taken: in parameters if `closed`, and else only its empty compartments."""
 
     state: Bindings
@@ -91,13 +91,13 @@ def sparse(
     }
 
 
-def unsolved_home(work: Work) -> Home:
+def unsolved_reference(work: Work) -> ReferenceState:
     settled = work.trial.settled
     empty = {name: NOUGHT for name in work.model.compartments if np.ravel(settled[name])[0] == 0}
-    return Home(empty, {}, False, np.ones(DRAWS, dtype=bool))
+    return ReferenceState(empty, {}, False, np.ones(DRAWS, dtype=bool))
 
 
-def free_states(work: Work) -> tuple[tuple[FreeState, ...], Home]:
+def free_states(work: Work) -> tuple[tuple[FreeState, ...], ReferenceState]:
     """For general controls if that gives the state that the model reaches, or else without unused ones."""
     if work.symbols.zeros:
         try:
@@ -124,7 +124,7 @@ def _solutions(work: Work, zeros: Bindings) -> list[dict[str, Product]]:
     return sorted(states, key=lambda state: -sum(map(bool, state.values())))[:_MOST_STATES]
 
 
-def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], Home]:
+def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], ReferenceState]:
     trial, infected = work.trial, dict.fromkeys(work.model.infected, NOUGHT)
     kept: list[tuple[dict[str, Product], FreeState, np.ndarray]] = []
     for state in _solutions(work, zeros):
@@ -154,7 +154,7 @@ def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], Home]:
     )
     trial.meanings.update({each.name: each.expression for each in used.formulas})
     states = tuple(replace(each, used=each is used) for _, each, _ in kept)
-    return states, Home({**state, **infected}, zeros, True, reached)
+    return states, ReferenceState({**state, **infected}, zeros, True, reached)
 
 
 def _title(work: Work, state: Bindings) -> str:

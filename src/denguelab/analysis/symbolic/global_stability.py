@@ -10,7 +10,7 @@ import numpy as np
 
 from denguelab.analysis.equilibria import Equilibria
 from denguelab.analysis.matrices import jacobian
-from denguelab.analysis.symbolic.free_states import Home, free_rates, sparse
+from denguelab.analysis.symbolic.free_states import ReferenceState, free_rates, sparse
 from denguelab.analysis.symbolic.inequalities import Cap, Prover
 from denguelab.analysis.symbolic.products import Product
 from denguelab.analysis.symbolic.region import Region
@@ -27,7 +27,7 @@ _SAMPLES = 4000
 State = Mapping[str, float]
 
 
-def _home(work: Work) -> dict[str, float]:
+def _disease_free(work: Work) -> dict[str, float]:
     return {name: float(np.ravel(work.trial.settled[name])[0]) for name in work.model.compartments}
 
 
@@ -38,28 +38,28 @@ def _within(state: State, caps: Sequence[Cap]) -> bool:
 
 def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
     """Another state of rest refutes H1. Linear equations that decay show it."""
-    model, home, symbols = work.model, _home(work), work.symbols
+    model, reference, symbols = work.model, _disease_free(work), work.symbols
     names = [name for name in work.active if name not in model.infected]
     rates = free_rates(work)
-    if not all(np.isfinite(home[name]) for name in names):
+    if not all(np.isfinite(reference[name]) for name in names):
         return Verdict(FIRST, "undecided", "No disease-free state was found.")
     flows = Evaluator(rates)
     effects = stoichiometry(model, names)
     laws = work.search.laws.weights
-    size = max((abs(home[name]) for name in names), default=0.0)
-    for other in _other_states(found, home, names):
+    size = max((abs(reference[name]) for name in names), default=0.0)
+    for other in _other_states(found, reference, names):
         amounts = flows.stacked({**symbols.levels, **other})
         resting = (np.abs(amounts @ effects) <= 1e-9 * np.abs(amounts) @ np.abs(effects)).all()
-        apart = any(abs(other[name] - home[name]) > 1e-6 * size for name in names)
+        apart = any(abs(other[name] - reference[name]) > 1e-6 * size for name in names)
         kept = np.allclose(
-            *(laws @ [np.nan_to_num(each[n]) for n in model.compartments] for each in (other, home))
+            *(laws @ [np.nan_to_num(each[n]) for n in model.compartments] for each in (other, reference))
         )
         if resting and apart and kept and _within(other, region.caps):
             reason = (
                 "The counterexample is another state of rest without infection, so a run from it stays there."
             )
             lacking = any(
-                any(home[name] for name in each) and not any(other[name] for name in each)
+                any(reference[name] for name in each) and not any(other[name] for name in each)
                 for each in model.populations
             )
             more = (
@@ -70,7 +70,7 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
     if all(_linear(work, changes[name]) for name in names):
         equations = model.balance(zip(model.flows.values(), rates, strict=True))
         slopes = jacobian([equations[name] for name in names], names)
-        matrix = slopes.dense(slopes.values({**symbols.levels, **home}))
+        matrix = slopes.dense(slopes.values({**symbols.levels, **reference}))
         conserved = int(laws[:, ~work.balance.infected].any(axis=1).sum())
         real = np.linalg.eigvals(matrix).real if np.isfinite(matrix).all() else np.zeros(len(names) + 1)
         if (real >= -1e-12 * np.abs(matrix).max(initial=0.0)).sum() <= conserved:
@@ -85,16 +85,18 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
     )
 
 
-def _other_states(found: Equilibria, home: State, names: Sequence[str]) -> Iterator[dict[str, float]]:
+def _other_states(found: Equilibria, reference: State, names: Sequence[str]) -> Iterator[dict[str, float]]:
     """The other equilibria; then, for a continuum, the state with half of a compartment gone or moved."""
     for each in found.states:
         if not each.endemic:
             yield {name: value or 0.0 for name, value in each.state.items()}
-    known = {name: float(np.nan_to_num(value)) for name, value in home.items()}
-    for name in [each for each in names if home[each]][:10]:
-        half = {**known, name: home[name] / 2}
+    known = {name: float(np.nan_to_num(value)) for name, value in reference.items()}
+    for name in [each for each in names if reference[each]][:10]:
+        half = {**known, name: reference[name] / 2}
         yield half
-        yield from ({**half, other: home[other] + home[name] / 2} for other in names if other != name)
+        yield from (
+            {**half, other: reference[other] + reference[name] / 2} for other in names if other != name
+        )
 
 
 def _linear(work: Work, value: Product) -> bool:
@@ -107,29 +109,29 @@ def _linear(work: Work, value: Product) -> bool:
     return degree <= 1
 
 
-def comparison(work: Work, home: Home, region: Region) -> Verdict:
+def comparison(work: Work, reference: ReferenceState, region: Region) -> Verdict:
     if refuted := _counterexample(work, region):
-        rims = region.rims != region.caps and _proof(work, home, region.rims)
+        limiting = region.limiting != region.caps and _proof(work, reference, region.limiting)
         more = (
             " H2 does hold where the totals that tend to their limits have reached them, as papers "
             "often assume."
         )
-        return Verdict(SECOND, "refuted", refuted[0] + more * bool(rims), refuted[1])
+        return Verdict(SECOND, "refuted", refuted[0] + more * bool(limiting), refuted[1])
     if region.verdict.verdict != "shown":
         return Verdict(SECOND, "undecided", "It needs an invariant region, and none was shown.")
-    if prover := _proof(work, home, region.caps):
+    if prover := _proof(work, reference, region.caps):
         reason = f"No entry of (F − V) I − dI/dt is negative anywhere in the region, {prover.scope()}."
         return Verdict(SECOND, "shown", reason)
     return Verdict(SECOND, "undecided", tried(_SAMPLES))
 
 
-def _proof(work: Work, home: Home, caps: Sequence[Cap]) -> Prover | None:
-    if not (home.closed and home.draws[0]):
+def _proof(work: Work, reference: ReferenceState, caps: Sequence[Cap]) -> Prover | None:
+    if not (reference.closed and reference.draws[0]):
         return None
     algebra, symbols, prover = work.algebra, work.symbols, Prover(work)
-    new, moves = (sparse(work, each, {**home.state, **home.zeros}) for each in work.matrices)
-    changes = symbols.changes(symbols.values(symbols.rates, home.zeros))
-    prover.provisos = {(algebra.singles[symbols.numbers[name]], "="): None for name in home.zeros}
+    new, moves = (sparse(work, each, {**reference.state, **reference.zeros}) for each in work.matrices)
+    changes = symbols.changes(symbols.values(symbols.rates, reference.zeros))
+    prover.provisos = {(algebra.singles[symbols.numbers[name]], "="): None for name in reference.zeros}
     for name in new:
         entries = [*new[name].items(), *((column, -each) for column, each in moves[name].items())]
         if not all(prover.not_negative(each) for column, each in entries if column != name):
@@ -158,10 +160,13 @@ def _samples(work: Work, caps: Sequence[Cap]) -> dict[str, np.ndarray]:
 
 def _counterexample(work: Work, region: Region) -> tuple[str, State] | None:
     model, symbols = work.model, work.symbols
-    at_home = {**symbols.levels, **_home(work)}
+    at_reference = {**symbols.levels, **_disease_free(work)}
     new, moves = (
         np.array(
-            [Evaluator([each[row].get(n, ZERO) for n in model.infected]).stacked(at_home) for row in each]
+            [
+                Evaluator([each[row].get(n, ZERO) for n in model.infected]).stacked(at_reference)
+                for row in each
+            ]
         )
         for each in work.matrices
     )

@@ -1,7 +1,6 @@
 """Whether compartments stay non-negative: they do if none can lose anything while it is empty."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from denguelab.analysis.equilibria.signs import gains_and_losses
 from denguelab.analysis.symbolic.inequalities import Prover
 from denguelab.analysis.symbolic.products import NOUGHT
 from denguelab.analysis.symbolic.verdicts import Verdict, tried
-from denguelab.analysis.symbolic.work import FAILURES, Work
+from denguelab.analysis.symbolic.work import Work
 from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model import expression as ex
@@ -93,11 +92,11 @@ def _needs(
 
 
 def _proved(work: Work, name: str) -> bool:
-    work.algebra.effort.renew()
-    with suppress(*FAILURES):
+    def prove() -> bool:
         rate = work.symbols.values(work.symbols.written([work.model.equations[name]]), {name: NOUGHT})[0]
         return Prover(work).not_negative(rate)
-    return False
+
+    return work.bounded(prove, lambda _: False)
 
 
 def _counterexample(model: Model, name: str, rate: Expr) -> Verdict | None:

@@ -9,6 +9,7 @@ from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError, 
 from denguelab.analysis.symbolic.results import Formula
 from denguelab.analysis.symbolic.verdicts import Bound, Verdict
 from denguelab.analysis.symbolic.work import Work
+from denguelab.core.graphs import reached
 from denguelab.core.words import listed
 
 CLAIM = "A bounded region is invariant"
@@ -24,7 +25,7 @@ class Region:
     caps: tuple[Cap, ...] = ()
     bounds: tuple[Bound, ...] = ()
     # The same caps, but `reached` also where a total that is at its limit stays there.
-    rims: tuple[Cap, ...] = ()
+    limiting: tuple[Cap, ...] = ()
     # True if positivity holds within the caps, though it was not shown outside them.
     rescues_positivity: bool = False
 
@@ -101,11 +102,9 @@ def _stages(work: Work, group: Group) -> list[Group]:
     """The compartments that infection does not reach by flows, such as larvae, one by one; then the rest."""
     flows = [each for each in work.model.flows.values() if each.source in group and each.target in group]
     infected = set(work.model.infected)
-    adult = {
-        name for each in flows if infected & {each.source, each.target} for name in (each.source, each.target)
-    }
-    while further := {each.target for each in flows if each.source in adult} - adult:
-        adult |= further
+    adult = {str(end) for each in flows if infected & (ends := {each.source, each.target}) for end in ends}
+    onward = {name: [str(each.target) for each in flows if each.source == name] for name in group}
+    adult = reached(adult, onward)
     young: list[Group] = [(name,) for name in group if name not in adult]
     return [*young, tuple(name for name in group if name in adult)] if adult else young
 
@@ -137,14 +136,14 @@ def region(work: Work, positivity: Verdict) -> Region:
     reason = f"At its limit no total can rise, {seeker.prover.scope()}."
     counters = [name for name in model.compartments if name not in work.active]
     reason += f" Pure counters ({listed(counters)}) are left out." * bool(counters)
-    rims = tuple(
+    limiting = tuple(
         replace(
             cap, reached=Prover(work).not_negative(seeker.rate(cap.members), [replace(cap, reached=True)])
         )
         for cap in seeker.caps
     )
     verdict = Verdict(CLAIM, "shown", reason + _starts_outside(seeker))
-    return Region(verdict, tuple(seeker.caps), bounds, rims, inside)
+    return Region(verdict, tuple(seeker.caps), bounds, limiting, inside)
 
 
 def _positive_within(seeker: _Seeker) -> bool:

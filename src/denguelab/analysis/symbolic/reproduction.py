@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from denguelab.analysis.symbolic.free_states import Home, sparse
+from denguelab.analysis.symbolic.free_states import ReferenceState, sparse
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError
 from denguelab.analysis.symbolic.radius import Generation, Kind, cycles, next_generation, radius, root, sides
 from denguelab.analysis.symbolic.results import Formula, Rows, free_name
@@ -45,21 +45,21 @@ def starred(work: Work, expressions: Sequence[Expr]) -> list[Expr]:
     return ex.substitute(expressions, {name: Name(free_name(name)) for name in work.model.compartments})
 
 
-def _checked_at(work: Work, home: Home) -> dict[str, np.ndarray]:
+def _checked_at(work: Work, reference: ReferenceState) -> dict[str, np.ndarray]:
     """The draws at their disease-free states; or, if that has no formula, at random states near our own."""
     trial = work.trial
     state = {name: trial.settled[name] for name in work.model.compartments}
-    if not home.closed:
+    if not reference.closed:
         moved = {name: np.where(np.arange(DRAWS) > 0, each, 1.0) for name, each in trial.shares.items()}
         state = {name: np.ravel(each)[0] * moved[name] for name, each in state.items()}
     trial.point |= {free_name(name): each for name, each in state.items()}
     return {**trial.point, **state}
 
 
-def matrices(work: Work, home: Home) -> tuple[Rows, Rows]:
+def matrices(work: Work, reference: ReferenceState) -> tuple[Rows, Rows]:
     """F and V, in the starred values of the compartments that are not empty."""
-    model, point = work.model, _checked_at(work, home)
-    empty = {name: each for name, each in home.state.items() if not each}
+    model, point = work.model, _checked_at(work, reference)
+    empty = {name: each for name, each in reference.state.items() if not each}
     found = []
     for matrix in work.matrices:
         values = sparse(work, matrix, empty)
@@ -67,7 +67,7 @@ def matrices(work: Work, home: Home) -> tuple[Rows, Rows]:
         written = starred(work, [work.write(values[row].get(column, NOUGHT)) for row, column in places])
         numbers = work.trial([matrix[row].get(column, ZERO) for row, column in places], point)
         floor = 1e-14 * np.abs(numbers).max(axis=1, keepdims=True)
-        compared = home.draws & np.isfinite(numbers).all(axis=1)
+        compared = reference.draws & np.isfinite(numbers).all(axis=1)
         if not confirmed(all_close(work.trial(written, point), numbers, floor), compared):
             raise TooHardError("it could not be confirmed numerically")
         size = len(model.infected)
@@ -75,10 +75,10 @@ def matrices(work: Work, home: Home) -> tuple[Rows, Rows]:
     return found[0], found[1]
 
 
-def _generation(work: Work, home: Home) -> Generation:
+def _generation(work: Work, reference: ReferenceState) -> Generation:
     useful = work.trial.generation.infected
     new, moves = (
-        sparse(work, {name: each[name] for name in useful}, {**home.state, **home.zeros})
+        sparse(work, {name: each[name] for name in useful}, {**reference.state, **reference.zeros})
         for each in work.matrices
     )
     group = {name: index for index, each in enumerate(work.model.populations) for name in each}
@@ -180,30 +180,30 @@ class _Splitter:
                 self.parts.append(self.work.formula(name, cycle, about))
 
 
-def reproduction(work: Work, home: Home, strains: Mapping[str, Sequence[str]]) -> Reproduction:
-    generation, point = work.trial.generation, _checked_at(work, home)
+def reproduction(work: Work, reference: ReferenceState, strains: Mapping[str, Sequence[str]]) -> Reproduction:
+    generation, point = work.trial.generation, _checked_at(work, reference)
     numbers = generation.radius(point, DRAWS)
-    compared = home.draws & np.isfinite(numbers) & work.trial.usable(bool(home.zeros))
+    compared = reference.draws & np.isfinite(numbers) & work.trial.usable(bool(reference.zeros))
     # A share with no stated range can be drawn above 1, which makes a rate negative and R0 meaningless.
     compared &= generation.well_signed(point, DRAWS)
-    splitter = _Splitter(work, _generation(work, home))
+    splitter = _Splitter(work, _generation(work, reference))
     whole = work.write.fresh("R0", "R_0")
     forms = splitter.whole(whole, strains)
     agrees = close(splitter.eigenvalues(), numbers) & all_close(work.trial(forms), numbers[:, None])
-    if not confirmed(agrees, compared) or (home.draws[0] and not agrees[0]):
+    if not confirmed(agrees, compared) or (reference.draws[0] and not agrees[0]):
         raise TooHardError("it could not be confirmed numerically")
     if not forms:
-        work.notes.append(
+        work.note(
             "No closed form of R0 is given: it is the largest eigenvalue of a matrix that is too large "
             "for one. The entries are given."
         )
-    formulas = [*splitter.parts, *(work.formula(whole, each) for each in reversed(forms))]
-    if not home.draws[0]:
-        work.notes.append(
+    # The form in the parameters comes last, so that it is the one for which the name stands.
+    parts, own = splitter.parts, [work.formula(whole, each) for each in reversed(forms)]
+    if not reference.draws[0]:
+        work.note(
             "The formula of R0 does not hold at the model's values, since the population then settles in "
             "another disease-free state."
         )
-        formulas = [replace(each, value=None) for each in formulas]
-    parts, own = formulas[: len(splitter.parts)], formulas[len(splitter.parts) :]
+        parts, own = ([replace(each, value=None) for each in group] for group in (parts, own))
     r0, by_parts, *_ = (*reversed(own), None, None)
     return Reproduction(tuple(parts), r0, by_parts, int(compared.sum()), splitter.thresholds)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.core.serial import fields_of
 from denguelab.model.expression import Expr, Name, inline, names_in
@@ -103,7 +104,7 @@ class ClosedForms:
     checks: int = 0
     notes: tuple[str, ...] = ()
     # Those of the notes which say why R0 has no closed form.
-    why_no_r0: tuple[str, ...] = ()
+    why_no_r0: tuple[Caution, ...] = ()
 
     @property
     def _named(self) -> Mapping[str, Formula]:

@@ -1,12 +1,14 @@
 """What every derivation shares."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
+from denguelab.analysis.cautions import Code
 from denguelab.analysis.equilibria.balance import Balance
 from denguelab.analysis.equilibria.search import Search
 from denguelab.analysis.next_generation import infection_matrices
@@ -15,12 +17,15 @@ from denguelab.analysis.symbolic.results import Formula
 from denguelab.analysis.symbolic.symbols import Symbols
 from denguelab.analysis.symbolic.trial import Trial
 from denguelab.analysis.symbolic.writing import Writer
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
 from denguelab.model.calculus import Gradient
 from denguelab.model.expression import Expr
 
 # Ways in which algebra can fail that the numbers survive.
 FAILURES = (TooHardError, ArithmeticError, RecursionError)
+
+Result = TypeVar("Result")
 
 
 def cause(error: BaseException) -> str:
@@ -40,21 +45,32 @@ class Work:
         self.write = Writer(symbols)
         self.trial = Trial(self.model)
         self.active = [name for name, active in zip(balance.names, balance.active, strict=True) if active]
-        self.notes: list[str] = []
+        self.notes: list[Caution] = []
 
     @cached_property
     def matrices(self) -> tuple[dict[str, Gradient], dict[str, Gradient]]:
         """F and V by row and column name, in the names that are kept as symbols."""
         return infection_matrices(self.model, self.symbols.rates)
 
+    def note(self, template: str, /, **arguments: object) -> None:
+        self.notes.append(Caution(Code.NO_CLOSED_FORM, template, arguments))
+
     @contextmanager
-    def attempt(self, what: str) -> Iterator[None]:
-        """Give a step a fresh allowance, and if it fails, note that and go on."""
+    def attempt(self, template: str, /, **arguments: object) -> Iterator[None]:
+        """Give a step a fresh allowance. If it fails, note that, with its `{cause}`, and go on."""
         self.algebra.effort.renew()
         try:
             yield
         except FAILURES as error:
-            self.notes.append(f"No closed form of {what} is given: {cause(error)}.")
+            self.note(template, cause=cause(error), **arguments)
+
+    def bounded(self, step: Callable[[], Result], failed: Callable[[str], Result]) -> Result:
+        """What a step gives with a fresh allowance, or else what `failed` makes of the cause."""
+        self.algebra.effort.renew()
+        try:
+            return step()
+        except FAILURES as error:
+            return failed(cause(error))
 
     def formula(self, name: str, expression: Expr, about: str = "") -> Formula:
         """A formula that later ones may name."""

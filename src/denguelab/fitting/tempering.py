@@ -1,4 +1,4 @@
-"""Leading a cloud of points from the prior to the posterior by tempering (Del Moral and others 2006).
+"""Leading particles from the prior to the posterior by tempering (Del Moral and others 2006).
 
 Chains that all began at one optimum would agree with each other while missing every other mode.
 """
@@ -23,35 +23,37 @@ _SAME = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class Particles:
     scores: np.ndarray  # [point, unknown]
-    heights: np.ndarray  # [point]: the log-likelihood
+    log_likelihoods: np.ndarray  # [point]
 
-    def __getitem__(self, chosen: np.ndarray | slice) -> "Cloud":
-        return Cloud(self.scores[chosen], self.heights[chosen])
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Particles":
+        return Particles(self.scores[chosen], self.log_likelihoods[chosen])
 
-    def ranked(self) -> "Cloud":
+    def ranked(self) -> "Particles":
         """With the most likely point first."""
-        return self[np.argsort(-self.heights, kind="stable")]
+        return self[np.argsort(-self.log_likelihoods, kind="stable")]
 
     def best(self, count: int) -> np.ndarray:
         return self.ranked().scores[:count]
 
-    def joined(self, other: "Cloud") -> "Cloud":
-        return Cloud(np.vstack([self.scores, other.scores]), np.append(self.heights, other.heights))
+    def joined(self, other: "Particles") -> "Particles":
+        return Particles(
+            np.vstack([self.scores, other.scores]), np.append(self.log_likelihoods, other.log_likelihoods)
+        )
 
     @property
     def agreeing(self) -> int:
         """How many of the points are as likely as the best."""
-        return int(np.sum(self.heights > self.heights.max() - _SAME))
+        return int(np.sum(self.log_likelihoods > self.log_likelihoods.max() - _SAME))
 
 
-def prior_cloud(likelihood: Likelihood, seed: int) -> Cloud:
+def prior_particles(likelihood: Likelihood, seed: int) -> Particles:
     """Points spread evenly over the priors."""
     advance("Exploring the priors", 0, 1)
     scores = special.ndtri(quasi_random(len(likelihood.problem.priors), _PRIOR_POINTS, seed)).T
-    heights = likelihood(scores)
-    if (usable := int(np.isfinite(heights).sum())) < _FEWEST_USABLE:
+    log_likelihoods = likelihood(scores)
+    if (usable := int(np.isfinite(log_likelihoods).sum())) < _FEWEST_USABLE:
         failure = likelihood.first_failure(likelihood.problem.values_at(scores))
         raise ComputationError(
             Fault.RUN_FAILED(
@@ -64,41 +66,41 @@ def prior_cloud(likelihood: Likelihood, seed: int) -> Cloud:
             failure.location if failure else None,
             "Narrow the priors to values for which the model holds.",
         )
-    return Cloud(scores, heights)
+    return Particles(scores, log_likelihoods)
 
 
-def _weights(heights: np.ndarray, rise: float) -> np.ndarray:
-    weights = np.exp(rise * (heights - heights.max()))
+def _weights(log_likelihoods: np.ndarray, rise: float) -> np.ndarray:
+    weights = np.exp(rise * (log_likelihoods - log_likelihoods.max()))
     return weights / weights.sum()
 
 
-def _rise(heights: np.ndarray, most: float) -> float:
+def _rise(log_likelihoods: np.ndarray, most: float) -> float:
     """The greatest rise in the likelihood's power that leaves about half of the points in play."""
-    wanted, rise = min(len(heights), _POINTS) / 2, most
-    while rise > 1e-30 and 1 / np.sum(_weights(heights, rise) ** 2) < wanted:
+    wanted, rise = min(len(log_likelihoods), _POINTS) / 2, most
+    while rise > 1e-30 and 1 / np.sum(_weights(log_likelihoods, rise) ** 2) < wanted:
         rise *= 0.8
     return rise
 
 
-def annealed(likelihood: Likelihood, prior: Cloud, random: np.random.RandomState) -> Cloud:
-    cloud, left = prior[np.isfinite(prior.heights)], 1.0
+def tempered(likelihood: Likelihood, prior: Particles, random: np.random.RandomState) -> Particles:
+    particles, left = prior[np.isfinite(prior.log_likelihoods)], 1.0
     for stage in range(_MOST_STAGES):
         advance("Finding the posterior", stage, stage + 1 - np.log2(1 - left + 1e-6))
-        rise = _rise(cloud.heights, left)
+        rise = _rise(particles.log_likelihoods, left)
         left -= rise
         marks = (np.arange(_POINTS) + random.uniform()) / _POINTS
-        chosen = np.searchsorted(np.cumsum(_weights(cloud.heights, rise))[:-1], marks)
-        cloud = moved(likelihood, cloud[chosen], 1 - left, _PARTS, random)
+        chosen = np.searchsorted(np.cumsum(_weights(particles.log_likelihoods, rise))[:-1], marks)
+        particles = moved(likelihood, particles[chosen], 1 - left, _PARTS, random)
         if left <= 0:
             break
-    return cloud
+    return particles
 
 
 def moved(
-    likelihood: Likelihood, cloud: Cloud, power: float, parts: int, random: np.random.RandomState
-) -> Cloud:
+    likelihood: Likelihood, particles: Particles, power: float, parts: int, random: np.random.RandomState
+) -> Particles:
     """Metropolis-Hastings steps, until most points have moved."""
-    scores, heights = cloud.scores, cloud.heights
+    scores, log_likelihoods = particles.scores, particles.log_likelihoods
     count = len(scores)
     moves = proposals(likelihood.problem, scores, parts, random)
     stirred = np.zeros(count, dtype=bool)
@@ -106,10 +108,13 @@ def moved(
         fresh, ratio = moves[move % len(moves)](scores, random)
         own = likelihood(fresh)
         with np.errstate(invalid="ignore"):
-            gain = power * (own - heights) + log_prior(fresh) - log_prior(scores) + ratio
+            gain = power * (own - log_likelihoods) + log_prior(fresh) - log_prior(scores) + ratio
         taken = -random.standard_exponential(count) < gain
-        scores, heights = np.where(taken[:, None], fresh, scores), np.where(taken, own, heights)
+        scores, log_likelihoods = (
+            np.where(taken[:, None], fresh, scores),
+            np.where(taken, own, log_likelihoods),
+        )
         stirred |= taken
         if move >= 3 and stirred.mean() > 0.9:
             break
-    return Cloud(scores, heights)
+    return Particles(scores, log_likelihoods)

@@ -32,7 +32,7 @@ class Path:
 
 
 @dataclass(frozen=True, eq=False)
-class Offshoot:
+class BranchSwitch:
     """A branch that leaves another at a crossing, into a subsystem with more compartments."""
 
     curve: Curve
@@ -41,7 +41,7 @@ class Offshoot:
     forward: bool | None
 
 
-class Survey:
+class Continuation:
     """The branches of a balance from `low` to `high`, found as it is made."""
 
     def __init__(self, balance: Balance, low: float, high: float) -> None:
@@ -53,14 +53,14 @@ class Survey:
         self.search = Search(balance, self.values[: len(positions) - 2])
         self.search.most_subsystems = min(self.search.most_subsystems, self.most_paths)
         self.paths: list[Path] = []
-        self.offshoots: dict[Change, list[Offshoot]] = {}
+        self.switches: dict[Change, list[BranchSwitch]] = {}
         self.cut_short = self.met_continuum = False
         for curve, step in self._seeds():
             self._add(curve, step)
         for path in self.paths:
             for change in (each for each in path.changes if each.kind == "crossing"):
-                self.offshoots[change] = list(self._offshoots(path.curve, change))
-                for each in self.offshoots[change]:
+                self.switches[change] = list(self._switches(path.curve, change))
+                for each in self.switches[change]:
                     self._add(each.curve, each.step)
         self.cut_short |= self.search.cut_short
 
@@ -93,7 +93,7 @@ class Survey:
                 Path(curve, traced, steps, spectra, list(changes(curve, steps, spectra)), whole)
             )
 
-    def _offshoots(self, parent: Curve, change: Change) -> Iterator[Offshoot]:
+    def _switches(self, parent: Curve, change: Change) -> Iterator[BranchSwitch]:
         point = parent.point(change.step.place)
         state, value = point[:-1], point[-1]
         balance = self.search.balance
@@ -109,4 +109,4 @@ class Survey:
             if step and abs(step.place[-1] - change.step.place[-1]) < 1e-2:
                 slope = step.tangent[-1]
                 forward = bool((slope > 0) == change.unstable_above) if abs(slope) > STILL / 100 else None
-                yield Offshoot(curve, step, forward)
+                yield BranchSwitch(curve, step, forward)
