@@ -11,6 +11,7 @@ from denguelab.analysis import dynamics_section, elasticity_table
 from denguelab.analysis import equilibria as states
 from denguelab.analysis.section import analysis_latex, analysis_page
 from denguelab.analysis.spans import End
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.report.blocks import Page
 from denguelab.report.diagram import flow_diagram
@@ -28,7 +29,9 @@ class Analysis(whole.Analysis, OfModel):
 
 class Equilibria(states.Equilibria, OfModel):
     def page(self) -> Page:
-        return self._page("Equilibria", [*dynamics_section.equilibria_blocks(self), flow_diagram(self.model)])
+        return self._page(
+            say("Equilibria"), [*dynamics_section.equilibria_blocks(self), flow_diagram(self.model)]
+        )
 
 
 class Bifurcation(branches.Bifurcation, OfModel):

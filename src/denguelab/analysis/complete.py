@@ -19,6 +19,7 @@ from denguelab.analysis.symbolic import ClosedForms, Conditions, derive
 from denguelab.analysis.threshold import Threshold, threshold
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import ComputationError, Fault, InputError
+from denguelab.core.messages import marked, say
 from denguelab.engine.simulation import horizon_of
 from denguelab.model import Model
 from denguelab.model.expression import names_in
@@ -53,11 +54,11 @@ class Analysis:
     def cautions(self) -> list[Caution]:
         found = unit_notices(self.model)
         found += [
-            Caution(Code.LEFT_OUT, "{part} is left out: {cause}.", {"part": part, "cause": cause})
+            Caution(Code.LEFT_OUT, "{part} is left out: {cause}.", {"part": say(part), "cause": cause})
             for part, cause in self.omitted.items()
         ]
         found += self.closed_forms.why_no_r0
-        found += [Caution.of(Code.R0, each) for each in (() if self.r0 is None else self.r0.notes)]
+        found += [Caution(Code.R0, "{note}", {"note": each}) for each in getattr(self.r0, "notes", ())]
         if changes_with_time(self.model):
             template = "Formulas, equilibria and proofs are for the rates as they are at the start."
             found.append(Caution(Code.RATES_AT_START, template))
@@ -100,9 +101,8 @@ class _Parts:
         self, title: str, step: Callable[[], Result], asked: bool = False, most: int | None = None
     ) -> Result | None:
         if most is not None and self.size > most and not asked:
-            self.omitted[title] = (
-                f"the model has more than {most} compartments; ask for it by its own option or command"
-            )
+            template = "the model has more than {most} compartments; ask for it by its own option or command"
+            self.omitted[title] = say(template, most=most)
             return None
         try:
             return step()
@@ -133,7 +133,7 @@ def analyse(
     branches = grid = None
     if name := vary or next(iter(axes), None):
         branches = parts.make(
-            "The bifurcation diagram",
+            marked("The bifurcation diagram"),
             lambda: bifurcation(model, name, low, high),
             bool(vary),
             _MOST_FOR_BRANCHES,
@@ -141,13 +141,15 @@ def analyse(
     pair = over or axes[:2]
     if over or (basic is not None and len(pair) == 2):
         grid = parts.make(
-            "The contour plot", lambda: contour(model, pair[0], pair[1]), bool(over), _MOST_FOR_GRIDS
+            marked("The contour plot"), lambda: contour(model, pair[0], pair[1]), bool(over), _MOST_FOR_GRIDS
         )
-    found = parts.make("The search for equilibria", lambda: equilibria(model), most=_MOST_FOR_EQUILIBRIA)
+    found = parts.make(
+        marked("The search for equilibria"), lambda: equilibria(model), most=_MOST_FOR_EQUILIBRIA
+    )
     forms, conditions = derive(model, found)
     seasons = None
     if basic is not None and is_seasonal(model):
-        seasons = parts.make("R0 through the seasons", lambda: seasonal_r0(model))
+        seasons = parts.make(marked("R0 through the seasons"), lambda: seasonal_r0(model))
     return Analysis(
         model, basic, seasons, thresholds, forms, conditions, found, branches, local, grid, parts.omitted
     )
@@ -158,11 +160,12 @@ def _check(model: Model, vary: str | None, ends: tuple[End, End], over: Sequence
     if vary is None and ends != (None, None):
         raise InputError(
             Fault.MISSING("a low or a high end is given, but nothing to vary"),
-            hint="Name it, as in --vary beta.",
+            hint=say("Name it, as in --vary beta."),
         )
     if over is not None and (isinstance(over, str) or len(over) != 2):
         raise InputError(
-            Fault.MISSING("the contour plot needs two settings"), hint="Name both, as in --over first,second."
+            Fault.MISSING("the contour plot needs two settings"),
+            hint=say("Name both, as in --over first,second."),
         )
     for name in (*[vary] * (vary is not None), *(over or ())):
         model.members(str(name))
@@ -172,18 +175,18 @@ def _sensitivity(parts: _Parts, model: Model, horizon: float, asked: bool) -> El
     """If the run fails or is too large, R0 still has its elasticities."""
     whole = None
     if model.outcomes:
-        title = "The sensitivity of the totals"
+        title = marked("The sensitivity of the totals")
         whole = parts.make(title, lambda: elasticities(model, horizon), asked, _MOST_FOR_GRIDS)
     if whole or "R0" in parts.omitted:
         return whole
-    return parts.make("The sensitivity of R0", lambda: elasticities(model))
+    return parts.make(marked("The sensitivity of R0"), lambda: elasticities(model))
 
 
 def _thresholds(parts: _Parts, model: Model) -> tuple[Threshold, ...]:
     names = list(dict.fromkeys(map(family_of, model.controls)))[:_MOST_THRESHOLDS]
     if not names:
         return ()
-    title = "The thresholds of the controls"
+    title = marked("The thresholds of the controls")
     found = parts.make(title, lambda: [threshold(model, name) for name in names], most=_MOST_FOR_GRIDS)
     return tuple(found or ())
 

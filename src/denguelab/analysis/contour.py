@@ -12,7 +12,9 @@ from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.analysis.spans import End, span
 from denguelab.core import progress
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.core.serial import fields_of
+from denguelab.core.words import listed
 from denguelab.model import Model
 
 _MOST_POINTS, _REFINEMENTS = 401, 30
@@ -50,7 +52,7 @@ def contour(
     if set(held.members(first)) & set(held.members(second)):
         raise InputError(
             Fault.DUPLICATE("'{first}' and '{second}' are the same setting", first=first, second=second),
-            hint="Choose two different ones.",
+            hint=say("Choose two different ones."),
         )
     if points is None:
         points = 41 if len(model.compartments) <= 40 else 11
@@ -80,15 +82,24 @@ def contour(
         r0(held.set({first: across[0], second: up[0]}))
     notes = []
     if changes_with_time(model):
-        notes.append("The rates change with time; R0 is for the rates as they are at the start.")
+        notes.append(say("The rates change with time; R0 is for the rates as they are at the start."))
     if known.size < numbers.size:
-        notes.append(f"R0 does not exist at {numbers.size - known.size} of the {numbers.size} points.")
-    where = f"{first} from {across[0]:g} to {across[-1]:g} and {second} from {up[0]:g} to {up[-1]:g}"
-    side = "is below 1 in part" if known.min() < 1 <= known.max() else "never crosses 1"
-    summary = f"For {where}, R0 runs from {known.min():.4g} to {known.max():.4g}, and {side}."
-    return Contour(
-        first, second, across, up, numbers, _line(basic, grid, numbers), summary, tuple(notes), model
+        missing = numbers.size - known.size
+        notes.append(
+            say("R0 does not exist at {missing} of the {count} points.", missing=missing, count=numbers.size)
+        )
+    spans = [
+        say("{name} from {low:g} to {high:g}", name=name, low=values[0], high=values[-1])
+        for name, values in ((first, across), (second, up))
+    ]
+    template = (
+        "For {spans}, R0 runs from {low:.4g} to {high:.4g}, and is below 1 in part."
+        if known.min() < 1 <= known.max()
+        else "For {spans}, R0 runs from {low:.4g} to {high:.4g}, and never crosses 1."
     )
+    summary = say(template, spans=listed(spans), low=known.min(), high=known.max())
+    line = _line(basic, grid, numbers)
+    return Contour(first, second, across, up, numbers, line, summary, tuple(notes), model)
 
 
 def _line(

@@ -2,14 +2,16 @@
 
 import datetime
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from denguelab.analysis.elasticity_totals import total_derivatives
 from denguelab.analysis.reproduction import r0
 from denguelab.core.errors import ComputationError, InputError
+from denguelab.core.messages import say
 from denguelab.core.serial import fields_of
+from denguelab.core.words import listed
 from denguelab.engine.simulation import horizon_of
 from denguelab.model import Model
 from denguelab.model.labels import family_of
@@ -58,13 +60,13 @@ def elasticities(model: Model, until: float | str | datetime.date | None = None)
     together = len(model.constants) > _MOST_SETTINGS
     scaled = _groups(model.constants, together)
     shifted = _groups(model.controls, together)
-    notes = ["The model has many settings, so all the strata of each change together."] * together
+    notes = [say("The model has many settings, so all the strata of each change together.")] * together
     try:
         basic, remarks = _of_r0(model, scaled, shifted)
     except (InputError, ComputationError) as error:
         if horizon is None or not model.outcomes:
             raise
-        basic, remarks = None, [f"R0 is left out: {error.message}."]
+        basic, remarks = None, [say("R0 is left out: {cause}.", cause=error.message)]
     totals = _of_totals(model, horizon, scaled, shifted) if horizon and model.outcomes else {}
     return Elasticities(basic, totals, horizon, (*notes, *remarks, *_notes(model, totals)), model)
 
@@ -74,6 +76,10 @@ def _groups(names: Collection[str], together: bool) -> Groups:
     for name in names:
         groups.setdefault(family_of(name) if together else name, []).append(name)
     return groups
+
+
+def _first_of(names: Iterable[str]) -> str:
+    return listed(dict.fromkeys(names), last=", ")
 
 
 def _of_r0(model: Model, scaled: Groups, shifted: Groups) -> tuple[Sensitivity, list[str]]:
@@ -89,16 +95,18 @@ def _of_r0(model: Model, scaled: Groups, shifted: Groups) -> tuple[Sensitivity, 
         name for name, each in (*found.elasticities.items(), *found.derivatives.items()) if math.isinf(each)
     ]
     if jumps:
-        notes.append(
-            f"R0 jumps with any change in {', '.join(list(dict.fromkeys(jumps))[:8])}, "
-            "which would break a conserved total; it has no derivative there."
+        template = (
+            "R0 jumps with any change in {names}, which would break a conserved total; it has no derivative "
+            "there."
         )
+        notes.append(say(template, names=_first_of(jumps)))
     unknown = [name for name, each in found.derivatives.items() if math.isnan(each)]
     if unknown and basic:
-        notes.append(
-            f"R0 has no derivative in {', '.join(unknown[:8])}, which would bring in a population that is "
-            "now absent and could make R0 jump."
+        template = (
+            "R0 has no derivative in {names}, which would bring in a population that is now absent and "
+            "could make R0 jump."
         )
+        notes.append(say(template, names=_first_of(unknown)))
     return found, notes
 
 
@@ -115,12 +123,12 @@ def _of_totals(model: Model, horizon: float, scaled: Groups, shifted: Groups) ->
 
 
 def _notes(model: Model, totals: Mapping[str, Sensitivity]) -> Iterator[str]:
-    derived = dict.fromkeys(map(family_of, model.derived))
-    if derived:
-        yield (
-            f"Derived parameters ({', '.join(list(derived)[:8])}{', ...' * (len(derived) > 8)}) follow those "
-            "that they are computed from. The elasticity of a derived one is for a change in it alone."
+    if model.derived:
+        template = (
+            "Derived parameters ({names}) follow those that they are computed from. The elasticity of a "
+            "derived one is for a change in it alone."
         )
+        yield say(template, names=_first_of(map(family_of, model.derived)))
     unsettled = dict.fromkeys(
         name
         for each in totals.values()
@@ -129,9 +137,10 @@ def _notes(model: Model, totals: Mapping[str, Sensitivity]) -> Iterator[str]:
         if math.isnan(slope)
     )
     if unsettled:
-        yield (
-            f"Some totals have no derivative in {', '.join(list(unsettled)[:8])}: "
-            "the two sides disagree, or neither lies within the model's ranges."
+        template = (
+            "Some totals have no derivative in {names}: the two sides disagree, or neither lies within the "
+            "model's ranges."
         )
+        yield say(template, names=_first_of(unsettled))
     if totals and model.schedules:
-        yield "For the totals, a scheduled setting changes inside its windows and outside them alike."
+        yield say("For the totals, a scheduled setting changes inside its windows and outside them alike.")

@@ -9,6 +9,8 @@ import numpy as np
 from denguelab.analysis.bifurcation import Bifurcation, Branch
 from denguelab.analysis.contour import Contour
 from denguelab.analysis.elasticity_table import Sensitivity
+from denguelab.analysis.equilibria.results import STABILITY
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.labels import family_of
@@ -16,8 +18,15 @@ from denguelab.report.blocks import Figure
 from denguelab.report.style import BLUE, COLOURS, GREY, INK, RED, label, legend, wrapped
 
 _MOST_BARS = 16
-_LINES = {True: ("-", "stable"), False: ("--", "unstable"), None: (":", "undecided")}
-_MARKS = {"threshold": "o", "invasion": "D", "fold": "s", "hopf": "^", "branch point": "X"}
+_DASHES = {True: "-", False: "--", None: ":"}
+# The marker and the name of each kind.
+SPECIAL_POINTS = {
+    "threshold": ("o", marked("threshold")),
+    "invasion": ("D", marked("invasion")),
+    "fold": ("s", marked("fold")),
+    "hopf": ("^", marked("Hopf point")),
+    "branch point": ("X", marked("branch point")),
+}
 
 
 def axis_title(model: Model, name: str) -> str:
@@ -57,24 +66,21 @@ def _draw_branches(axes: Any, result: Bifurcation, place: Any) -> None:
     for branch in result.branches:
         if free and branch.kind in ("trivial", "disease-free") and branch.title != free:
             continue
-        title = branch.kind if many else branch.title
+        title = say(branch.kind) if many else branch.title
         if title not in colours:
             colours[title] = INK if branch.kind == "disease-free" else COLOURS[len(colours) % len(COLOURS)]
             axes.plot([], [], color=colours[title], linewidth=5, label=label(title))
         across, up = place(np.array(branch.values)), _height(branch.states, names)
         for stable, part in _stretches(branch):
-            axes.plot(
-                across[part], up[part], _LINES[stable][0], color=colours[title], zorder=2 + bool(stable)
-            )
-    for stable, (dashes, words) in _LINES.items():
+            axes.plot(across[part], up[part], _DASHES[stable], color=colours[title], zorder=2 + bool(stable))
+    for stable, dashes in _DASHES.items():
         if any(stable in each.stable for each in result.branches):
-            axes.plot([], [], dashes, color=GREY, label=words)
-    for kind, marker in _MARKS.items():
+            axes.plot([], [], dashes, color=GREY, label=say(STABILITY[stable]))
+    for kind, (marker, words) in SPECIAL_POINTS.items():
         if points := [each for each in result.points if each.kind == kind]:
             across = place(np.array([each.value for each in points]))
             up = np.array([_height(each.state, names) for each in points])
-            words = kind.replace("hopf", "Hopf point")
-            axes.plot(across, up, marker, color=INK, markerfacecolor="white", zorder=4, label=words)
+            axes.plot(across, up, marker, color=INK, markerfacecolor="white", zorder=4, label=say(words))
 
 
 def bifurcation_figure(result: Bifurcation) -> Figure:
@@ -83,20 +89,26 @@ def bifurcation_figure(result: Bifurcation) -> Figure:
     steps = np.diff(numbers)[np.diff(values) > 1e-9 * (result.high - result.low)]
     monotone = len(steps) > 0 and bool((steps >= 0).all() or (steps <= 0).all())
     close_up = monotone and bool(numbers.min() < 1 < numbers.max())
-    summed = listed(dict.fromkeys(map(family_of, plotted(result.model))), 6)
+    summed = list(dict.fromkeys(map(family_of, plotted(result.model))))
+
+    terms = summed if len(summed) <= 6 else [*summed[:5], say("{count:,} more", count=len(summed) - 5)]
 
     def draw(figure: Any) -> None:
         panels = np.atleast_1d(figure.subplots(1, 1 + close_up))
         _draw_branches(panels[0], result, lambda each: each)
         panels[0].set(xlim=(result.low, result.high), xlabel=axis_title(result.model, result.name))
-        panels[0].set_ylabel(wrapped(summed.replace(" and ", " + ").replace(", ", " + "), 36))
+        panels[0].set_ylabel(wrapped(" + ".join(terms), 36))
         panels[0].locator_params(axis="x", nbins=5)
         if close_up:
             _draw_close_up(panels[1], result, values, numbers)
         legend(figure, panels[0])
 
-    second = " The right panel is a closer look, against R0." * close_up
-    return Figure("bifurcation", f"Equilibria as {result.name} varies: the total of {summed}.{second}", draw)
+    sentences = [
+        say("Equilibria as {name} varies: the total of {terms}.", name=result.name, terms=listed(terms))
+    ]
+    if close_up:
+        sentences.append(say("The right panel is a closer look, against R0."))
+    return Figure("bifurcation", " ".join(sentences), draw)
 
 
 def _draw_close_up(axes: Any, result: Bifurcation, values: np.ndarray, numbers: np.ndarray) -> None:
@@ -126,12 +138,16 @@ def tornado(name: str, subject: str, sensitivity: Sensitivity) -> Figure:
         axes.set_yticks(range(len(shown)), [label(each, 30) for each, _ in shown])
         reach = 1.2 * max(map(abs, shares))
         axes.set(xlim=(-reach, reach), ylim=(len(shown) - 0.4, -0.6))
-        axes.set_xlabel(f"% change in {label(subject, 50)} for a rise of 1%")
+        axes.set_xlabel(say("% change in {subject} for a rise of 1%", subject=label(subject, 50)))
         axes.axvline(0, color=INK, linewidth=0.8)
         axes.grid(axis="y", visible=False)
 
-    cut = f" These are the largest {len(shown)} of {len(ranked)}." * (len(shown) < len(ranked))
-    return Figure(name, f"Elasticities of {subject}.{cut}", draw, (7.0, 0.9 + 0.21 * len(shown)))
+    sentences = [say("Elasticities of {subject}.", subject=subject)]
+    if len(shown) < len(ranked):
+        sentences.append(
+            say("These are the largest {shown} of {count}.", shown=len(shown), count=len(ranked))
+        )
+    return Figure(name, " ".join(sentences), draw, (7.0, 0.9 + 0.21 * len(shown)))
 
 
 def contour_figure(result: Contour) -> Figure:
@@ -148,10 +164,13 @@ def contour_figure(result: Contour) -> Figure:
         if all(
             len(own) == 1 and side[0] <= min(own) <= side[-1] for own, side in zip(now, grid, strict=False)
         ):
-            axes.plot(*map(min, now), "o", color=INK, markerfacecolor="white", clip_on=False, label="as set")
+            axes.plot(
+                *map(min, now), "o", color=INK, markerfacecolor="white", clip_on=False, label=say("as set")
+            )
         axes.set(xlabel=axis_title(model, result.first), ylabel=axis_title(model, result.second))
         axes.grid(visible=False)
         axes.locator_params(axis="x", nbins=5)
         legend(figure, axes)
 
-    return Figure("contour", f"R0 over {result.first} and {result.second}.", draw, (6.4, 4.8))
+    caption = say("R0 over {first} and {second}.", first=result.first, second=result.second)
+    return Figure("contour", caption, draw, (6.4, 4.8))

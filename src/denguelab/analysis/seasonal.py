@@ -10,6 +10,7 @@ import numpy as np
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.reproduction import r0
 from denguelab.core.errors import ComputationError, Fault, InputError
+from denguelab.core.messages import formatted, marked, say
 from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.solver import checked_times
@@ -22,8 +23,10 @@ from denguelab.model.structure import DAYS_IN
 if TYPE_CHECKING:
     import pandas as pd
 
-BY_DATE = "R0 on a date is what R0 would be if that day's conditions lasted. It shows the season of risk."
-PERIODIC = (
+BY_DATE = marked(
+    "R0 on a date is what R0 would be if that day's conditions lasted. It shows the season of risk."
+)
+PERIODIC = marked(
     "The periodic R0 takes the seasons together: infection can persist from year to year if it is above 1."
 )
 
@@ -48,14 +51,23 @@ class SeasonalR0:
         lines = []
         if np.isfinite(self.by_date).any():
             low, high = (
-                f"{self.by_date[at]:.3g} {when(self.model, self.times[at])}"
+                f"{formatted(self.by_date[at], '.3g')} {when(self.model, self.times[at])}"
                 for at in (np.nanargmin(self.by_date), np.nanargmax(self.by_date))
             )
-            lines += [f"R0 by date runs from {low} to {high}.", BY_DATE]
+            lines += [say("R0 by date runs from {low} to {high}.", low=low, high=high), say(BY_DATE)]
         if self.periodic is not None:
-            cycle = f" ({self.per_cycle:.4g} for each cycle from person to person)" if self.per_cycle else ""
-            length = f"{self.period:.6g} {self.model.time_unit}{'s' * (self.period != 1)}"
-            lines += [f"The periodic R0, over {length}, is {self.periodic:.4g}{cycle}.", PERIODIC]
+            template = (
+                "The periodic R0, over {length}, is {r0:.4g} ({per_cycle:.4g} for each cycle from person to "
+                "person)."
+                if self.per_cycle
+                else "The periodic R0, over {length}, is {r0:.4g}."
+            )
+            length = say(
+                "1 {unit}" if self.period == 1 else "{period:.6g} {unit}s",
+                period=self.period,
+                unit=self.model.time_unit,
+            )
+            lines += [say(template, length=length, r0=self.periodic, per_cycle=self.per_cycle), say(PERIODIC)]
         return [*lines, *self.notes]
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -71,7 +83,7 @@ class SeasonalR0:
             "per_cycle": self.per_cycle,
             "period": self.period,
             "by_date": self._rows(),
-            "notes": [BY_DATE, PERIODIC, *self.notes],
+            "notes": [say(BY_DATE), say(PERIODIC), *self.notes],
         }
 
     def to_frame(self) -> "pd.DataFrame":
@@ -175,20 +187,23 @@ def seasonal_r0(
     generation = NextGeneration(model)
     by_date = generation.basic(time=grid)
     periodic, notes = None, []
-    if np.isnan(by_date).any():
-        notes.append(f"R0 does not exist on {np.isnan(by_date).sum()} of the {len(grid)} dates.")
+    if missing := int(np.isnan(by_date).sum()):
+        notes.append(
+            say("R0 does not exist on {missing} of the {count} dates.", missing=missing, count=len(grid))
+        )
     first, last = _covered(model)
     if first > 0 or last < period:
-        notes.append(
-            "There is no periodic R0: the inputs do not cover a "
-            f"period of {period:.6g} {model.time_unit}s from the start."
+        template = (
+            "There is no periodic R0: the inputs do not cover a period of {period:.6g} {unit}s from the "
+            "start."
         )
+        notes.append(say(template, period=period, unit=model.time_unit))
     else:
         try:
             periodic = periodic_r0(generation, period)
             notes += _assumptions(model, periods, period)
         except ComputationError as error:
-            notes.append(f"There is no periodic R0: {error.message}.")
+            notes.append(say("There is no periodic R0: {cause}.", cause=error.message))
     alternates = (
         periodic and np.isfinite(by_date).any() and r0(model, at=grid[np.nanargmax(by_date)]).per_cycle
     )
@@ -198,9 +213,10 @@ def seasonal_r0(
 
 def _assumptions(model: Model, periods: Sequence[float | None], period: float) -> Iterator[str]:
     if not _divides(periods, period):
-        yield (
-            f"The conditions do not repeat by themselves, so the periodic R0 is for their first {period:.6g} "
-            f"{model.time_unit}(s), repeated for ever."
+        template = (
+            "The conditions do not repeat by themselves, so the periodic R0 is for their first {period:.6g} "
+            "{unit}(s), repeated for ever."
         )
+        yield say(template, period=period, unit=model.time_unit)
     if model.events:
-        yield "Events are left out of both numbers."
+        yield say("Events are left out of both numbers.")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.analysis.seasonal import SeasonalR0
+from denguelab.core.messages import say
 from denguelab.report.blocks import Block, Figure, Section, Table, Text
 from denguelab.report.style import BLUE, GREY, RED, legend, time_axis, time_values
 
@@ -14,9 +15,11 @@ def section(seasonal: SeasonalR0) -> Section:
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
-        axes.plot(time_values(model, seasonal.times), seasonal.by_date, color=BLUE, label="R0 on that date")
+        axes.plot(
+            time_values(model, seasonal.times), seasonal.by_date, color=BLUE, label=say("R0 on that date")
+        )
         if seasonal.periodic is not None:
-            axes.axhline(seasonal.periodic, color=RED, linestyle="--", label="periodic R0")
+            axes.axhline(seasonal.periodic, color=RED, linestyle="--", label=say("periodic R0"))
         axes.axhline(1, color=GREY, linewidth=1, linestyle=":")
         axes.set_ylim(bottom=0)
         axes.set_ylabel("R0")
@@ -24,12 +27,13 @@ def section(seasonal: SeasonalR0) -> Section:
         legend(figure, axes)
 
     # The scenarios' table looks at other times, and daily weather gives it other extremes.
-    sampled = f"R0 is taken at {len(seasonal.times):,} times here, and may go higher or lower between them."
+    template = "R0 is taken at {count:,} times here, and may go higher or lower between them."
+    sampled = say(template, count=len(seasonal.times))
     blocks: list[Block] = [Text(" ".join([*seasonal.summary(), *[sampled] * bool(model.inputs)]))]
     if np.isfinite(seasonal.by_date).any():
         rows = [tuple(row.values()) for row in seasonal.to_dict()["by_date"]]
         blocks += [
-            Figure("seasonal-r0", "R0 of the baseline through the seasons.", draw, (8.0, 3.0)),
-            Table("seasonal-r0", "R0 by date", ("time", "date", "r0"), rows, 0),
+            Figure("seasonal-r0", say("R0 of the baseline through the seasons."), draw, (8.0, 3.0)),
+            Table("seasonal-r0", say("R0 by date"), ("time", "date", "r0"), rows, 0),
         ]
-    return Section("R0 through the seasons", blocks)
+    return Section(say("R0 through the seasons"), blocks)

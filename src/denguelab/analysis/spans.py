@@ -6,6 +6,7 @@ from contextlib import suppress
 from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.threshold import threshold
 from denguelab.core.errors import ComputationError, Fault, InputError
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.validation import bounds, check_value
@@ -29,7 +30,7 @@ def span(model: Model, name: str, low: End = None, high: End = None) -> tuple[fl
             Fault.OUT_OF_RANGE(
                 "'{name}' cannot run from {first:g} to {last:g}", name=name, first=first, last=last
             ),
-            hint="Give a low end, and a high end above it.",
+            hint=say("Give a low end, and a high end above it."),
         )
     return first, last
 

@@ -1,7 +1,7 @@
 """The value of one setting at which R0 is 1."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from typing import Any
@@ -15,13 +15,13 @@ from denguelab.analysis.reproduction import r0
 from denguelab.analysis.seasonal import is_seasonal, seasonal_r0
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.core.errors import DenguelabError
+from denguelab.core.messages import formatted, say
 from denguelab.core.notebook import paragraphs
 from denguelab.model import Model
 from denguelab.model.validation import bounds
 
 _POINTS = 65
 _LARGEST_SEASONAL, _DOUBLINGS = 40, 8
-_HELD_STILL = " The rates change with time; this holds for the rates as they are at the start."
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,10 @@ def threshold(model: Model, name: str) -> Threshold:
         return found
     periodic = _through_the_seasons(model, found)
     if periodic is None:
-        return replace(found, reason=f"{found.reason} No value was found at which the periodic R0 is 1.")
-    seasons = f"Over the seasons together, the periodic R0 is 1 at {name} = {periodic:.4g}."
+        seasons = say("No value was found at which the periodic R0 is 1.")
+    else:
+        template = "Over the seasons together, the periodic R0 is 1 at {name} = {value:.4g}."
+        seasons = say(template, name=name, value=periodic)
     return replace(found, reason=f"{found.reason} {seasons}", periodic=periodic)
 
 
@@ -108,28 +110,37 @@ def _at_the_start(model: Model, name: str) -> Threshold:
     def excess(value: float) -> float:
         return float(generation.basic({name: [value]})[0] - 1)
 
-    found: list[tuple[float, str]] = []
-    jumps: list[tuple[float, str]] = []
+    # Where R0 passes 1, and whether it falls there.
+    found: dict[float, bool] = {}
+    jumps: dict[float, bool] = {}
     for index in np.flatnonzero((numbers[:-1] < 1) != (numbers[1:] < 1)):
         low, high = grid[index : index + 2]
         root = _root(excess, low, high, xtol=1e-14 * (high - low), rtol=1e-14)
-        side = "above" if numbers[index + 1] < 1 else "below"
+        falls = bool(numbers[index + 1] < 1)
         if abs(excess(root)) < 1e-6:
-            found.append((root, side))
+            found[root] = falls
         else:
-            jumps.append((float(low if abs(root - low) < 1e-9 * (high - low) else root), side))
-    leaps = tuple(each for each, _ in jumps)
-    held_still = _HELD_STILL * changes_with_time(model)
-    if not found:
-        reason = _why_none(name, grid, numbers, jumps)
+            jumps[float(low if abs(root - low) < 1e-9 * (high - low) else root)] = falls
+    value = min(found, key=lambda each: abs(each - present), default=None)
+    if value is None:
+        sentences = [_why_none(name, grid, numbers, jumps)]
         if uninfected_events(model, model.members(name)):
-            reason += " Events are left out of R0, so compare runs to see what they do."
-        return Threshold(name, None, reason + held_still, (), searched, leaps)
-    value, side = min(found, key=lambda each: abs(each[0] - present))
-    reason = f"R0 is 1 at {name} = {value:.6g}, and below 1 just {side} that value."
+            sentences.append(say("Events are left out of R0, so compare runs to see what they do."))
+    else:
+        template = (
+            "R0 is 1 at {name} = {value:.6g}, and below 1 just above that value."
+            if found[value]
+            else "R0 is 1 at {name} = {value:.6g}, and below 1 just below that value."
+        )
+        sentences = [say(template, name=name, value=value)]
     if len(found) > 1:
-        reason += f" It crosses 1 at each of {', '.join(f'{each:.6g}' for each, _ in found)}."
-    return Threshold(name, value, reason + held_still, tuple(each for each, _ in found), searched, leaps)
+        values = ", ".join(formatted(each, ".6g") for each in found)
+        sentences.append(say("It crosses 1 at each of {values}.", values=values))
+    if changes_with_time(model):
+        sentences.append(
+            say("The rates change with time; this holds for the rates as they are at the start.")
+        )
+    return Threshold(name, value, " ".join(sentences), tuple(found), searched, tuple(jumps))
 
 
 def _grid(low: float, high: float, present: float) -> np.ndarray:
@@ -144,15 +155,28 @@ def _grid(low: float, high: float, present: float) -> np.ndarray:
     return np.unique(np.append(points[np.isfinite(points) & (points >= low) & (points <= high)], present))
 
 
-def _why_none(name: str, grid: np.ndarray, numbers: np.ndarray, jumps: list[tuple[float, str]]) -> str:
-    start = f"No {name} from {grid[0]:g} to {grid[-1]:g} brings R0 to 1"
+def _why_none(name: str, grid: np.ndarray, numbers: np.ndarray, jumps: Mapping[float, bool]) -> str:
     if jumps:
-        value, side = jumps[0]
-        return f"R0 jumps across 1 at {name} = {value:.6g}, and is below 1 just {side} that value."
+        value, falls = next(iter(jumps.items()))
+        template = (
+            "R0 jumps across 1 at {name} = {value:.6g}, and is below 1 just above that value."
+            if falls
+            else "R0 jumps across 1 at {name} = {value:.6g}, and is below 1 just below that value."
+        )
+        return say(template, name=name, value=value)
     if np.ptp(numbers) <= 1e-9 * numbers.max():
-        return f"{start}: R0 is {numbers[0]:.6g} whatever its value."
-    side, extreme = ("above", "lowest") if numbers[0] >= 1 else ("below", "highest")
-    index = numbers.argmin() if side == "above" else numbers.argmax()
-    return (
-        f"{start}: it stays {side} 1, and is {extreme}, {numbers[index]:.6g}, at {name} = {grid[index]:.6g}."
-    )
+        at = 0
+        template = "No {name} from {low:g} to {high:g} brings R0 to 1: R0 is {r0:.6g} whatever its value."
+    elif numbers[0] >= 1:
+        at = int(numbers.argmin())
+        template = (
+            "No {name} from {low:g} to {high:g} brings R0 to 1: it stays above 1, and is lowest, {r0:.6g}, "
+            "at {name} = {value:.6g}."
+        )
+    else:
+        at = int(numbers.argmax())
+        template = (
+            "No {name} from {low:g} to {high:g} brings R0 to 1: it stays below 1, and is highest, {r0:.6g}, "
+            "at {name} = {value:.6g}."
+        )
+    return say(template, name=name, low=grid[0], high=grid[-1], r0=numbers[at], value=grid[at])

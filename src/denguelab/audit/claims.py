@@ -18,6 +18,7 @@ from decimal import Decimal
 import numpy as np
 
 from denguelab.audit.paper import Paper
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.rules import read_range, text_of
 from denguelab.model.tables import one_of
@@ -80,8 +81,8 @@ def _scattered(paper: Paper, changes: Mapping[str, Node]) -> Iterator[dict[str, 
 
 def _range_text(low: float, high: float) -> str:
     if low == -math.inf or high == math.inf:
-        return f"at most {high:g}" if low == -math.inf else f"at least {low:g}"
-    return f"{low:g} to {high:g}"
+        return say("at most {high:g}", high=high) if low == -math.inf else say("at least {low:g}", low=low)
+    return say("{low:g} to {high:g}", low=low, high=high)
 
 
 def _compared(paper: Paper, fields: Fields) -> tuple[Value, Value, bool]:
@@ -118,13 +119,16 @@ def _changed(fields: Fields, changes: Fields) -> dict[str, Node]:
 def _judged(paper: Paper, fields: Fields, title: str) -> Claim:
     published, computed, agrees = _compared(paper, fields)
     verdict, cause = (
-        (REPRODUCED, "") if agrees else (DIFFERS, text_of(fields, "cause") or "The cause is unknown.")
+        (REPRODUCED, "") if agrees else (DIFFERS, text_of(fields, "cause") or say("The cause is unknown."))
     )
     reading: tuple[Value | None, Value | None, bool | None] = (None, None, None)
     if "assumed" in fields and fields["assumed"].flag():
-        holds = "holds" if agrees else "does not hold"
         verdict = NOT_CHECKABLE
-        cause = f"The values are assumed, since none are published. With ours it {holds}."
+        cause = say(
+            "The values are assumed, since none are published. With ours it holds."
+            if agrees
+            else "The values are assumed, since none are published. With ours it does not hold."
+        )
     elif not agrees and "reading" in fields:
         reading = _compared(paper, _changed(fields, fields["reading"].fields(_KEYS)))
     where, note = text_of(fields, "where"), text_of(fields, "note")
@@ -138,4 +142,8 @@ def judge(paper: Paper, node: Node) -> Iterator[Claim]:
     for row in fields.get("rows", Node(None)).items():
         own = row.fields(_KEYS, required=["set"])
         setting = ", ".join(f"{name} = {each.text()}" for name, each in own["set"].entries().items())
-        yield _judged(paper, _changed(fields, own), f"{fields['claim'].text()}, at {setting}")
+        yield _judged(
+            paper,
+            _changed(fields, own),
+            say("{claim}, at {setting}", claim=fields["claim"].text(), setting=setting),
+        )

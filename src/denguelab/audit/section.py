@@ -14,6 +14,7 @@ from denguelab.audit import trials
 from denguelab.audit.claims import DIFFERS, NOT_CHECKABLE, REPRODUCED, Claim, Value
 from denguelab.audit.figures import Curves, Redrawn
 from denguelab.audit.papers import Audit
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed, number
 from denguelab.model import Model
 from denguelab.report.blocks import Block, Figure, Heading, Items, Page, Section, Shown, Table, Text
@@ -21,10 +22,10 @@ from denguelab.report.style import BLUE, GREY, RED, SKY, legend, line_style, tim
 from denguelab.uncertainty.figures import panel_grid
 
 _VERDICTS = {
-    REPRODUCED: "reproduced",
-    trials.CALIBRATED: "met by calibration",
-    DIFFERS: "different",
-    NOT_CHECKABLE: "not checkable",
+    REPRODUCED: marked("reproduced"),
+    trials.CALIBRATED: marked("met by calibration"),
+    DIFFERS: marked("different"),
+    NOT_CHECKABLE: marked("not checkable"),
 }
 
 
@@ -42,10 +43,13 @@ def explanation(claim: Claim) -> str:
     """The cause of a difference, and what comes of testing it."""
     if claim.explained is None:
         return claim.cause
-    sides = f"{value_text(claim.published_as_read)} against {value_text(claim.computed_as_read)}"
-    return (
-        f"{claim.cause} With that change the two {'agree' if claim.explained else 'still differ'}: {sides}."
+    template = (
+        "{cause} With that change the two agree: {published} against {computed}."
+        if claim.explained
+        else "{cause} With that change the two still differ: {published} against {computed}."
     )
+    published, computed = value_text(claim.published_as_read), value_text(claim.computed_as_read)
+    return say(template, cause=claim.cause, published=published, computed=computed)
 
 
 def _verdict(claim: Claim) -> str:
@@ -54,10 +58,10 @@ def _verdict(claim: Claim) -> str:
     )
 
 
-def tally(claims: Sequence[Claim]) -> str:
+def tally(claims: Sequence[Claim], template: str = marked("{count} claims: {verdicts}.")) -> str:
     counts = Counter(map(_verdict, claims))
-    parts = (f"{counts[key]} {word}" for key, word in _VERDICTS.items() if counts[key])
-    return f"{len(claims)} claims: {listed(parts)}."
+    verdicts = listed(f"{counts[key]} {say(word)}" for key, word in _VERDICTS.items() if counts[key])
+    return say(template, count=len(claims), verdicts=verdicts)
 
 
 def _curves_figure(model: Model, curves: Curves) -> Figure:
@@ -95,32 +99,35 @@ def _paper_blocks(result: Audit, name: str) -> Iterator[Block]:
     rows = [
         (each.claim, each.where, _cell(each.published), _cell(each.computed), each.verdict) for each in claims
     ]
-    caption = "A formula is shown at the values that the claim is tested with."
-    yield Table("", caption, ("Claim", "Where", "Published", "Computed", "Verdict"), rows, 200)
+    caption = say("A formula is shown at the values that the claim is tested with.")
+    yield Table(
+        "", caption, list(map(say, ("Claim", "Where", "Published", "Computed", "Verdict"))), rows, 200
+    )
     if differences := [
         f"{each.claim} ({each.where}). {explanation(each)}" for each in claims if each.verdict == DIFFERS
     ]:
-        yield from (Heading("The differences"), Items(differences))
+        yield from (Heading(say("The differences")), Items(differences))
     remarks = [
         f"{each.claim}. {each.note or each.cause}"
         for each in claims
         if each.note or each.verdict == NOT_CHECKABLE
     ]
     if remarks:
-        yield from (Heading("Remarks"), Items(remarks))
-    yield Heading("The figures, redrawn from the equations")
+        yield from (Heading(say("Remarks")), Items(remarks))
+    yield Heading(say("The figures, redrawn from the equations"))
     yield from (_figure(name, model, each) for each in result.figures[name])
 
 
 def _trial_blocks(claims: Sequence[Claim]) -> Iterator[Block]:
     checks = [each for each in claims if each.kind != trials.CALIBRATED]
-    yield Text(
+    template = marked(
         "Each trial is simulated by its own design. Where our values were calibrated to a trial, agreement "
-        f"is no evidence for them. The independent checks are {tally(checks)}"
+        "is no evidence for them. The independent checks are {count} claims: {verdicts}."
     )
+    yield Text(tally(checks, template))
     rows = [(each.claim, each.where, each.kind, each.verdict, each.note) for each in claims]
-    caption = "A trial is reproduced if our median lies within its 95% interval."
-    yield Table("", caption, ("Claim", "Where", "Kind", "Verdict", "Result"), rows)
+    caption = say("A trial is reproduced if our median lies within its 95% interval.")
+    yield Table("", caption, list(map(say, ("Claim", "Where", "Kind", "Verdict", "Result"))), rows)
 
 
 def _verdicts_figure(claims: Sequence[Claim]) -> Figure:
@@ -131,12 +138,12 @@ def _verdicts_figure(claims: Sequence[Claim]) -> Figure:
         axes, left = figure.subplots(), np.zeros(len(models))
         for (verdict, words), colour in zip(_VERDICTS.items(), (BLUE, SKY, RED, GREY), strict=True):
             if any(own := [counts[model, verdict] for model in models]):
-                axes.barh(models, own, left=left, color=colour, label=words)
+                axes.barh(models, own, left=left, color=colour, label=say(words))
                 left += own
-        axes.set(xlabel="claims", ylim=(len(models) - 0.5, -0.5))
+        axes.set(xlabel=say("claims"), ylim=(len(models) - 0.5, -0.5))
         legend(figure, axes)
 
-    return Figure("verdicts", "The verdicts for each model.", draw, (8.0, 1.1 + 0.3 * len(models)))
+    return Figure("verdicts", say("The verdicts for each model."), draw, (8.0, 1.1 + 0.3 * len(models)))
 
 
 def page(result: Audit) -> Page:
@@ -145,19 +152,21 @@ def page(result: Audit) -> Page:
         for each in result.claims
     ]
     lead: list[Block] = [
-        Text(f"We recomputed {tally(result.claims)}", strong=True),
+        Text(tally(result.claims, marked("We recomputed {count} claims: {verdicts}.")), strong=True),
         _verdicts_figure(result.claims),
         Text(
-            "A number is compared to its printed digits. A formula is compared with the numerical result at "
-            "several sets of values. For a statement in words, the bounds are our reading of it."
+            say(
+                "A number is compared to its printed digits. A formula is compared with the numerical result "
+                "at several sets of values. For a statement in words, the bounds are our reading of it."
+            )
         ),
-        Table("claims", "every claim and verdict", [each.name for each in fields(Claim)], rows, 0),
+        Table("claims", say("every claim and verdict"), [each.name for each in fields(Claim)], rows, 0),
     ]
     sections = [
         Section(f"{paper.model.name} ({name})", list(_paper_blocks(result, name)))
         for name, paper in result.papers.items()
     ]
     if tried := [each for each in result.claims if each.model == trials.MODEL]:
-        sections.append(Section("The field trials of the measures", list(_trial_blocks(tried))))
+        sections.append(Section(say("The field trials of the measures"), list(_trial_blocks(tried))))
     subjects = listed(dict.fromkeys(each.model for each in result.claims))
-    return Page("The published results, recomputed", f"{subjects}.", lead, sections)
+    return Page(say("The published results, recomputed"), f"{subjects}.", lead, sections)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from denguelab.audit.claims import DIFFERS, REPRODUCED, Claim
+from denguelab.core.messages import say
 from denguelab.library import built_in
 from denguelab.measures.catalogue import read_catalogue
 from denguelab.measures.effects import Use
@@ -61,10 +62,11 @@ def trial_claims() -> Iterator[Claim]:
     every = trials()
     for trial, (efficacy, _) in zip(every, efficacies(every), strict=True):
         (middle, low, high), ours = numbers(trial["published"]), interval_of(efficacy)
-        both = (
-            f"We get {ours.median:.0%} ({ours.low:.0%} to {ours.high:.0%}), and the trial {middle:.1%} "
-            f"({low:.1%} to {high:.1%})."
+        template = (
+            "We get {median:.0%} ({low:.0%} to {high:.0%}), and the trial {estimate:.1%} ({lower:.1%} to "
+            "{upper:.1%})."
         )
+        both = say(template, **vars(ours), estimate=middle, lower=low, upper=high)
         agrees, note = low <= ours.median <= high, text_of(trial, "note")
         yield Claim(
             MODEL,
@@ -73,7 +75,7 @@ def trial_claims() -> Iterator[Claim]:
             middle,
             round(ours.median, 3),
             REPRODUCED if agrees else DIFFERS,
-            "" if agrees else "Our median is outside the trial's interval.",
+            "" if agrees else say("Our median is outside the trial's interval."),
             f"{both} {note}".strip(),
             kind=trial["kind"].text(),
         )

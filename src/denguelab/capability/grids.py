@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.printing import number_text
 
@@ -43,7 +44,7 @@ def read_grid(node: Node) -> Grid:
     if not levels or not count:
         raise node.key_error(
             Fault.MISSING("the grid {label} has no levels", label=node.label),
-            "List them, as in `c: [0, 0.05, 0.1]`.",
+            say("List them, as in `c: [0, 0.05, 0.1]`."),
         )
     if count > MOST_POINTS:
         raise node.key_error(
@@ -53,7 +54,7 @@ def read_grid(node: Node) -> Grid:
                 count=count,
                 most_points=MOST_POINTS,
             ),
-            "Use fewer levels, or dl.ensemble from Python.",
+            say("Use fewer levels, or dl.ensemble from Python."),
         )
     return Grid(levels, fixed)
 

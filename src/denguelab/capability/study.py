@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from denguelab.capability.grids import Grid, read_grid
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.engine.simulation import horizon_of
 from denguelab.formats.loading import find, load, with_inputs
 from denguelab.model import Model, Quantity
@@ -80,7 +81,9 @@ class Study:
     @property
     def horizon(self) -> float:
         if self.until is None:
-            raise InputError(Fault.MISSING("the study has no end"), hint="Give `until`, as a time or a date.")
+            raise InputError(
+                Fault.MISSING("the study has no end"), hint=say("Give `until`, as a time or a date.")
+            )
         return self.until
 
     def scenario_models(self, varied: Collection[str] = ()) -> dict[str, Model]:
@@ -114,7 +117,7 @@ def read_study(study: StudySource, keys: Collection[str], place: Placing) -> Stu
     if "compartments" in document.entries():
         raise document.error(
             Fault.WRONG_TYPE("this is a model file, not a study file"),
-            "A study names a model and says what to compare; `denguelab new` writes one to start from.",
+            say("A study names a model and says what to compare; `denguelab new` writes one to start from."),
         )
     fields: Keys = document.fields(keys, required=["model"])
     check_format(document, FORMAT)
@@ -122,7 +125,8 @@ def read_study(study: StudySource, keys: Collection[str], place: Placing) -> Stu
     model, fields = _placed(model or _named_model(fields["model"], folder), fields, folder, place)
     if "until" not in fields and "fit" not in fields:
         raise document.error(
-            Fault.MISSING("the study has no end"), "Add `until`, as a time or a date, such as `until: 365`."
+            Fault.MISSING("the study has no end"),
+            say("Add `until`, as a time or a date, such as `until: 365`."),
         )
     opened = Study(
         name=fields["name"].text() if "name" in fields else model.name,
@@ -183,11 +187,12 @@ def _new_names(model: Model, block: Node | None) -> dict[str, Node]:
         if name in model.names or name in model.families:
             raise node.key_error(
                 Fault.DUPLICATE("the model already has a '{name}'", name=name),
-                "Change a value under `set`, or choose another name.",
+                say("Change a value under `set`, or choose another name."),
             )
         if not NAME.fullmatch(name):
             raise node.key_error(
-                Fault.BAD_NAME("'{name}' cannot be a name", name=name), "A name is letters, digits and _."
+                Fault.BAD_NAME("'{name}' cannot be a name", name=name),
+                say("A name is letters, digits and _."),
             )
     return entries
 
@@ -197,7 +202,7 @@ def _scenarios(block: Node) -> dict[str, Changes]:
     if scenarios.get(BASELINE):
         raise block.entries()[BASELINE].key_error(
             Fault.CONFLICT("the baseline is the model as it is, and always runs"),
-            "Move these values to `set`, or give the scenario another name.",
+            say("Move these values to `set`, or give the scenario another name."),
         )
     return {BASELINE: {}, **scenarios}
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from denguelab.capability.protocol import Run
+from denguelab.core.cautions import Caution
 from denguelab.fitting import diagnostics
 from denguelab.fitting.averted import burdens
 from denguelab.fitting.backtest import backtest
@@ -35,7 +36,7 @@ def run(options: Options, run: Run) -> tuple[Fit, Run]:
     pressed = list(diagnostics.bounds(posterior))
     reasons = (
         *diagnostics.convergence(posterior),
-        *(FitCaution(Code.CASE_FILE, each.template, each.arguments) for each in options.series.cautions),
+        *(Caution(Code.CASE_FILE, each.template, each.arguments) for each in options.series.cautions),
         *diagnostics.misfit(problem, agreement),
         *diagnostics.identifiability(unidentified(posterior, seed), pressed),
         *pressed,
@@ -55,7 +56,7 @@ def run(options: Options, run: Run) -> tuple[Fit, Run]:
         scenarios=burdens(posterior, others, models, until, min(drawn.draws, _MOST_DRAWS), seed),
         projection=project(posterior, ahead, seed) if ahead.steps else None,
         backtest=tested,
-        cautions=reasons,
+        cautions=tuple(FitCaution(**vars(each)) for each in reasons),
         notes=options.notes,
     )
     fitted = replace(study, model=model, until=until)

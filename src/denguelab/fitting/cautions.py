@@ -1,6 +1,5 @@
 """The codes of the cautions about a fit."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
 from denguelab.core.cautions import Caution
@@ -25,12 +24,14 @@ class Code(StrEnum):
 MISSES = (Code.MISFIT, Code.BOUND, Code.SEROSURVEY)
 
 
-@dataclass(frozen=True)
 class FitCaution(Caution):
-    """`names` are the unknowns at issue."""
-
-    names: tuple[str, ...] = ()
+    """A caution as a fit's `doubts` give it."""
 
     @property
     def kind(self) -> str:
         return str(self.code)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The unknowns at issue."""
+        return tuple(self.arguments.get("unknowns", ()))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.fitting.backtest import Backtest
 from denguelab.fitting.problem import DAY
 from denguelab.fitting.result import Fit
@@ -41,10 +42,15 @@ def _stepped(axes: Any, rows: Sequence[CaseRow], quantiles: np.ndarray, colour: 
     _bands(axes, times, np.insert(quantiles.repeat(2, axis=1), gaps, np.nan, axis=1), colour, name)
 
 
-def _scales(rows: Sequence[CaseRow]) -> tuple[np.ndarray, str]:
-    """What to multiply each count by. Intervals of very different lengths are drawn as rates."""
+def _scales(rows: Sequence[CaseRow]) -> tuple[np.ndarray, bool]:
+    """What to multiply each count by, and whether that gives rates, as very different lengths need."""
     days = np.array([row.days for row in rows])
-    return (7 / days, " a week") if days.max() > 1.5 * days.min() else (np.ones(len(rows)), "")
+    return (7 / days, True) if days.max() > 1.5 * days.min() else (np.ones(len(rows)), False)
+
+
+def _counts_label(fit: Fit, rate: bool) -> str:
+    template = "reported {outcome} a week" if rate else "reported {outcome}"
+    return style.wrapped(say(template, outcome=outcome_words(fit.problem.outcome)))
 
 
 def _dots(axes: Any, rows: Sequence[CaseRow], values: np.ndarray, name: str = "") -> None:
@@ -60,28 +66,32 @@ def counts_figure(fit: Fit) -> Figure:
 
     def draw(figure: Any) -> None:
         above, below = figure.subplots(2, 1, sharex=True, height_ratios=[3, 1])
-        _stepped(above, rows, fit.agreement.quantiles * own, BLUE, "fit")
+        _stepped(above, rows, fit.agreement.quantiles * own, BLUE, say("fit"))
         if ahead:
-            _stepped(above, later, ahead.quantiles[_BAND_PLACES] * scales[len(rows) :], ORANGE, "projection")
-        _dots(above, rows, fit.problem.counts * own, "counted")
+            _stepped(
+                above, later, ahead.quantiles[_BAND_PLACES] * scales[len(rows) :], ORANGE, say("projection")
+            )
+        _dots(above, rows, fit.problem.counts * own, say("counted"))
         above.set_ylim(0, None)
         above.margins(x=0)
-        above.set_ylabel(style.wrapped(f"reported {outcome_words(fit.problem.outcome)}{rate}"))
+        above.set_ylabel(_counts_label(fit, rate))
         below.axhspan(-1.96, 1.96, color=BLUE, alpha=0.1, linewidth=0)
         below.axhline(0, color=GREY, linewidth=1)
         _dots(below, rows, fit.agreement.residuals)
-        below.set_ylabel("residual")
+        below.set_ylabel(say("residual"))
         below.set_ylim(np.array([-1.1, 1.1]) * max(2.7, np.abs(fit.agreement.residuals).max()))
         style.time_axis(below, fit.model)
         style.legend(figure, above)
 
-    caption = (
-        "The counts, with the median and the 50% and 95% bands that the fit predicts for each. "
-        + "Their intervals differ in length, so all are drawn as rates. " * bool(rate)
-        + "Below, each count's distance from the fit in standard deviations: 19 in 20 should lie in the "
-        "shaded strip, in no pattern."
-    )
-    return Figure("fit", caption, draw, (8.0, 4.8))
+    sentences = [
+        say("The counts, with the median and the 50% and 95% bands that the fit predicts for each."),
+        *[say("Their intervals differ in length, so all are drawn as rates.")] * rate,
+        say(
+            "Below, each count's distance from the fit in standard deviations: 19 in 20 should lie in the "
+            "shaded strip, in no pattern."
+        ),
+    ]
+    return Figure("fit", " ".join(sentences), draw, (8.0, 4.8))
 
 
 def _prior_panel(axes: Any, model: Model, prior: Distribution, draws: np.ndarray) -> None:
@@ -94,9 +104,13 @@ def _prior_panel(axes: Any, model: Model, prior: Distribution, draws: np.ndarray
     edges = back(np.linspace(max(low - room, min(least, low)), min(high + room, max(most, high)), 70))
     places = style.time_values(model, edges) if prior.dated else edges
     shares = np.histogram(draws, edges)[0] / len(draws)
-    axes.stairs(shares, places, fill=True, color=BLUE, alpha=0.6, label="posterior")
+    axes.stairs(shares, places, fill=True, color=BLUE, alpha=0.6, label=say("posterior"))
     axes.plot(
-        (places[1:] + places[:-1]) / 2, np.diff(prior.cdf(edges)), color=RED, linestyle="--", label="prior"
+        (places[1:] + places[:-1]) / 2,
+        np.diff(prior.cdf(edges)),
+        color=RED,
+        linestyle="--",
+        label=say("prior"),
     )
     axes.set_yticks([])
     axes.set_ylim(0, None)
@@ -124,7 +138,7 @@ def priors_figure(fit: Fit) -> Figure:
             axes.set_title(style.label(name, 30))
         style.legend(figure, panels[0])
 
-    caption = (
+    caption = say(
         "What was believed before the data (the prior) and after (the posterior), around the range of the "
         "posterior. Where the two are alike, the data have added little."
     )
@@ -143,18 +157,20 @@ def course_figure(fit: Fit) -> Figure:
         panels = panel_grid(figure, bool(course.effective) + bool(course.infection))
         if course.effective:
             if course.r0_by_time:
-                _band(panels[0], model, course.r0_by_time, ORANGE, "R0 in the conditions of the day")
+                _band(panels[0], model, course.r0_by_time, ORANGE, say("R0 in the conditions of the day"))
             _band(panels[0], model, course.effective, BLUE, "R(t)")
             panels[0].axhline(1, color=GREY, linewidth=1, linestyle=":")
-            panels[0].set_title("Reproduction number")
+            panels[0].set_title(say("Reproduction number"))
             style.legend(figure, panels[0])
         if course.infection:
             _band(panels[-1], model, course.infection.by_time, BLUE, scale=100)
-            panels[-1].set_title("Infections since the start, per 100 people")
+            panels[-1].set_title(say("Infections since the start, per 100 people"))
         for axes in panels:
             axes.set_ylim(0, None)
 
-    caption = "The outbreak behind the counts: medians, with the bands that hold 50% and 95% of the draws."
+    caption = say(
+        "The outbreak behind the counts: medians, with the bands that hold 50% and 95% of the draws."
+    )
     return Figure("fit-course", caption, draw, (8.0, 3.3))
 
 
@@ -168,13 +184,15 @@ def backtest_figure(fit: Fit, backtest: Backtest) -> Figure:
             trials = [each for each in backtest.trials if each.made == date]
             own = [7 / each.seen.days if rate else 1 for each in trials]
             quantiles = np.array([each.model[_BAND_PLACES] for each in trials]).T * own
-            _stepped(axes, [each.seen for each in trials], quantiles, ORANGE, "projections" * (place == 0))
+            _stepped(
+                axes, [each.seen for each in trials], quantiles, ORANGE, say("projections") * (place == 0)
+            )
         counts = fit.problem.counts * scales[: len(rows)]
-        _dots(axes, rows, counts, "counted")
+        _dots(axes, rows, counts, say("counted"))
         axes.set_ylim(0, min(axes.get_ylim()[1], 3 * counts.max()))
-        axes.set_ylabel(style.wrapped(f"reported {outcome_words(fit.problem.outcome)}{rate}"))
+        axes.set_ylabel(_counts_label(fit, rate))
         style.time_axis(axes, fit.model)
         style.legend(figure, axes)
 
-    caption = "What each refit projected, with its 50% and 95% bands, and what was then counted."
+    caption = say("What each refit projected, with its 50% and 95% bands, and what was then counted.")
     return Figure("backtest", caption, draw)

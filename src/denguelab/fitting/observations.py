@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from denguelab.core.errors import Fault, suggest
+from denguelab.core.messages import say
 from denguelab.fitting.problem import Survey
 from denguelab.fitting.reading import read_series
 from denguelab.model import Model
@@ -34,7 +35,7 @@ def read_counts(fields: Mapping[str, Node], folder: Path) -> tuple[CaseSeries, t
     if not rows:
         raise fields.get("from", fields.get("until", fields["cases"])).error(
             Fault.TOO_LITTLE_DATA("no count lies wholly within the dates to fit"),
-            f"The file holds {series.summary}.",
+            say("The file holds {summary}.", summary=series.summary),
         )
     for row in rows:
         if row.cases < 0 or row.cases != round(row.cases):
@@ -44,12 +45,12 @@ def read_counts(fields: Mapping[str, Node], folder: Path) -> tuple[CaseSeries, t
                     start=row.start,
                     cases=row.cases,
                 ),
-                "Choose a column of counts with `count`, not one of rates or estimates.",
+                say("Choose a column of counts with `count`, not one of rates or estimates."),
             )
     if not any(row.cases for row in rows):
         raise fields["cases"].error(
             Fault.TOO_LITTLE_DATA("every count is 0, so there is nothing to fit"),
-            "Check `where` and `count`.",
+            say("Check `where` and `count`."),
         )
     return series, rows
 
@@ -67,7 +68,7 @@ def read_survey(node: Node, model: Model) -> Survey:
     if not 0 <= time < float("inf"):
         raise fields["date"].error(
             Fault.OUTSIDE_DATES("the serosurvey is before the model starts, on {start}", start=model.start),
-            "Move `start` back to its date, or give the survey the date of `start`.",
+            say("Move `start` back to its date, or give the survey the date of `start`."),
         )
     counted = _compartments(fields["compartments"], model)
     if "among" in fields:
@@ -81,7 +82,7 @@ def read_survey(node: Node, model: Model) -> Survey:
     if set(among) == set(counted):
         raise fields["compartments"].error(
             Fault.CONFLICT("everyone tested would be positive, whatever the model does"),
-            "List only those with antibodies here, and all who could be tested under `among`.",
+            say("List only those with antibodies here, and all who could be tested under `among`."),
         )
     sensitivity, specificity = _accuracy(fields.get("sensitivity")), _accuracy(fields.get("specificity"))
     return Survey(time, tested, positive, counted, among, sensitivity, specificity)
@@ -91,7 +92,7 @@ def _accuracy(node: Node | None) -> float:
     if node is not None and not 0.5 < node.number() <= 1:
         raise node.error(
             Fault.OUT_OF_RANGE("{label} must be above 0.5 and at most 1", label=node.label),
-            "Write 95% as 0.95.",
+            say("Write 95% as 0.95."),
         )
     return node.number() if node else 1.0
 
@@ -100,7 +101,9 @@ def _compartments(node: Node, model: Model) -> tuple[str, ...]:
     found: list[str] = []
     for item in node.items():
         if not (members := model.matching(item.name(), model.compartments)):
-            hint = f"List several as [E, I, R]. {suggest(item.name(), model.compartments)}"
+            hint = say(
+                "List several as [E, I, R]. {suggestion}", suggestion=suggest(item.name(), model.compartments)
+            )
             raise item.error(Fault.UNKNOWN_NAME("unknown compartment '{name}'", name=item.name()), hint)
         found += members
     if not found:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from denguelab.capability.study import Study
 from denguelab.core.errors import Fault, InputError, extended
+from denguelab.core.messages import say
 from denguelab.fitting.backtest import FEWEST_COUNTS, targets
 from denguelab.fitting.likelihood import Likelihood
 from denguelab.fitting.observations import RUN_IN, fit_fields, read_counts, read_survey
@@ -56,7 +57,10 @@ def read(study: Study) -> Options | None:
                 start=rows[0].start,
                 model_start=start,
             ),
-            f"Move `start` back, or leave the earlier counts out with `from: {start}` under `fit`.",
+            say(
+                "Move `start` back, or leave the earlier counts out with `from: {start}` under `fit`.",
+                start=start,
+            ),
         )
     problem = Problem(
         model=model,
@@ -71,7 +75,7 @@ def read(study: Study) -> Options | None:
     if not problem.priors:
         raise study.blocks["fit"].key_error(
             Fault.MISSING("the fit has nothing to estimate"),
-            "Give priors under `estimate`, as in `B: uniform(0.2, 3)`.",
+            say("Give priors under `estimate`, as in `B: uniform(0.2, 3)`."),
         )
     # Making it ready finds weather that ends too soon.
     Likelihood(problem)
@@ -84,7 +88,7 @@ def read(study: Study) -> Options | None:
             raise fields["project"].key_error(
                 extended(error.message, "it cannot project so far: {cause}"), error.hint
             ) from None
-        notes.append(f"There is no projection, since the {error.message}.")
+        notes.append(say("There is no projection, since the {cause}.", cause=error.message))
         ahead = replace(ahead, steps=0)
     refits = _refits(fields["backtest"], problem) if "backtest" in fields else ()
     return Options(problem, series, _effort(fields.get("sampler", Node(None))), ahead, refits, tuple(notes))
@@ -92,14 +96,16 @@ def read(study: Study) -> Options | None:
 
 def _notes(study: Study, fields: Mapping[str, Node], problem: Problem, series: CaseSeries) -> Iterator[str]:
     if "start" not in study.blocks and problem.start == problem.rows[0].start - RUN_IN:
-        yield (
-            f"The study gives no `start`, so the model starts on {problem.start}, {RUN_IN.days} days before "
-            "the first count. Initial values are those of that day."
+        template = (
+            "The study gives no `start`, so the model starts on {start}, {days} days before the first "
+            "count. Initial values are those of that day."
         )
+        yield say(template, start=problem.start, days=RUN_IN.days)
     if left := len(series.rows) - len(problem.rows):
-        yield f"{left:,} of the file's {len(series.rows):,} counts are not wholly within the dates to fit."
+        template = "{left:,} of the file's {count:,} counts are not wholly within the dates to fit."
+        yield say(template, left=left, count=len(series.rows))
     if study.until is not None and study.until < problem.end - 1e-9:
-        yield "The scenarios end before the counts do. The fit uses the later counts too."
+        yield say("The scenarios end before the counts do. The fit uses the later counts too.")
 
 
 def _effort(node: Node) -> Effort:
@@ -124,7 +130,8 @@ def _ahead(node: Node, name: str) -> ProjectionOptions:
 
 def _refits(node: Node, problem: Problem) -> tuple[datetime.date, ...]:
     """The last day counted in each refit of the back-test."""
-    hint = f"A refit needs {FEWEST_COUNTS} counts up to its date, and one after it to be scored on."
+    template = "A refit needs {fewest_counts} counts up to its date, and one after it to be scored on."
+    hint = say(template, fewest_counts=FEWEST_COUNTS)
     if isinstance(node.value, list) or (isinstance(node.value, str) and node.looks_like_date()):
         for item in node.items():
             if not targets(problem, item.date()):

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.fitting.likelihood import Likelihood, log_prior
 from denguelab.fitting.problem import Problem
 from denguelab.fitting.sampling import Chains
@@ -32,7 +33,7 @@ class Posterior:
 
     @property
     def about(self) -> str:
-        return "the fit's posterior"
+        return say("the fit's posterior")
 
     def places(self, count: int, seed: int) -> np.ndarray:
         """No draw is taken twice until all have been."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from denguelab.core.errors import ComputationError, Fault
+from denguelab.core.messages import say
 from denguelab.fitting.likelihood import Likelihood, count_cdf, random_counts
 from denguelab.fitting.posterior import Posterior
 from denguelab.fitting.problem import DAY, Survey
@@ -61,13 +62,14 @@ def predicted_counts(posterior: Posterior, groups: Sequence[Sequence[CaseRow]], 
         failure = likelihood.first_failure({name: each[~usable] for name, each in values.items()})
         raise ComputationError(
             Fault.RUN_FAILED(
-                "{share:.0%} of the fitted draws cannot be run on to {end}"
-                + "; in the first, {cause}" * bool(failure),
+                "{share:.0%} of the fitted draws cannot be run on to {end}; in the first, {cause}"
+                if failure
+                else "{share:.0%} of the fitted draws cannot be run on to {end}",
                 share=1 - usable.mean(),
                 end=groups[-1][-1].end,
                 cause=failure and failure.message,
             ),
-            hint="Project less far, or narrow the priors to values for which the model holds.",
+            hint=say("Project less far, or narrow the priors to values for which the model holds."),
         )
     counts = _drawn_counts(means[usable], problem.column("dispersion", values)[usable], seed)
     return np.add.reduceat(counts, np.cumsum([0, *map(len, groups[:-1])]), axis=1)

@@ -86,12 +86,12 @@ def read_positive(node: Node, model: Model, most: float) -> Distribution | float
         check_within(prior, 0, most, node)
         return prior
     if not 0 < node.number() <= most:
-        share = (" " + say("and at most 1")) * (most == 1)
-        raise node.error(
-            Fault.OUT_OF_RANGE(
-                "{label} must be above 0{share}, not {text}", label=node.label, share=share, text=node.text()
-            )
+        template = (
+            "{label} must be above 0 and at most 1, not {text}"
+            if most == 1
+            else "{label} must be above 0, not {text}"
         )
+        raise node.error(Fault.OUT_OF_RANGE(template, label=node.label, text=node.text()))
     return node.number()
 
 

@@ -101,7 +101,7 @@ def sample(
     effort: Effort,
     random: np.random.RandomState,
 ) -> Chains:
-    """Chains start all over the particles, and a few at the `optima`, in case the particles have missed one."""
+    """Chains start at random particles, and a few at the `optima`, in case the particles have missed one."""
     size = particles.scores.shape[1]
     count = 2 * LANES * -(-3 * size // (2 * LANES))
     points = np.vstack([optima, particles.scores[random.permutation(len(particles.scores))]])[:count]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import BASELINE, Study
+from denguelab.core.messages import say
 from denguelab.core.words import counted, date_text, listed, number, percent, r0_text, rounded, span
 from denguelab.fitting import figures, tables
 from denguelab.fitting.problem import DAY
@@ -24,16 +25,22 @@ _MOST_NAMED = 3
 
 def _counts(fit: Fit) -> str:
     problem = fit.problem
-    surveys = f" and {counted(len(problem.surveys), 'serosurvey')}" * bool(problem.surveys)
-    first, last = date_text(problem.rows[0].start), date_text(problem.rows[-1].end)
-    return (
-        f"{problem.counts.sum():,.0f} reported {outcome_words(problem.outcome)} ({first} to {last}){surveys}"
+    return say(
+        "{total:,.0f} reported {outcome} ({first} to {last}) and {surveys}"
+        if problem.surveys
+        else "{total:,.0f} reported {outcome} ({first} to {last})",
+        total=problem.counts.sum(),
+        outcome=outcome_words(problem.outcome),
+        first=date_text(problem.rows[0].start),
+        last=date_text(problem.rows[-1].end),
+        surveys=counted(len(problem.surveys), "serosurvey"),
     )
 
 
 def _values(fit: Fit, names: Iterable[str]) -> str:
     return listed(
-        f"{name} is {span(fit.estimates[name], value_text(fit, name))}" for name in islice(names, _MOST_NAMED)
+        say("{name} is {value}", name=name, value=span(fit.estimates[name], value_text(fit, name)))
+        for name in islice(names, _MOST_NAMED)
     )
 
 
@@ -43,17 +50,18 @@ def _fits_r0(fit: Fit) -> bool:
 
 
 def _headline(fit: Fit) -> str:
-    course = fit.course
-    opening = f"Fitted to {_counts(fit)},"
-    if not fit.converged:
-        opening = f"The fit to {_counts(fit)} has not converged. So far,"
+    course, counts = fit.course, _counts(fit)
     if not _fits_r0(fit) or course.r0 is None:
-        return f"{opening} {_values(fit, fit.problem.priors)}, with 95% intervals."
-    low, high = r0_text(course.r0.low), r0_text(course.r0.high)
-    if course.r0_mean:
-        opening += f" over the time of the counts, R0 averages {span(course.r0_mean, r0_text)}."
-    when = " in the conditions at the start" * bool(course.r0_by_time)
-    return f"{opening} R0 is {r0_text(course.r0.median)} (95% interval {low} to {high}){when}."
+        template = "Fitted to {counts}, {values}, with 95% intervals."
+        return say(template, counts=counts, values=_values(fit, fit.problem.priors))
+    template = (
+        "Fitted to {counts}, over the time of the counts, R0 averages {average}. R0 is {median} (95% "
+        "interval {low} to {high}) in the conditions at the start."
+        if course.r0_mean
+        else "Fitted to {counts}, R0 is {median} (95% interval {low} to {high})."
+    )
+    r0 = {key: r0_text(each) for key, each in vars(course.r0).items()}
+    return say(template, counts=counts, average=course.r0_mean and span(course.r0_mean, r0_text), **r0)
 
 
 def _in_schedules(fit: Fit) -> list[str]:
@@ -74,36 +82,47 @@ def _findings(fit: Fit) -> Iterator[str]:
     problem, course = fit.problem, fit.course
     words = outcome_words(problem.outcome)
     if course.r0 and not _fits_r0(fit):
-        yield (
-            f"R0 at the start is {r0_text(course.r0.median)} by the values given; no estimate bears on it. "
-            "(Of several strains, it is the strongest's, which need not be the one that was fitted.)"
+        yield say(
+            "R0 at the start is {r0} by the values given; no estimate bears on it. (Of several strains, "
+            "it is the strongest's, which need not be the one that was fitted.)",
+            r0=r0_text(course.r0.median),
         )
     if course.r0_per_cycle:
-        yield (
-            f"That is {span(course.r0_per_cycle, r0_text)} for each cycle from person to mosquito to person."
-        )
+        template = "That is {r0_per_cycle} for each cycle from person to mosquito to person."
+        yield say(template, r0_per_cycle=span(course.r0_per_cycle, r0_text))
     if course.r0 and course.r0_susceptible and course.r0_susceptible < 0.98:
-        yield f"It allows for the {percent(1 - course.r0_susceptible)} of the people who cannot be infected."
+        template = "It allows for the {share} of the people who cannot be infected."
+        yield say(template, share=percent(1 - course.r0_susceptible))
     if course.r0_mean and not _fits_r0(fit):
-        yield f"Over the time of the counts, R0 averages {span(course.r0_mean, r0_text)}."
+        yield say(
+            "Over the time of the counts, R0 averages {r0_mean}.", r0_mean=span(course.r0_mean, r0_text)
+        )
     if _fits_r0(fit) and (timed := _in_schedules(fit)):
-        yield f"In the schedules, {_values(fit, timed)}."
+        yield say("In the schedules, {values}.", values=_values(fit, timed))
     if isinstance(problem.reporting, Distribution):
-        yield f"The share of {words} that is reported is {_reporting(fit)}."
+        yield say("The share of {outcome} that is reported is {share}.", outcome=words, share=_reporting(fit))
     else:
-        yield f"The fit takes it as known that {_reporting(fit)} of {words} are reported."
+        template = "The fit takes it as known that {share} of {outcome} are reported."
+        yield say(template, share=_reporting(fit), outcome=words)
     if course.infection:
         share = course.infection.counted
         yield (
-            f"By the last count, infections since the start came to {span(share, percent)} of the population."
+            say(
+                "By the last count, infections since the start came to {share} of the population.",
+                share=span(share, percent),
+            )
             if share.high <= 1
-            else f"By the last count, there had been {span(share)} infections for each person."
+            else say(
+                "By the last count, there had been {share} infections for each person.", share=span(share)
+            )
         )
 
 
-def _effect(averted: Interval) -> str:
+def _effect(name: str, averted: Interval) -> str:
+    if averted.median >= 0:
+        return say("“{name}” averts {averted}", name=name, averted=span(averted))
     added = Interval(-averted.median, -averted.high, -averted.low, -averted.mean)
-    return f"adds {span(added)}" if averted.median < 0 else f"averts {span(averted)}"
+    return say("“{name}” adds {added}", name=name, added=span(added))
 
 
 def _averted(fit: Fit, ranked_by: str | None) -> Iterator[Block]:
@@ -113,13 +132,19 @@ def _averted(fit: Fit, ranked_by: str | None) -> Iterator[Block]:
     others = sorted(others, key=lambda pair: pair[1].total.median)[:_MOST_NAMED]
     sentences = []
     if fit.problem.reporting != 1:
-        sentences.append(f"The model's totals count all {words}, reported or not.")
+        sentences.append(say("The model's totals count all {outcome}, reported or not.", outcome=words))
     if others and ranked_by != fit.problem.outcome:
-        averts = listed(f"“{name}” {_effect(each.averted)}" for name, each in others)
-        sentences.append(f"Of {rounded(before.total.median)} {words} in all, {averts}.")
+        averts = listed(_effect(name, each.averted) for name, each in others)
+        total = rounded(before.total.median)
+        sentences.append(
+            say("Of {total} {outcome} in all, {effects}.", total=total, outcome=words, effects=averts)
+        )
     if others and fit.problem.reporting != 1:
-        averts = listed(f"“{name}” {_effect(each.reported_averted)}" for name, each in others)
-        sentences.append(f"Of the {rounded(before.reported.median)} that would be reported, {averts}.")
+        averts = listed(_effect(name, each.reported_averted) for name, each in others)
+        total = rounded(before.reported.median)
+        sentences.append(
+            say("Of the {total} that would be reported, {effects}.", total=total, effects=averts)
+        )
     if sentences:
         yield Text(" ".join(sentences))
 
@@ -127,41 +152,66 @@ def _averted(fit: Fit, ranked_by: str | None) -> Iterator[Block]:
 def _outlook(fit: Fit) -> Iterator[str]:
     if ahead := fit.projection:
         median, low, high = (number(ahead.at(level)[0]) for level in (0.5, 0.025, 0.975))
-        yield (
-            f"For the {ahead.cadence.unit} to {date_text(ahead.cadence.edge(1) - DAY)}, the fit projects "
-            f"{median} ({low} to {high}) reported {outcome_words(fit.problem.outcome)}."
+        yield say(
+            "For the {unit} to {date}, the fit projects {median} ({low} to {high}) reported {outcome}.",
+            unit=ahead.cadence.unit,
+            date=date_text(ahead.cadence.edge(1) - DAY),
+            median=median,
+            low=low,
+            high=high,
+            outcome=outcome_words(fit.problem.outcome),
         )
     if tested := fit.backtest:
         score = tested.overall
-        yield (
-            f"Refitted at {counted(len(tested.dates), 'earlier date')}, its projections scored "
-            f"{number(score.wis, 3)} against {number(score.baseline_wis, 3)} for repeating the last count "
-            f"(lower is better), and {percent(score.coverage_95)} of the counts fell in their 95% intervals."
+        yield say(
+            "Refitted at {dates}, its projections scored {wis} against {baseline_wis} for repeating the "
+            "last count (lower is better), and {coverage_95} of the counts fell in their 95% intervals.",
+            dates=counted(len(tested.dates), "earlier date"),
+            wis=number(score.wis, 3),
+            baseline_wis=number(score.baseline_wis, 3),
+            coverage_95=percent(score.coverage_95),
         )
 
 
 def _method(fit: Fit) -> Iterator[Block]:
     problem, chains, maxima = fit.problem, fit.posterior.chains, fit.estimate.maxima
     if isinstance(problem.dispersion, Distribution):
-        noise = "negative binomial noise"
+        noise = say("negative binomial noise")
     elif math.isinf(problem.dispersion):
-        noise = "Poisson noise"
+        noise = say("Poisson noise")
     else:
-        noise = f"negative binomial noise of dispersion {number(problem.dispersion)}"
-    yield Heading("How it was fitted")
-    yield Text(
-        f"Each of the {len(problem.rows):,} counts is compared with the model's “{problem.outcome}” over its "
-        f"own days, times the share reported, with {noise}. The greatest log-likelihood is "
-        f"{fit.max_log_likelihood:,.2f}, which {maxima.agreeing} of {len(maxima.log_likelihoods)} starts reached. "
-        f"The posterior is {len(fit.posterior.scores):,} draws from {len(chains.scores)} chains. The single "
-        "runs in this report use central values of it, which are marked “fitted” among the model's values."
-    )
+        noise = say(
+            "negative binomial noise of dispersion {dispersion}", dispersion=number(problem.dispersion)
+        )
+    yield Heading(say("How it was fitted"))
+    sentences = [
+        say(
+            "Each of the {count:,} counts is compared with the model's “{outcome}” over its own days, times "
+            "the share reported, with {noise}.",
+            count=len(problem.rows),
+            outcome=problem.outcome,
+            noise=noise,
+        ),
+        say(
+            "The greatest log-likelihood is {maximum:,.2f}, which {agreeing} of {starts} starts reached.",
+            maximum=fit.max_log_likelihood,
+            agreeing=maxima.agreeing,
+            starts=len(maxima.scores),
+        ),
+        say(
+            "The posterior is {draws:,} draws from {chains} chains. The single runs in this report use "
+            "central values of it, which are marked “fitted” among the model's values.",
+            draws=len(fit.posterior.scores),
+            chains=len(chains.scores),
+        ),
+    ]
+    yield Text(" ".join(sentences))
     if fit.notes:
         yield Items(fit.notes)
-    yield Heading(f"How {Path(fit.series.file).name} was read")
-    yield Items([f"It holds {fit.series.summary}.", *fit.series.notes])
+    yield Heading(say("How {name} was read", name=Path(fit.series.file).name))
+    yield Items([say("It holds {summary}.", summary=fit.series.summary), *fit.series.notes])
     yield from tables.saved_tables(fit)
-    yield File("posterior.nc", fit.netcdf, "every chain, for arviz.from_netcdf")
+    yield File("posterior.nc", fit.netcdf, say("every chain, for arviz.from_netcdf"))
 
 
 def _evidence(fit: Fit) -> Iterator[Block]:
@@ -179,18 +229,24 @@ def _evidence(fit: Fit) -> Iterator[Block]:
 
 def _ahead(fit: Fit) -> Iterator[Block]:
     if fit.projection:
-        untested = " To see how it has done so far, add `backtest: true` under `fit`." * (not fit.backtest)
-        yield Text(
-            "The projection holds if the model, its weather and controls, and the share reported stay as "
-            f"given, and if the last counts are complete.{untested}"
-        )
+        sentences = [
+            say(
+                "The projection holds if the model, its weather and controls, and the share reported stay as "
+                "given, and if the last counts are complete."
+            )
+        ]
+        if not fit.backtest:
+            sentences.append(say("To see how it has done so far, add `backtest: true` under `fit`."))
+        yield Text(" ".join(sentences))
         yield from tables.projection_tables(fit.projection)
     if fit.backtest:
-        yield Heading("Back-test")
+        yield Heading(say("Back-test"))
         yield Text(
-            "Each refit sees only the counts, serosurveys and weather up to its date; after that it takes "
-            "the usual weather. It does see the later controls, and the counts as they now stand, which a "
-            "forecast made at the time would not."
+            say(
+                "Each refit sees only the counts, serosurveys and weather up to its date; after that it "
+                "takes the usual weather. It does see the later controls, and the counts as they now stand, "
+                "which a forecast made at the time would not."
+            )
         )
         yield figures.backtest_figure(fit, fit.backtest)
         yield from tables.backtest_tables(fit.backtest)
@@ -199,19 +255,30 @@ def _ahead(fit: Fit) -> Iterator[Block]:
 def misfit_opening(fit: Fit) -> list[Block]:
     """The opening of a report whose fit misses its data."""
     return [
-        Text(f"The model does not fit the {_counts(fit)}, so its results cannot be relied on.", strong=True),
+        Text(
+            say(
+                "The model does not fit the {counts}, so its results cannot be relied on.",
+                counts=_counts(fit),
+            ),
+            strong=True,
+        ),
         *fit.misses,
         Text(
-            "What to try: let transmission drift, with `method: filter` under `fit` or with `denguelab "
-            "outlook`; fit a single season, with `from` and `until`; give the model its weather, or the "
-            "measures that were taken; or widen a prior. The numbers further down are there to help find "
-            "the fault."
+            say(
+                "What to try: let transmission drift, with `method: filter` under `fit` or with `denguelab "
+                "outlook`; fit a single season, with `from` and `until`; give the model its weather, or the "
+                "measures that were taken; or widen a prior. The numbers further down are there to help find "
+                "the fault."
+            )
         ),
     ]
 
 
 def _verdict(fit: Fit) -> str:
-    return _headline(fit) + " But the model does not follow the data well." * bool(fit.misses)
+    sentences = [*[say("The fit has not converged.")] * (not fit.converged), _headline(fit)]
+    if fit.misses:
+        sentences.append(say("But the model does not follow the data well."))
+    return " ".join(sentences)
 
 
 def summary(fit: Fit) -> Text:
@@ -220,7 +287,10 @@ def summary(fit: Fit) -> Text:
     if problem.reporting == 1:
         return Text(_verdict(fit))
     words, share = outcome_words(problem.outcome), _reporting(fit)
-    return Text(f"{_verdict(fit)} The model's totals count all {words}, of which {share} are reported.")
+    totals = say(
+        "The model's totals count all {outcome}, of which {share} are reported.", outcome=words, share=share
+    )
+    return Text(f"{_verdict(fit)} {totals}")
 
 
 def part(fit: Fit, study: Study) -> Part:
@@ -229,7 +299,10 @@ def part(fit: Fit, study: Study) -> Part:
     lead = [*findings, *outlook, *_averted(fit, study.outcome)]
     return Part(
         [*lead, *fit.cautions],
-        [Section("The fit to the counts", list(_evidence(fit))), Section("Looking ahead", list(_ahead(fit)))],
+        [
+            Section(say("The fit to the counts"), list(_evidence(fit))),
+            Section(say("Looking ahead"), list(_ahead(fit))),
+        ],
     )
 
 

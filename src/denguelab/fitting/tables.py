@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from denguelab.capability.study import BASELINE
+from denguelab.core.messages import say
 from denguelab.core.words import listed, number, percent, sentence, span
 from denguelab.fitting.backtest import Backtest
 from denguelab.fitting.projection import HUB_COLUMNS, Projection
@@ -36,34 +37,43 @@ def estimates_table(fit: Fit) -> Table:
         cells = [Shown(fit.model.date_at(value) if prior.dated else value, text(value)) for value in values]
         rhat, size = float(chains.rhat[place]), float(chains.effective[place])
         rows.append((name, prior.text, *cells, Shown(rhat, f"{rhat:.3f}"), Shown(size, f"{size:,.0f}")))
-    header = ("Name", "Prior", "Median", "2.5%", "97.5%", "Most likely", "R-hat", "ESS")
-    caption = (
-        "The estimates. “Most likely” is the maximum of the likelihood, and ESS the effective sample size."
-        + " The smaller the dispersion, the noisier the counts."
-        * isinstance(fit.problem.dispersion, Distribution)
-    )
-    return Table("fit-estimates", caption, header, rows)
+    header = list(map(say, ("Name", "Prior", "Median", "2.5%", "97.5%", "Most likely", "R-hat", "ESS")))
+    sentences = [
+        say(
+            "The estimates. “Most likely” is the maximum of the likelihood, and ESS the effective sample "
+            "size."
+        )
+    ]
+    if isinstance(fit.problem.dispersion, Distribution):
+        sentences.append(say("The smaller the dispersion, the noisier the counts."))
+    return Table("fit-estimates", " ".join(sentences), header, rows)
 
 
 def surveys_table(fit: Fit) -> Table:
-    rows = [
-        (
-            moment(fit.model, each.survey.time),
-            listed(each.survey.compartments, 4),
-            f"{each.survey.positive:,} of {each.survey.tested:,} "
-            f"({percent(each.survey.positive / each.survey.tested)})",
-            span(each.fitted, percent),
+    rows = []
+    for check in fit.agreement.surveys:
+        survey = check.survey
+        share = percent(survey.positive / survey.tested)
+        found = say("{positive:,} of {tested:,} ({share})", **vars(survey), share=share)
+        rows.append(
+            (
+                moment(fit.model, survey.time),
+                listed(survey.compartments, 4),
+                found,
+                span(check.fitted, percent),
+            )
         )
-        for each in fit.agreement.surveys
-    ]
-    return Table("", "The serosurveys.", ("Date", "Counted as positive", "Found", "Fitted (95%)"), rows)
+    header = list(map(say, ("Date", "Counted as positive", "Found", "Fitted (95%)")))
+    return Table("", say("The serosurveys."), header, rows)
 
 
 def averted_table(fit: Fit) -> Table:
     words = outcome_words(fit.problem.outcome)
     kinds = {
-        "all": {name: (each.total, each.averted) for name, each in fit.scenarios.items()},
-        "reported": {name: (each.reported, each.reported_averted) for name, each in fit.scenarios.items()},
+        say("all"): {name: (each.total, each.averted) for name, each in fit.scenarios.items()},
+        say("reported"): {
+            name: (each.reported, each.reported_averted) for name, each in fit.scenarios.items()
+        },
     }
     rows = [
         (
@@ -75,8 +85,9 @@ def averted_table(fit: Fit) -> Table:
         for kind, scenarios in kinds.items()
         for name, (total, averted) in scenarios.items()
     ]
-    caption = f"{sentence(words)} in all, and those that surveillance would see: medians, with 95% intervals."
-    return Table("", caption, (sentence(words), "Scenario", "Total", "Averted"), rows)
+    template = "{outcome} in all, and those that surveillance would see: medians, with 95% intervals."
+    caption = say(template, outcome=sentence(words))
+    return Table("", caption, (sentence(words), say("Scenario"), say("Total"), say("Averted")), rows)
 
 
 def projection_tables(projection: Projection) -> Iterator[Table]:
@@ -85,9 +96,11 @@ def projection_tables(projection: Projection) -> Iterator[Table]:
         (*projection.cadence.dates(step), *(int(each[step - 1]) for each in columns))
         for step in projection.steps
     ]
-    header = ("From", "To", "Median", "25%", "75%", "2.5%", "97.5%")
-    yield Table("", "The reported counts to come, in the baseline.", header, rows, 13)
-    yield Table("projection", "23 quantiles in the hubverse layout", HUB_COLUMNS, projection.hub_rows(), 0)
+    header = (say("From"), say("To"), say("Median"), "25%", "75%", "2.5%", "97.5%")
+    yield Table("", say("The reported counts to come, in the baseline."), header, rows, 13)
+    yield Table(
+        "projection", say("23 quantiles in the hubverse layout"), HUB_COLUMNS, projection.hub_rows(), 0
+    )
 
 
 def _score_cells(score: Score) -> list[object]:
@@ -101,12 +114,13 @@ def _score_cells(score: Score) -> list[object]:
 
 
 def backtest_tables(backtest: Backtest) -> Iterator[Table]:
-    scores = {**{str(key): each for key, each in backtest.by_horizon.items()}, "all": backtest.overall}
+    scores = {**{str(key): each for key, each in backtest.by_horizon.items()}, say("all"): backtest.overall}
     header = (
-        *(f"{sentence(backtest.unit)}s ahead", "Projections", "Score", "Persistence score", "Ratio"),
-        *("In 50%", "In 95%", "Persistence in 50%", "Persistence in 95%"),
+        sentence(say("{unit}s ahead", unit=backtest.unit)),
+        *map(say, ("Projections", "Score", "Persistence score", "Ratio")),
+        *map(say, ("In 50%", "In 95%", "Persistence in 50%", "Persistence in 95%")),
     )
-    caption = (
+    caption = say(
         "The mean weighted interval score, which is like an error in counts, so lower is better; and the "
         "shares of the counts that fell in the intervals. Persistence repeats the last count."
     )
@@ -120,7 +134,7 @@ def backtest_tables(backtest: Backtest) -> Iterator[Table]:
         for each in backtest.trials
     ]
     columns = ("made", "horizon", "end", "counted", "median", "2.5%", "97.5%", "wis", "baseline_wis")
-    yield Table("backtest-projections", "every projection and its score", columns, rows, 0)
+    yield Table("backtest-projections", say("every projection and its score"), columns, rows, 0)
 
 
 def saved_tables(fit: Fit) -> Iterator[Table]:
@@ -133,7 +147,7 @@ def saved_tables(fit: Fit) -> Iterator[Table]:
         for row, (expected, quantiles, residual) in zip(fit.problem.rows, columns, strict=True)
     ]
     header = ("start", "end", "counted", "expected", *BAND_COLUMNS, "residual")
-    yield Table("fit", "each count, its prediction and its residual", header, rows, 0)
+    yield Table("fit", say("each count, its prediction and its residual"), header, rows, 0)
     bands = {
         "R(t)": course.effective,
         "R0": course.r0_by_time,
@@ -147,7 +161,9 @@ def saved_tables(fit: Fit) -> Iterator[Table]:
     ]
     if curves:
         heads = ("curve", "time", "date", *BAND_COLUMNS)
-        yield Table("fit-course", "R(t) and the share infected", heads, curves, 0)
+        yield Table("fit-course", say("R(t) and the share infected"), heads, curves, 0)
     draws = fit.posterior.some(min(_SAVED_DRAWS, len(fit.posterior.scores)), 1)
     values = list(zip(*(each.tolist() for each in draws.values()), strict=True))
-    yield Table("posterior", f"{len(values):,} draws from the posterior", list(draws), values, 0)
+    yield Table(
+        "posterior", say("{count:,} draws from the posterior", count=len(values)), list(draws), values, 0
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from denguelab.core.errors import ComputationError, Fault
+from denguelab.core.messages import say
 from denguelab.core.progress import advance
 from denguelab.fitting.likelihood import Likelihood, log_prior
 from denguelab.fitting.proposals import proposals
@@ -61,10 +62,10 @@ def prior_particles(likelihood: Likelihood, seed: int) -> Particles:
                 "{cause}",
                 usable=usable,
                 count=_PRIOR_POINTS,
-                cause=failure.message if failure else "the likelihood is not a finite number",
+                cause=failure.message if failure else say("the likelihood is not a finite number"),
             ),
             failure.location if failure else None,
-            "Narrow the priors to values for which the model holds.",
+            say("Narrow the priors to values for which the model holds."),
         )
     return Particles(scores, log_likelihoods)
 

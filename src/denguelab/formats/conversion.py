@@ -8,6 +8,7 @@ from typing import Any
 
 from denguelab.core.errors import ComputationError, Fault, InputError, Location, extended
 from denguelab.core.files import MEGABYTE, write_file
+from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs
 from denguelab.formats.loading import load
 from denguelab.model import Model
@@ -29,8 +30,12 @@ class Conversion:
     model: Model = field(repr=False)
 
     def __str__(self) -> str:
-        counts = f"{len(self.model.compartments):,} compartments and {len(self.model.flows):,} flows"
-        return f"Wrote {self.path}: {'SBML' if self.kind == 'sbml' else 'a model file'} with {counts}."
+        template = "Wrote {path}: a model file with {compartments:,} compartments and {flows:,} flows."
+        if self.kind == "sbml":
+            template = "Wrote {path}: SBML with {compartments:,} compartments and {flows:,} flows."
+        return say(
+            template, path=self.path, compartments=len(self.model.compartments), flows=len(self.model.flows)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -55,7 +60,7 @@ def convert(
     path = Path(out).expanduser()
     kind = _KINDS.get(path.suffix.lower())
     if kind is None:
-        hint = "End the name in .xml for SBML, or in .yaml for a model file."
+        hint = say("End the name in .xml for SBML, or in .yaml for a model file.")
         raise InputError(
             Fault.UNSUPPORTED("the ending does not say what to write"), Location(str(path)), hint
         )
@@ -64,14 +69,13 @@ def convert(
         raise InputError(
             Fault.CONFLICT("this is the file that is being converted"),
             Location(str(path)),
-            "Choose another name.",
+            say("Choose another name."),
         )
     text = to_sbml(model) if kind == "sbml" else to_yaml(model)
     notes = [*model.notes, *(_losses_in_sbml(model) if kind == "sbml" else losses_in_yaml(model))]
     if len(text.encode()) > LARGEST_FILE:
-        notes.append(
-            f"the file is larger than the {LARGEST_FILE // MEGABYTE} MB that denguelab can read back"
-        )
+        template = "the file is larger than the {limit} MB that denguelab can read back"
+        notes.append(say(template, limit=LARGEST_FILE // MEGABYTE))
     elif kind == "yaml":
         _check_readable(text, path)
     write_file(path, text)
@@ -80,14 +84,14 @@ def convert(
 
 def _losses_in_sbml(model: Model) -> Iterator[str]:
     if model.roles:
-        yield "`roles` are not kept, so the catalogue's measures cannot act on this copy"
+        yield say("`roles` are not kept, so the catalogue's measures cannot act on this copy")
     for name in model.inputs:
         times, period = model.input_times(name)
         if not period:
-            yield (
-                f"input '{name}' is known from time {times[0]:g} to "
-                f"{times[-1]:g}; other programs will not stop there"
+            template = (
+                "input '{name}' is known from time {first:g} to {last:g}; other programs will not stop there"
             )
+            yield say(template, name=name, first=times[0], last=times[-1])
 
 
 def _check_readable(text: str, path: Path) -> None:
@@ -97,5 +101,5 @@ def _check_readable(text: str, path: Path) -> None:
     except InputError as error:
         raise ComputationError(
             extended(error.message, "the model cannot be written as a model file: {cause}"),
-            hint="Use the original file wherever a model is asked for.",
+            hint=say("Use the original file wherever a model is asked for."),
         ) from None

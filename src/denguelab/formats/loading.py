@@ -52,13 +52,10 @@ def find(
     # A study saved on Windows must also run elsewhere.
     path = folder / Path(text.replace("\\", "/") if os.sep == "/" and location else text).expanduser()
     if not path.suffix and len(Path(text).parts) <= 1 and not os.path.lexists(path):
-        raise InputError(
-            Fault.NO_SUCH_FILE(
-                "'{text}' is neither a file nor one of the built-in {kind}", text=text, kind=kind
-            ),
-            location,
-            suggest(text, library),
-        )
+        template = "'{text}' is neither a file nor one of the built-in models"
+        if kind == "studies":
+            template = "'{text}' is neither a file nor one of the built-in studies"
+        raise InputError(Fault.NO_SUCH_FILE(template, text=text, kind=kind), location, suggest(text, library))
     return path
 
 

@@ -1,9 +1,10 @@
 """The reasons not to take the scenarios' totals at face value."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 
 from denguelab.core.cautions import Caution
+from denguelab.core.messages import say
 from denguelab.core.words import listed, r0_text, rounded
 from denguelab.model.labels import family_of
 from denguelab.report.model_pages import changes_text
@@ -22,35 +23,36 @@ class Code(StrEnum):
     IDLE_SCHEDULE = "idle_schedule"
 
 
-def quoted(scenario: Scenario) -> str:
-    return f"“{scenario.name}”"
-
-
-def _changes(scenario: Scenario, baseline: Scenario) -> str:
-    """What a scenario changes, in brackets, if that is short."""
-    changes = "; ".join(changes_text(scenario.model, baseline.model))
-    return f" ({changes})" if 0 < len(changes) <= 70 else ""
+def _names(scenarios: Iterable[Scenario]) -> str:
+    return listed(f"“{each.name}”" for each in scenarios)
 
 
 def _worse(scenarios: Sequence[Scenario], baseline: Scenario) -> Iterator[Caution]:
     worse = [each for each in scenarios if each.worse]
     for scenario in worse[:_MOST_CAUTIONS]:
         rises = [
-            f"R0 from {r0_text(baseline.r0 or 0)} to {r0_text(scenario.r0 or 0)}"
+            say(
+                "R0 from {before} to {after}",
+                before=r0_text(baseline.r0 or 0),
+                after=r0_text(scenario.r0 or 0),
+            )
             if name == "R0" and name not in scenario.totals
-            else f"{outcome_words(name)} by {rounded(-scenario.averted[name])}"
+            else say(
+                "{outcome} by {rise}", outcome=outcome_words(name), rise=rounded(-scenario.averted[name])
+            )
             for name in scenario.worse
         ]
+        changes = "; ".join(changes_text(scenario.model, baseline.model))
         yield Caution(
             Code.WORSE,
-            "The scenario {scenario}{changes} makes things worse: it raises {rises}.",
-            {"scenario": quoted(scenario), "changes": _changes(scenario, baseline), "rises": listed(rises)},
+            "The scenario “{scenario}” ({changes}) makes things worse: it raises {rises}."
+            if 0 < len(changes) <= 70
+            else "The scenario “{scenario}” makes things worse: it raises {rises}.",
+            {"scenario": scenario.name, "changes": changes, "rises": listed(rises)},
         )
     if rest := worse[_MOST_CAUTIONS:]:
         yield Caution(
-            Code.WORSE,
-            "These also make things worse than the baseline: {rest}.",
-            {"rest": listed(map(quoted, rest))},
+            Code.WORSE, "These also make things worse than the baseline: {rest}.", {"rest": _names(rest)}
         )
 
 
@@ -61,21 +63,21 @@ def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str)
             Code.STILL_GROWING,
             "The outbreak is still growing when the run ends in {growing}. Some of the {words} may be put "
             "off rather than averted; run for longer to find out.",
-            {"growing": listed(map(quoted, growing)), "words": words},
+            {"growing": _names(growing), "words": words},
         )
     if late := [each for each in scenarios if each not in growing and each.is_unfinished(outcome, baseline)]:
         yield Caution(
             Code.PUT_OFF,
             "In {late}, the run ends with more new {words} than in the baseline, so part of what counts as "
             "averted is only put off. Run for longer to see how much.",
-            {"late": listed(map(quoted, late)), "words": words},
+            {"late": _names(late), "words": words},
         )
     if faded := [each for each in scenarios if each.regrows_from_a_fraction]:
         yield Caution(
             Code.REGROWS,
             "In {faded}, the infection falls to a fraction of one individual and then grows back. A real "
             "chain would probably have ended there, and need a new case from outside.",
-            {"faded": listed(map(quoted, faded))},
+            {"faded": _names(faded)},
         )
     slow = [
         each
@@ -89,7 +91,7 @@ def _misleading(scenarios: Sequence[Scenario], baseline: Scenario, outcome: str)
             Code.SLOW_EFFECT,
             "R0 is below 1 in {slow}, yet most of the {words} still happen. R0 describes the state that "
             "the population would reach in the long run, not the one it is in now; R(t) shows that.",
-            {"slow": listed(map(quoted, slow)), "words": words},
+            {"slow": _names(slow), "words": words},
         )
 
 
@@ -99,9 +101,9 @@ def _idle(scenarios: Sequence[Scenario]) -> Iterator[Caution]:
         if names := [name for name in each.idle_schedules if each is scenarios[0] or name not in shared]:
             yield Caution(
                 Code.IDLE_SCHEDULE,
-                "In {each}, the schedule of {names} lies wholly outside the run, so it does nothing. Check "
-                "its dates.",
-                {"each": quoted(each), "names": listed(dict.fromkeys(map(family_of, names)))},
+                "In “{scenario}”, the schedule of {names} lies wholly outside the run, so it does nothing. "
+                "Check its dates.",
+                {"scenario": each.name, "names": listed(dict.fromkeys(map(family_of, names)))},
             )
 
 

@@ -13,6 +13,7 @@ from denguelab.analysis.seasonal import is_seasonal, seasonal_r0
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.capability.study import BASELINE, HARMS, Study
 from denguelab.core.errors import ComputationError, in_scenario
+from denguelab.core.messages import say
 from denguelab.core.progress import advance
 from denguelab.engine.simulation import Peak, Simulation, output_times, simulate
 from denguelab.engine.timeline import build_timeline
@@ -53,18 +54,20 @@ def _reproduction(run: Simulation) -> Reproduction:
     try:
         found.append(_without_events(after_events(run.model, horizon), run.times))
     except ComputationError as error:
-        return Reproduction(notes=(f"There is no R0 after the events: {error.message}.",))
+        return Reproduction(notes=(say("There is no R0 after the events: {cause}.", cause=error.message),))
     values = [value for each in found for value in each.span or [each.r0] if value is not None]
     if not values:
         return found[0]
-    note = "The span of R0 takes in the states that the population settles to before and after the events."
+    note = say(
+        "The span of R0 takes in the states that the population settles to before and after the events."
+    )
     return Reproduction(span=(min(values), max(values)), notes=(note,))
 
 
 def _without_events(model: Model, run_times: np.ndarray) -> Reproduction:
     if not model.infected:
         return Reproduction(
-            notes=("There is no R0, since the model does not list its infected compartments.",)
+            notes=(say("There is no R0, since the model does not list its infected compartments."),)
         )
     try:
         if not changes_with_time(model):
@@ -75,10 +78,10 @@ def _without_events(model: Model, run_times: np.ndarray) -> Reproduction:
         times = np.concatenate([_affordable(model, each, 2e4) for each in (middles, run_times[:-1])])
         values = NextGeneration(model).basic(time=times)
         if np.isnan(values).any():
-            return Reproduction(notes=("R0 does not exist at some times of the run.",))
+            return Reproduction(notes=(say("R0 does not exist at some times of the run."),))
         return Reproduction(span=(float(values.min()), float(values.max())))
     except ComputationError as error:
-        return Reproduction(notes=(f"There is no R0: {error.message}.",))
+        return Reproduction(notes=(say("There is no R0: {cause}.", cause=error.message),))
 
 
 def _effective(run: Simulation) -> tuple[np.ndarray, np.ndarray] | None:

@@ -34,7 +34,7 @@ def watched_words(model: Model, watched: Sequence[str]) -> str:
     """Such as "infectious people (I_h)"."""
     names = " + ".join(dict.fromkeys(map(family_of, watched))) if len(watched) > 1 else watched[0]
     about = model.compartments[watched[0]].about if len(set(map(family_of, watched))) == 1 else ""
-    about = about or "infected" * set(watched).issubset(model.infected)
+    about = about or say("infected") * set(watched).issubset(model.infected)
     return f"{about} ({names})" if about else names
 
 
@@ -61,7 +61,7 @@ def _linear_and_log(scenarios: Sequence[Scenario], curve: Curve, title: str, fig
         panels[0].set_ylim(bottom=0)
     if dwarfed:
         panels[1].set(yscale="log", ylim=(max(min(tops) / 300, max(tops) / 1e9), max(tops) * 2))
-        panels[1].set_title("The same on a logarithmic scale", fontsize=9)
+        panels[1].set_title(say("The same on a logarithmic scale"), fontsize=9)
     legend(figure, panels[0])
 
 
@@ -77,13 +77,17 @@ def rate_words(model: Model, outcome: str) -> str:
 def epidemic_figure(scenarios: Sequence[Scenario], outcome: str) -> Figure:
     title = rate_words(scenarios[0].model, outcome)
     draw = partial(_linear_and_log, scenarios, incidence_curve(outcome), title)
-    return Figure("epidemic-curves", f"New {title} in each scenario.", draw, _size(scenarios))
+    return Figure(
+        "epidemic-curves", say("New {title} in each scenario.", title=title), draw, _size(scenarios)
+    )
 
 
 def prevalence_figure(scenarios: Sequence[Scenario], watched: Sequence[str]) -> Figure:
     title = watched_words(scenarios[0].model, watched)
     draw = partial(_linear_and_log, scenarios, sum_curve(watched), title)
-    return Figure("prevalence", f"The number at each moment: {title}.", draw, _size(scenarios))
+    return Figure(
+        "prevalence", say("The number at each moment: {title}.", title=title), draw, _size(scenarios)
+    )
 
 
 def totals_figure(scenarios: Sequence[Scenario], outcome: str) -> Figure:
@@ -98,9 +102,8 @@ def totals_figure(scenarios: Sequence[Scenario], outcome: str) -> Figure:
         axes.margins(x=0.14)
         axes.grid(axis="y", visible=False)
 
-    return Figure(
-        "totals", f"Total {outcome_words(outcome)} in each scenario.", draw, (8.0, 0.7 + 0.3 * len(scenarios))
-    )
+    caption = say("Total {outcome} in each scenario.", outcome=outcome_words(outcome))
+    return Figure("totals", caption, draw, (8.0, 0.7 + 0.3 * len(scenarios)))
 
 
 def effective_figure(scenarios: Sequence[Scenario]) -> Figure:
@@ -111,7 +114,7 @@ def effective_figure(scenarios: Sequence[Scenario]) -> Figure:
         axes.set(ylabel="R(t)", ylim=(0, None))
         legend(figure, axes)
 
-    caption = (
+    caption = say(
         "The effective reproduction number R(t), with the susceptible people, mosquitoes and controls of "
         "each moment. Infection tends to spread while it is above 1."
     )
@@ -147,17 +150,14 @@ def schedule_figure(scenarios: Sequence[Scenario]) -> Figure | None:
             plot_runs(axes, scenarios, partial(_steps, name=name))
             setting = model.settings[name]
             axes.set_title(label(f"{name}: {setting.about}" if setting.about else name, 90), fontsize=9)
-            axes.set_ylabel(wrapped(setting.unit or "level", 14))
+            axes.set_ylabel(wrapped(setting.unit or say("level"), 14))
             axes.label_outer()
         legend(figure, panels[0])
 
-    rest = f" Not shown: {listed(every[8:], 4)}." if every[8:] else ""
-    return Figure(
-        "schedules",
-        f"When each measure is used, and at what level.{rest}",
-        draw,
-        _size(scenarios, 0.8 + 1.4 * len(names)),
-    )
+    sentences = [say("When each measure is used, and at what level.")]
+    if every[8:]:
+        sentences.append(say("Not shown: {names}.", names=listed(every[8:], 4)))
+    return Figure("schedules", " ".join(sentences), draw, _size(scenarios, 0.8 + 1.4 * len(names)))
 
 
 def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: Sequence[str]) -> Figure:
@@ -202,8 +202,11 @@ def grid_figure(title: str, points: Sequence[Scenario], outcome: str, watched: S
             panels[0].set(ylabel=wrapped(axis), ylim=(0, None))
         legend(figure, panels[0])
 
-    caption = (
-        f"{title}: total {outcome_words(outcome)} at each of {number(len(points))} settings of "
-        f"{listed([first, *others])}."
+    caption = say(
+        "{title}: total {outcome} at each of {count} settings of {names}.",
+        title=title,
+        outcome=outcome_words(outcome),
+        count=number(len(points)),
+        names=listed([first, *others]),
     )
     return Figure(f"grid-{title}", caption, draw, (8.0, 3.7))

@@ -27,15 +27,16 @@ def r0_cell(scenario: Scenario) -> Shown:
         return Shown(
             scenario.r0, f"{scenario.r0:.3f}" if abs(scenario.r0 - 1) > 1e-3 else r0_text(scenario.r0)
         )
-    return Shown(None, " to ".join(dict.fromkeys(map(r0_text, span))) if span else "–")
+    low, high = map(r0_text, span) if span else ("–", "–")
+    return Shown(None, low if low == high else say("{low} to {high}", low=low, high=high))
 
 
 def _comparison_table(result: Comparison, name: str, scenarios: Sequence[Scenario]) -> Table:
     outcome, watched = result.study.outcome, result.watched
     model = result.study.model
-    header = list(scenarios[0].levels) or ["Scenario"]
-    header += [sentence(outcome_words(outcome)), "Averted", "Efficiency (%)"] if outcome else []
-    header += ["Peak", "Time of peak"] * bool(watched) + ["R0"] * bool(model.infected)
+    header = list(scenarios[0].levels) or [say("Scenario")]
+    header += [sentence(outcome_words(outcome)), say("Averted"), say("Efficiency (%)")] if outcome else []
+    header += [say("Peak"), say("Time of peak")] * bool(watched) + ["R0"] * bool(model.infected)
     rows = []
     for each in scenarios:
         row: list[Any] = [each.level_text(key) for key in each.levels] or [each.name]
@@ -45,14 +46,18 @@ def _comparison_table(result: Comparison, name: str, scenarios: Sequence[Scenari
         if each.peak:
             row += [each.peak.value, Shown(each.peak.time, moment(model, each.peak.time))]
         rows.append(row + [r0_cell(each)] * bool(model.infected))
-    caption = f"Totals over {duration(model, result.study.horizon)}."
-    caption += " The efficiency index is the percentage of the baseline's total that is averted." * bool(
-        outcome
-    )
-    caption += f" The peak is that of {figures.watched_words(model, watched)}." if watched else ""
+    sentences = [say("Totals over {duration}.", duration=duration(model, result.study.horizon))]
+    if outcome:
+        sentences.append(
+            say("The efficiency index is the percentage of the baseline's total that is averted.")
+        )
+    if watched:
+        sentences.append(say("The peak is that of {watched}.", watched=figures.watched_words(model, watched)))
     if any(each.reproduction.span for each in scenarios):
-        caption += " Where rates change with time, R0 is given from its lowest to its highest value."
-    return Table(name, caption, header, rows, 100)
+        sentences.append(
+            say("Where rates change with time, R0 is given from its lowest to its highest value.")
+        )
+    return Table(name, " ".join(sentences), header, rows, 100)
 
 
 def _index_text(index: float | None) -> str:
@@ -70,19 +75,22 @@ def _outcome_tables(result: Comparison) -> Iterator[Block]:
     ]
     whole = [name for name in model.outcomes if family_of(name) == name][:8]
     if len(whole) > 1:
-        header = ["Scenario", *(sentence(outcome_words(name)) for name in whole)]
+        header = [say("Scenario"), *(sentence(outcome_words(name)) for name in whole)]
         units = "; ".join(f"{name}: {about}" for name in whole if (about := model.outcomes[name].about))
         table = [[each.name, *(each.totals[name] for name in whole)] for each in scenarios]
-        yield Table("", f"The total of every outcome{f' ({units})' if units else ''}.", header, table)
+        template = "The total of every outcome ({units})." if units else "The total of every outcome."
+        yield Table("", say(template, units=units), header, table)
     members = [name for name in model.outcomes if name != family_of(name) == result.study.outcome]
     if members:
         shown = scenarios[:7]
         table = [[", ".join(labels_of(name)), *(each.totals[name] for each in shown)] for name in members]
-        caption = f"{sentence(outcome_words(result.study.outcome or ''))} in each stratum."
-        yield Table("", caption, ["Stratum", *(each.name for each in shown)], table, 30)
+        caption = say(
+            "{outcome} in each stratum.", outcome=sentence(outcome_words(result.study.outcome or ""))
+        )
+        yield Table("", caption, [say("Stratum"), *(each.name for each in shown)], table, 30)
     if rows:
         columns = ("scenario", "outcome", "total", "averted", "efficiency")
-        yield Table("outcomes", "every outcome of every scenario", columns, rows, 0)
+        yield Table("outcomes", say("every outcome of every scenario"), columns, rows, 0)
 
 
 def _series_table(scenarios: Sequence[Scenario]) -> Block:
@@ -97,9 +105,9 @@ def _series_table(scenarios: Sequence[Scenario]) -> Block:
         columns = [each.run.states[name].tolist() for name in states]
         columns += [each.run.running_totals[name].tolist() for name in outcomes]
         rows += zip([each.name] * len(times), times.tolist(), *dates, *columns, strict=True)
-    caption = "compartments and running totals by time"
+    caption = say("compartments and running totals by time")
     if not states:
-        caption = "running totals by time; the compartments are too many to list"
+        caption = say("running totals by time; the compartments are too many to list")
     return Table("time-series", caption, header, rows, 0)
 
 
@@ -111,13 +119,11 @@ def _comparison(result: Comparison) -> Iterator[Block]:
         yield figures.totals_figure(scenarios[:40], outcome)
     yield from _outcome_tables(result)
     if len(scenarios) > 1:
-        yield Heading("What each scenario changes")
-        yield Items(
-            [
-                f"{each.name}: {'; '.join(changes_text(each.model, baseline.model)[:12]) or 'nothing'}"
-                for each in scenarios[1:]
-            ]
-        )
+        yield Heading(say("What each scenario changes"))
+        changes = {
+            each.name: "; ".join(changes_text(each.model, baseline.model)[:12]) for each in scenarios[1:]
+        }
+        yield Items([f"{name}: {text or say('nothing')}" for name, text in changes.items()])
     if schedule := figures.schedule_figure(scenarios[: figures.MOST_LINES]):
         yield schedule
 
@@ -126,10 +132,8 @@ def _course(result: Comparison) -> Iterator[Block]:
     every = list(result.scenarios.values())
     scenarios, outcome = every[: figures.MOST_LINES], result.study.outcome
     if len(scenarios) < len(every):
-        yield Text(
-            f"The figures show the first {len(scenarios)} of {len(every)} scenarios; "
-            "the tables hold them all."
-        )
+        template = "The figures show the first {shown} of {count} scenarios; the tables hold them all."
+        yield Text(say(template, shown=len(scenarios), count=len(every)))
     if outcome:
         yield figures.epidemic_figure(scenarios, outcome)
     if result.watched:
@@ -142,20 +146,23 @@ def _transmission(result: Comparison) -> Iterator[Block]:
     if not result.study.model.infected:
         return
     basic = result.scenarios[BASELINE].reproduction
-    text = (
-        "R0 is the spectral radius of the next-generation matrix, "
-        "at the state that the population settles to without infection."
-    )
-    if basic.r0 and basic.per_cycle:
-        text += (
-            f" It counts one step, from a person to mosquitoes or back, and is {number(basic.r0)} in the "
-            f"baseline. Its square, {number(basic.per_cycle)}, is the number of people that one person "
-            "infects through mosquitoes. Both cross 1 together."
+    sentences = [
+        say(
+            "R0 is the spectral radius of the next-generation matrix, at the state that the population "
+            "settles to without infection."
         )
-    yield Text(
-        text
-        + " That state may be years away, as under vaccination, so the figure follows R(t) along each run."
+    ]
+    if basic.r0 and basic.per_cycle:
+        template = (
+            "It counts one step, from a person to mosquitoes or back, and is {r0} in the baseline. Its "
+            "square, {per_cycle}, is the number of people that one person infects through mosquitoes. Both "
+            "cross 1 together."
+        )
+        sentences.append(say(template, r0=number(basic.r0), per_cycle=number(basic.per_cycle)))
+    distant = say(
+        "That state may be years away, as under vaccination, so the figure follows R(t) along each run."
     )
+    yield Text(" ".join([*sentences, distant]))
     yield figures.effective_figure(scenarios[: figures.MOST_LINES])
     yield Items([f"{each.name}: {note}" for each in scenarios for note in each.reproduction.notes][:12])
     rows = [
@@ -164,7 +171,7 @@ def _transmission(result: Comparison) -> Iterator[Block]:
         if each.effective
         for pair in zip(*(part.tolist() for part in each.effective), strict=True)
     ]
-    yield Table("effective-r", "R(t) by time", ("scenario", "time", "R(t)"), rows, 0)
+    yield Table("effective-r", say("R(t) by time"), ("scenario", "time", "R(t)"), rows, 0)
 
 
 def _grids(result: Comparison) -> Iterator[Block]:
@@ -187,12 +194,14 @@ def part(result: Comparison) -> Part:
 
 def parts(result: Comparison, run: Run) -> Iterator[Part]:
     single = Text(
-        "Each number in this section is from one run at central values, so it differs from those in the "
-        "opening, which are means over the draws."
+        say(
+            "Each number in this section is from one run at central values, so it differs from those in the "
+            "opening, which are means over the draws."
+        )
     )
     drawn = {"plan", "uncertainty"} <= run.results.keys()
     own = replace(part(result), rank=40, secondary=True, preface=[single] * drawn)
-    typical = Text("Each number in this section is from one typical draw, with no chance events.")
+    typical = Text(say("Each number in this section is from one typical draw, with no chance events."))
     yield replace(own, lead=[typical, *own.lead], rank=55).quiet() if result.study.filtered else own
     if result.seasonal:
         yield Part((), [seasonal_section.section(result.seasonal)], rank=90)

@@ -8,6 +8,7 @@ from typing import Any
 from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import Fault, InputError, Location
 from denguelab.core.files import write_files
+from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs, table
 from denguelab.formats.loading import find, load
 from denguelab.library import FOLDER, built_in
@@ -29,7 +30,7 @@ class Library:
         }
 
     def _repr_html_(self) -> str:
-        return "".join(table((kind, "title"), each.items()) for kind, each in vars(self).items())
+        return "".join(table((kind, say("title")), each.items()) for kind, each in vars(self).items())
 
 
 def models() -> Library:
@@ -77,16 +78,12 @@ def check(file: str | os.PathLike[str], *, infected: str | None = None) -> Check
         from denguelab.study.running import check_study
 
         study = open_study(path)
-        summary = (
-            f"The study '{study.name}' is valid, with {len(study.scenarios)} scenario(s) counting the "
-            "baseline."
-        )
+        template = "The study '{name}' is valid, with {scenarios} scenario(s) counting the baseline."
+        summary = say(template, name=study.name, scenarios=len(study.scenarios))
         return Checked("study", summary, tuple(check_study(study)))
     model = load(path, infected=infected)
-    summary = (
-        f"The model '{model.name}' is valid, with {len(model.compartments):,} compartments and "
-        f"{len(model.flows):,} flows."
-    )
+    template = "The model '{name}' is valid, with {compartments:,} compartments and {flows:,} flows."
+    summary = say(template, name=model.name, compartments=len(model.compartments), flows=len(model.flows))
     return Checked("model", summary, tuple(checks.check(model)))
 
 
@@ -102,7 +99,7 @@ def new(folder: str | os.PathLike[str] = ".") -> list[Path]:
             raise InputError(
                 Fault.CANNOT_WRITE("this file already exists"),
                 Location(str(Path(folder) / name)),
-                "Give another folder: `denguelab new FOLDER`.",
+                say("Give another folder: `denguelab new FOLDER`."),
             )
     schemas = {f"{kind}.schema.json": schema(kind) for kind in ("model", "study")}
     write_files(Path(folder), files | schemas)

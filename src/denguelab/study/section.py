@@ -8,6 +8,7 @@ from pathlib import Path
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution
+from denguelab.core.messages import say
 from denguelab.core.version import __version__
 from denguelab.core.words import counted, date_text
 from denguelab.library import FOLDER
@@ -48,11 +49,17 @@ def _assumptions(run: Run, cautions: Sequence[Caution], inputs: Mapping[str, str
         yield Caution(Code.MORE, template, {"warnings": counted(len(rest), "more warning")})
     if assumed := sum(each.assumed for each in run.study.model.settings.values()):
         yield Text(
-            f"{assumed:,} of the model's values {'is' if assumed == 1 else 'are'} assumed, "
-            "not measured; they are marked under “Values and their sources”."
+            say(
+                "1 of the model's values is assumed, not measured; they are marked under “Values and their "
+                "sources”."
+                if assumed == 1
+                else "{assumed:,} of the model's values are assumed, not measured; they are marked under "
+                "“Values and their sources”.",
+                assumed=assumed,
+            )
         )
     if not run.results.keys() & {"uncertainty", "fit"}:
-        yield Text("These numbers take every value as known exactly.")
+        yield Text(say("These numbers take every value as known exactly."))
 
 
 def _again(study: Study, inputs: Mapping[str, str]) -> list[Section]:
@@ -62,17 +69,21 @@ def _again(study: Study, inputs: Mapping[str, str]) -> list[Section]:
     rows = [(Path(path).name, digest) for path, digest in inputs.items()]
     blocks: list[Block] = [
         Text(
-            f"With denguelab {__version__} and the files below, this gives the same numbers. "
-            f"The seed is {study.seed}."
+            say(
+                "With denguelab {version} and the files below, this gives the same numbers. The seed is "
+                "{seed}.",
+                version=__version__,
+                seed=study.seed,
+            )
         ),
         Listing(" ".join(each if re.fullmatch(r"[\w.=-]+", each) else f'"{each}"' for each in command)),
-        Table("", "The files that were read.", ("File", "SHA-256"), rows),
-        Heading("The study"),
+        Table("", say("The files that were read."), (say("File"), "SHA-256"), rows),
+        Heading(say("The study")),
         Listing(study.text),
     ]
     return [
-        Section("To run it again", blocks),
-        Section("The model file", [Listing(study.model.text)] * bool(study.model.text), folded=True),
+        Section(say("To run it again"), blocks),
+        Section(say("The model file"), [Listing(study.model.text)] * bool(study.model.text), folded=True),
     ]
 
 
@@ -90,8 +101,13 @@ def study_page(
     """`cautions` are about the model, and `inputs` holds the SHA-256 of each file that was read."""
     study, model, parts = run.study, run.study.model, _arranged(given)
     lead = _calm([*(block for each in parts for block in each.lead), *_assumptions(run, cautions, inputs)])
-    span = duration(model, study.horizon) + (f" from {date_text(model.start)}" if model.start else "")
-    subtitle = " ".join(filter(None, [study.about, f"Model: {model.name}; {span}."]))
+    setting = say(
+        "Model: {name}; {duration} from {start}." if model.start else "Model: {name}; {duration}.",
+        name=model.name,
+        duration=duration(model, study.horizon),
+        start=model.start and date_text(model.start),
+    )
+    subtitle = " ".join(filter(None, [study.about, setting]))
     sections = [
         *(section for each in parts for section in each.sections),
         *model_sections(model),

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError, Location, nearest, suggest
-from denguelab.core.messages import marked
+from denguelab.core.messages import marked, say
+from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -93,7 +94,7 @@ def read_distribution(node: Node, model: Model) -> Distribution:
     text = node.text()
     match = _CALL.match(text)
     if match is None:
-        hint = "Write one such as uniform(0.1, 0.5), normal(0.3, 0.05, low=0) or gamma(mean=6, sd=1)."
+        hint = say("Write one such as uniform(0.1, 0.5), normal(0.3, 0.05, low=0) or gamma(mean=6, sd=1).")
         raise node.error(
             Fault.WRONG_TYPE(
                 "{label} must be a distribution, not '{text}'", label=node.label, text=text[:80]
@@ -103,7 +104,7 @@ def read_distribution(node: Node, model: Model) -> Distribution:
     family = _family(match[1])
     if family not in FAMILIES:
         hint = suggest(family, FAMILIES)
-        hint = "Write normal(mean, sd, low=..., high=...)." if family.startswith("trunc") else hint
+        hint = say("Write normal(mean, sd, low=..., high=...).") if family.startswith("trunc") else hint
         raise node.error(
             Fault.UNKNOWN_NAME("unknown distribution '{name}' in {label}", name=match[1], label=node.label),
             hint,
@@ -118,10 +119,12 @@ def read_distribution(node: Node, model: Model) -> Distribution:
     dated = any(each.looks_like_date() for each in written.values())
     distribution = Distribution(text, family, arguments, limits, dated, node.location)
     if not distribution.kept[1] > _NEGLIGIBLE or not np.isfinite(distribution.ppf([1e-6, 1 - 1e-6])).all():
-        problem = "has next to nothing between `low` and `high`" if cut else "is too wide to draw from"
-        raise node.error(
-            Fault.OUT_OF_RANGE("the distribution of {label} {problem}", label=node.label, problem=problem)
+        template = (
+            "the distribution of {label} has next to nothing between `low` and `high`"
+            if cut
+            else "the distribution of {label} is too wide to draw from"
         )
+        raise node.error(Fault.OUT_OF_RANGE(template, label=node.label))
     return distribution
 
 
@@ -141,9 +144,13 @@ def check_within(distribution: Distribution, low: float, high: float, node: Node
             low=low,
             high=high,
         ),
-        "Move its ends into the range."
+        say("Move its ends into the range.")
         if has_ends
-        else f"To cut it off there, write {distribution.text[:-1]}, {', '.join(passed)}).",
+        else say(
+            "To cut it off there, write {opening}, {limits}).",
+            opening=distribution.text[:-1],
+            limits=", ".join(passed),
+        ),
     )
 
 
@@ -188,14 +195,14 @@ def _pieces(node: Node, start: int) -> Iterator[Node]:
             start = at + 1
         if depth == 0:
             if start < len(text):
-                hint = "To scale or invert it, give the model a parameter for the distribution alone."
+                hint = say("To scale or invert it, give the model a parameter for the distribution alone.")
                 raise node.part(start).error(
                     Fault.SYNTAX("nothing may follow the distribution of {label}", label=node.label), hint
                 )
             return
     raise node.error(
         Fault.SYNTAX("the bracket in the distribution of {label} is not closed", label=node.label),
-        "Inside { }, put quotes around a value that holds a comma.",
+        say("Inside {{ }}, put quotes around a value that holds a comma."),
     )
 
 
@@ -203,44 +210,28 @@ def _named_arguments(node: Node, name: str, start: int) -> dict[str, Node]:
     family = FAMILIES[name]
     forms = [family.arguments, *family.other_forms]
     spelt = (", ".join(f"{each}=..." for each in form) for form in forms)
-    usage = f"Write {' or '.join(f'{name}({each})' for each in spelt)}."
+    calls = listed((f"{name}({each})" for each in spelt), last=" or ")
+    usage = say("Write {calls}.", calls=calls)
     written: dict[str, Node] = {}
     unnamed = list(family.arguments)
     for piece in _pieces(node, start):
         if match := _NAMED.match(piece.text()):
             key, piece, unnamed = match[1], piece.part(match.end()), []
         elif not unnamed:
-            cut = "" if "low" in family.arguments else " To cut it off, add low=... or high=..."
-            raise piece.error(
-                Fault.AMBIGUOUS(
-                    "it is not clear what {text} is in {label}", text=piece.text(), label=node.label
-                ),
-                usage + cut,
-            )
+            if "low" not in family.arguments:
+                usage = say("Write {calls}. To cut it off, add low=... or high=...", calls=calls)
+            template = "it is not clear what {text} is in {label}"
+            raise piece.error(Fault.AMBIGUOUS(template, text=piece.text(), label=node.label), usage)
         elif (key := unnamed.pop(0)) == family.ambiguous:
-            raise piece.error(
-                Fault.AMBIGUOUS(
-                    "say whether {text} is the {key} or the rate in {label}",
-                    text=piece.text(),
-                    key=key,
-                    label=node.label,
-                ),
-                usage,
-            )
+            template = "say whether {text} is the {key} or the rate in {label}"
+            raise piece.error(Fault.AMBIGUOUS(template, text=piece.text(), key=key, label=node.label), usage)
         if key in written:
             raise piece.error(Fault.DUPLICATE("'{key}' is given twice in {label}", key=key, label=node.label))
         written[key] = piece
     if not any({*form} <= written.keys() <= {*form, *_ENDS} for form in forms):
-        given = ", ".join(written) or "nothing"
-        raise node.error(
-            Fault.CONFLICT(
-                "the {name} distribution of {label} cannot be made from {given}",
-                name=name,
-                label=node.label,
-                given=given,
-            ),
-            usage,
-        )
+        given = ", ".join(written) or say("nothing")
+        template = "the {name} distribution of {label} cannot be made from {given}"
+        raise node.error(Fault.CONFLICT(template, name=name, label=node.label, given=given), usage)
     return written
 
 
@@ -326,7 +317,7 @@ class Independent:
 
     @property
     def about(self) -> str:
-        return "the stated distributions"
+        return say("the stated distributions")
 
     def at(self, shares: np.ndarray) -> dict[str, np.ndarray]:
         """The values at the quantiles `shares`, which has a row for each name."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.report.blocks import Figure
 from denguelab.report.style import GREY, label, line_style, time_axis, time_values, wrapped
@@ -46,7 +47,8 @@ def bands_figure(model: Model, bands: Mapping[str, Band], title: str) -> Figure:
         for place, (axes, (name, band)) in enumerate(zip(panels, shown.items(), strict=True)):
             times, colour = time_values(model, band.times), line_style(place)["color"]
             plot_bands(axes, times, band.quantiles, colour)
-            axes.set_title(label(name, 30) + "\n(on a smaller scale)" * own_scale[place], fontsize=9)
+            lines = [label(name, 30), *[say("(on a smaller scale)")] * own_scale[place]]
+            axes.set_title("\n".join(lines), fontsize=9)
             top = tops[place] if own_scale[place] else max(tops)
             axes.set_ylim(min(0.0, np.nanmin(band.quantiles[0])), 1.05 * top if top > 0 else None)
             axes.locator_params(nbins=4)
@@ -55,9 +57,15 @@ def bands_figure(model: Model, bands: Mapping[str, Band], title: str) -> Figure:
                 axes.tick_params(axis="x", labelsize=7)
         figure.supylabel(wrapped(title, 40), fontsize=9)
 
-    rest = f" The first {len(shown)} of {len(bands)} scenarios are shown." * (len(shown) < len(bands))
-    caption = f"The median, and the bands that hold 50% and 95% of the draws at each time: {title}.{rest}"
-    return Figure("uncertainty-bands", caption, draw, (8.0, max(3.0, grid_height(len(shown), 1.9))))
+    template = "The median, and the bands that hold 50% and 95% of the draws at each time: {title}."
+    sentences = [say(template, title=title)]
+    if len(shown) < len(bands):
+        sentences.append(
+            say("The first {shown} of {count} scenarios are shown.", shown=len(shown), count=len(bands))
+        )
+    return Figure(
+        "uncertainty-bands", " ".join(sentences), draw, (8.0, max(3.0, grid_height(len(shown), 1.9)))
+    )
 
 
 def _plot_intervals(axes: Any, intervals: Sequence[Interval | None]) -> None:
@@ -87,5 +95,5 @@ def intervals_figure(
             axes.set_xlabel(wrapped(title, 28))
         every[0].set_yticks(range(len(names)), [label(name, 32) for name in names])
 
-    caption = "The median of each scenario, and the interval that holds 95% of its draws."
+    caption = say("The median of each scenario, and the interval that holds 95% of its draws.")
     return Figure("uncertainty-intervals", caption, draw, (8.0, 0.9 + 0.3 * len(names)))

@@ -7,6 +7,7 @@ from typing import Any
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import BASELINE, Study
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.engine.stochastic.replicates import METHODS
 from denguelab.model.document import Node
 from denguelab.model.draws import DrawSource, combined
@@ -52,7 +53,7 @@ def _check_not_estimated(study: Study) -> None:
         if estimated.intersection(model.members(name)):
             raise entry.key_error(
                 Fault.CONFLICT("'{name}' is estimated by the fit, which gives its uncertainty", name=name),
-                "Remove it from `uncertain`.",
+                say("Remove it from `uncertain`."),
             )
 
 
@@ -63,7 +64,7 @@ def _draws(study: Study, has_distributions: bool) -> int:
     if not has_distributions and "fit" not in study.blocks:
         raise node.key_error(
             Fault.MISSING("there is nothing to draw"),
-            "Give distributions under `uncertain`, or remove `draws`.",
+            say("Give distributions under `uncertain`, or remove `draws`."),
         )
     if node.integer(FEWEST_DRAWS) > MOST_DRAWS:
         raise node.error(Fault.TOO_LARGE("a study takes at most {most_draws:,} draws", most_draws=MOST_DRAWS))
@@ -76,7 +77,8 @@ def _sensitivity(study: Study, has_distributions: bool) -> SensitivityOptions | 
         return None
     if not has_distributions:
         raise study.blocks["sensitivity"].key_error(
-            Fault.MISSING("sensitivity needs values to vary"), "Give some a distribution under `uncertain`."
+            Fault.MISSING("sensitivity needs values to vary"),
+            say("Give some a distribution under `uncertain`."),
         )
     outputs = []
     for node in fields.get("outputs", Node(None)).items():

@@ -11,6 +11,7 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.capability.protocol import Compute
 from denguelab.core.errors import ComputationError, Fault
+from denguelab.core.messages import say
 from denguelab.core.progress import advance
 from denguelab.core.serial import fields_of
 from denguelab.engine.chunks import chunk_size
@@ -266,6 +267,6 @@ def propagate(
                     name=name,
                     cause=spread.cause,
                 ),
-                hint="Narrow the distributions to values for which the model holds.",
+                hint=say("Narrow the distributions to values for which the model holds."),
             )
     return spreads

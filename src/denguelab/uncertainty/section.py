@@ -6,12 +6,13 @@ from typing import Any
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import BASELINE
 from denguelab.core.cautions import Caution
+from denguelab.core.messages import say
 from denguelab.core.words import listed, number, percent, r0_text, rounded, sentence, span
 from denguelab.model import Model
 from denguelab.model.labels import family_of, labels_of
 from denguelab.report.blocks import Block, Figure, Part, Section, Shown, Table, Text
 from denguelab.report.words import moment, outcome_words
-from denguelab.scenarios.figures import watched_words
+from denguelab.scenarios.figures import rate_words, watched_words
 from denguelab.uncertainty import sensitivity_section, stochastic_section
 from denguelab.uncertainty.cautions import Code
 from denguelab.uncertainty.figures import bands_figure, intervals_figure
@@ -35,24 +36,39 @@ def _share(share: float | None) -> Shown:
 
 
 def _of_draws(share: float) -> str:
-    return "every draw" if share == 1 else "no draw" if share == 0 else f"{percent(share)} of the draws"
+    template = "every draw" if share == 1 else "no draw" if share == 0 else "{share} of the draws"
+    return say(template, share=percent(share))
 
 
 def _outcome_answer(result: Uncertainty, outcome: str) -> Iterator[Block]:
     words, before = outcome_words(outcome), result.scenarios[BASELINE].totals[outcome]
     others = [(name, each) for name, each in result.scenarios.items() if name != BASELINE]
     others.sort(key=lambda pair: -pair[1].averted[outcome].median)
-    text = (
-        f"Over {result.draws:,} draws from {result.source}, the baseline has a median of "
-        f"{rounded(before.median)} {words} (95% interval {rounded(before.low)} to {rounded(before.high)})."
-    )
+    sentences = [
+        say(
+            "Over {draws:,} draws from {source}, the baseline has a median of {median} {outcome} (95% "
+            "interval {low} to {high}).",
+            draws=result.draws,
+            source=result.source,
+            median=rounded(before.median),
+            outcome=words,
+            low=rounded(before.low),
+            high=rounded(before.high),
+        )
+    ]
     if others:
-        averts = (f"“{name}” averts {span(each.averted[outcome])}" for name, each in others[:_MOST_NAMED])
-        text += f" Draw for draw, {listed(averts)}."
+        averts = (
+            say("“{name}” averts {averted}", name=name, averted=span(each.averted[outcome]))
+            for name, each in others[:_MOST_NAMED]
+        )
+        sentences.append(say("Draw for draw, {effects}.", effects=listed(averts)))
     if len(others) > 1:
         name, best = max(result.scenarios.items(), key=lambda pair: pair[1].probability_best or 0)
-        text += f" “{name}” has the fewest {words} in {_of_draws(best.probability_best or 0)}."
-    yield Text(text, strong=result.study.filtered)
+        draws = _of_draws(best.probability_best or 0)
+        sentences.append(
+            say("“{name}” has the fewest {outcome} in {draws}.", name=name, outcome=words, draws=draws)
+        )
+    yield Text(" ".join(sentences), strong=result.study.filtered)
     mixed = [
         f"“{name}” ({_of_draws(each.probability_worse)})"
         for name, each in others
@@ -76,22 +92,31 @@ def _r0_answer(result: Uncertainty, fitted: bool) -> Iterator[Block]:
         return
     # A fit gives the same interval from more draws, and two that differ in the last digit would puzzle.
     baseline = None if fitted and not result.distributions else result.scenarios[BASELINE].r0
-    opening = f"Over the draws, R0 is {span(baseline, r0_text)} in the baseline. " if baseline else ""
+    sentences = (
+        [say("Over the draws, R0 is {r0} in the baseline.", r0=span(baseline, r0_text))] if baseline else []
+    )
     likely = sorted((name for name in chances if chances[name]), key=lambda name: -chances[name])
-    if not likely:
-        where = " of any scenario with steady rates" * (len(result.scenarios) > 1)
-        yield Text(f"{opening}R0 is below 1 in no draw{where}.")
-        return
-    named = listed((f"{percent(chances[name])} in “{name}”" for name in likely), _MOST_NAMED + 1)
-    rest = [f"“{name}”" for name in chances if name not in likely]
-    never = f" It is below 1 in no draw of {listed(rest, _MOST_NAMED)}." * bool(rest)
-    yield Text(f"{opening}The probability that R0 is below 1 is {named}.{never}")
+    if likely:
+        shares = (say("{share} in “{name}”", share=percent(chances[name]), name=name) for name in likely)
+        sentences.append(
+            say("The probability that R0 is below 1 is {shares}.", shares=listed(shares, _MOST_NAMED + 1))
+        )
+        if rest := [f"“{name}”" for name in chances if name not in likely]:
+            sentences.append(say("It is below 1 in no draw of {names}.", names=listed(rest, _MOST_NAMED)))
+    elif len(result.scenarios) > 1:
+        sentences.append(say("R0 is below 1 in no draw of any scenario with steady rates."))
+    else:
+        sentences.append(say("R0 is below 1 in no draw."))
+    yield Text(" ".join(sentences))
 
 
 def _cautions(result: Uncertainty) -> Iterator[Block]:
     failing = {name: each for name, each in result.scenarios.items() if each.failed}
     if failing:
-        counts = listed((f"{each.failed:,} in “{name}”" for name, each in failing.items()), _MOST_NAMED)
+        counts = listed(
+            (say("{failed:,} in “{name}”", failed=each.failed, name=name) for name, each in failing.items()),
+            _MOST_NAMED,
+        )
         yield Caution(
             Code.FAILED_DRAWS,
             "Some of the {draws:,} draws could not be run and are left out, which may bias the intervals: "
@@ -99,7 +124,12 @@ def _cautions(result: Uncertainty) -> Iterator[Block]:
             {"draws": result.draws, "counts": counts, "cause": next(iter(failing.values())).cause},
         )
     missing = [
-        f"{each.r0_missing:,} of {each.r0_draws:,} draws of “{name}”"
+        say(
+            "{r0_missing:,} of {r0_draws:,} draws of “{name}”",
+            r0_missing=each.r0_missing,
+            r0_draws=each.r0_draws,
+            name=name,
+        )
         for name, each in result.scenarios.items()
         if each.r0 and each.r0_missing
     ]
@@ -111,7 +141,12 @@ def _cautions(result: Uncertainty) -> Iterator[Block]:
         )
     if result.outlying:
         values = listed(
-            f"{name} = {number(value)}, against {result.distributions[name].text}"
+            say(
+                "{name} = {value}, against {distribution}",
+                name=name,
+                value=number(value),
+                distribution=result.distributions[name].text,
+            )
             for name, value in result.outlying.items()
         )
         yield Caution(
@@ -129,12 +164,15 @@ def _cautions(result: Uncertainty) -> Iterator[Block]:
 
 
 def _outcome_table(scenarios: Mapping[str, Spread], outcome: str) -> Table:
-    header = ["Scenario", sentence(outcome_words(outcome))]
+    header = [say("Scenario"), sentence(outcome_words(outcome))]
     rows: list[list[Any]] = [[name, _cell(each.totals[outcome])] for name, each in scenarios.items()]
-    caption = "Medians, with 95% intervals."
+    caption = say("Medians, with 95% intervals.")
     if len(scenarios) > 1:
-        header += ["Averted", "Efficiency (%)", "Beats baseline", "Best"]
-        caption += " The last columns are the shares of the draws in which a scenario does so."
+        header += [say("Averted"), say("Efficiency (%)"), say("Beats baseline"), say("Best")]
+        caption = say(
+            "Medians, with 95% intervals. The last columns are the shares of the draws in which a scenario "
+            "does so."
+        )
         for row, each in zip(rows, scenarios.values(), strict=True):
             efficiency = _cell(each.efficiency[outcome], lambda value: percent(value / 100).replace("%", ""))
             compared = [_cell(each.averted[outcome]), efficiency, _share(each.probability_better)]
@@ -145,20 +183,21 @@ def _outcome_table(scenarios: Mapping[str, Spread], outcome: str) -> Table:
 def _course_table(result: Uncertainty) -> Iterator[Block]:
     model, scenarios = result.study.model, result.scenarios
     columns: dict[str, Callable[[Spread], Shown]] = {}
-    caption = "Medians, with 95% intervals."
+    sentences = [say("Medians, with 95% intervals.")]
     if watched := result.watched:
-        columns["Peak"] = lambda each: _cell(each.peak)
-        columns["Time of peak"] = lambda each: _cell(each.peak_time, lambda time: moment(model, time))
-        caption += f" The peak is that of {watched_words(model, watched)}."
+        columns[say("Peak")] = lambda each: _cell(each.peak)
+        columns[say("Time of peak")] = lambda each: _cell(each.peak_time, lambda time: moment(model, time))
+        sentences.append(say("The peak is that of {watched}.", watched=watched_words(model, watched)))
     if sought := max(each.r0_draws for each in scenarios.values()):
         columns["R0"] = lambda each: _cell(each.r0, r0_text)
-        columns["R0 below 1"] = lambda each: _share(each.probability_r0_below_1)
-        caption += f" R0 is from the first {sought:,} draws." * (sought < result.draws)
+        columns[say("R0 below 1")] = lambda each: _share(each.probability_r0_below_1)
+        if sought < result.draws:
+            sentences.append(say("R0 is from the first {draws:,} draws.", draws=sought))
     if model.infected and not all(each.r0_draws for each in scenarios.values()):
-        caption += " A scenario whose rates change with time has no single R0."
+        sentences.append(say("A scenario whose rates change with time has no single R0."))
     if columns:
         rows = [[name, *(cell(each) for cell in columns.values())] for name, each in scenarios.items()]
-        yield Table("", caption, ["Scenario", *columns], rows, 100)
+        yield Table("", " ".join(sentences), [say("Scenario"), *columns], rows, 100)
 
 
 def _other_outcomes(scenarios: Mapping[str, Spread], outcome: str) -> Iterator[Block]:
@@ -174,8 +213,8 @@ def _other_outcomes(scenarios: Mapping[str, Spread], outcome: str) -> Iterator[B
         for scenario, each in scenarios.items()
     ]
     if rows:
-        header = ("Outcome or stratum", "Scenario", "Total", "Averted")
-        yield Table("", "The other outcomes: medians, with 95% intervals.", header, rows, _MOST_ROWS)
+        header = list(map(say, ("Outcome or stratum", "Scenario", "Total", "Averted")))
+        yield Table("", say("The other outcomes: medians, with 95% intervals."), header, rows, _MOST_ROWS)
 
 
 def _figures(result: Uncertainty) -> Iterator[Figure]:
@@ -184,12 +223,12 @@ def _figures(result: Uncertainty) -> Iterator[Figure]:
     panels: dict[str, tuple[list[Interval | None], float]] = {}
     if outcome and len(scenarios) > 1:
         averted = [None if name == BASELINE else each.averted[outcome] for name, each in scenarios.items()]
-        panels[f"{outcome_words(outcome)} averted"] = averted, 0
+        panels[say("{outcome} averted", outcome=outcome_words(outcome))] = averted, 0
         if any(each.r0 for each in scenarios.values()):
             panels["R0"] = [each.r0 for each in scenarios.values()], 1
         yield intervals_figure(list(scenarios), panels)
     if outcome:
-        kind, title = "incidence", f"{outcome_words(outcome)} a {model.time_unit}"
+        kind, title = "incidence", rate_words(model, outcome)
     elif watched := result.watched:
         kind, title = "prevalence", watched_words(model, watched)
     else:
@@ -211,7 +250,7 @@ def _files(model: Model, scenarios: Mapping[str, Spread]) -> Iterator[Block]:
         if interval
     ]
     header = ("scenario", "quantity", "outcome", "median", "low", "high", "mean")
-    yield Table("uncertainty", "every median, 95% interval and mean", header, intervals, 0)
+    yield Table("uncertainty", say("every median, 95% interval and mean"), header, intervals, 0)
     bands = [
         (name, kind, time, *([model.date_at(time)] if model.start else []), *quantiles)
         for name, each in scenarios.items()
@@ -219,16 +258,17 @@ def _files(model: Model, scenarios: Mapping[str, Spread]) -> Iterator[Block]:
         for time, *quantiles in band.rows()
     ]
     columns = ["scenario", "curve", "time", *["date"] * bool(model.start), *BAND_COLUMNS]
-    yield Table("uncertainty-bands", "the bands by time", columns, bands, 0)
+    yield Table("uncertainty-bands", say("the bands by time"), columns, bands, 0)
 
 
 def _evidence(result: Uncertainty) -> Iterator[Block]:
     model, outcome = result.study.model, result.study.outcome
-    yield Text(
-        f"Every scenario is run on the same {result.draws:,} draws of {listed(result.varied)} from "
-        f"{result.source}, so what it averts is counted draw by draw. All other values, and the form of the "
-        "model, are taken as known; the intervals are too narrow if they are not."
+    template = (
+        "Every scenario is run on the same {draws:,} draws of {varied} from {source}, so what it averts is "
+        "counted draw by draw. All other values, and the form of the model, are taken as known; the "
+        "intervals are too narrow if they are not."
     )
+    yield Text(say(template, draws=result.draws, varied=listed(result.varied), source=result.source))
     if outcome:
         yield _outcome_table(result.scenarios, outcome)
     yield from _figures(result)
@@ -253,7 +293,7 @@ def parts(result: Uncertainty, run: Run) -> Iterator[Part]:
             *_r0_answer(result, "fit" in run.results),
             *_cautions(result),
         ]
-        sections.append(Section("How sure this is", list(_evidence(result))))
+        sections.append(Section(say("How sure this is"), list(_evidence(result))))
     if result.sensitivity:
         lead += sensitivity_section.answer(result.sensitivity, outcome)
         sections.append(sensitivity_section.section(result.sensitivity, result.examined))

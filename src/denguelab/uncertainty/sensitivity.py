@@ -13,6 +13,7 @@ from denguelab.analysis.snapshot import changes_with_time
 from denguelab.capability.protocol import Compute
 from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import ComputationError, Fault, InputError, suggest
+from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs
 from denguelab.core.progress import advance
 from denguelab.core.serial import fields_of
@@ -103,11 +104,12 @@ class Sensitivity(Cautioned):
 def _around(model: Model, name: str, node: Node) -> Node:
     values = {model.values[member] for member in model.members(name, node.key_location)}
     if len(values) > 1 or 0 in values:
-        problem = "differs between its strata" if len(values) > 1 else "is 0"
-        raise node.key_error(
-            Fault.MISSING("'{name}' {problem}, so it needs a distribution", name=name, problem=problem),
-            "Such as uniform(0, 0.1).",
+        template = (
+            "'{name}' differs between its strata, so it needs a distribution"
+            if len(values) > 1
+            else "'{name}' is 0, so it needs a distribution"
         )
+        raise node.key_error(Fault.MISSING(template, name=name), say("Such as uniform(0, 0.1)."))
     value, (least, most) = values.pop(), bounds(model, model.members(name)[0])
     low, high = max(value - _USUAL_SHARE * abs(value), least), min(value + _USUAL_SHARE * abs(value), most)
     return Node(f"uniform({low:.6g}, {high:.6g})", key=name)
@@ -123,7 +125,7 @@ def _stated(model: Model, uncertain: Uncertain | None) -> dict[str, Distribution
         if not 0 < len(uncertain) <= _MOST_BY_DEFAULT:
             raise InputError(
                 Fault.TOO_LARGE("the model has {count:,} free parameters", count=len(uncertain)),
-                hint="Name those to vary.",
+                hint=say("Name those to vary."),
             )
     node = Node.of(uncertain, "uncertain")
     entries = (
@@ -131,7 +133,8 @@ def _stated(model: Model, uncertain: Uncertain | None) -> dict[str, Distribution
     )
     if not entries:
         raise node.error(
-            Fault.MISSING("no value is uncertain"), "Give some a distribution, such as uniform(0.1, 0.3)."
+            Fault.MISSING("no value is uncertain"),
+            say("Give some a distribution, such as uniform(0.1, 0.3)."),
         )
     filled = {name: each if each.value else _around(model, name, each) for name, each in entries.items()}
     return read_distributions(Node(filled), model)
@@ -144,7 +147,7 @@ def chosen_outputs(model: Model, outputs: Sequence[str] | None, has_end: bool) -
         chosen = [R0] * steady + [name for name in model.outcomes if has_end and name == family_of(name)]
         if not chosen:
             raise InputError(
-                Fault.MISSING("there is no result to examine"), hint="Give `until` and name the outputs."
+                Fault.MISSING("there is no result to examine"), hint=say("Give `until` and name the outputs.")
             )
         return chosen
     chosen = []
@@ -158,7 +161,7 @@ def chosen_outputs(model: Model, outputs: Sequence[str] | None, has_end: bool) -
             )
         if found != [R0] and not has_end:
             raise InputError(
-                Fault.MISSING("'{name}' needs a run", name=name), hint="Give its end with `until`."
+                Fault.MISSING("'{name}' needs a run", name=name), hint=say("Give its end with `until`.")
             )
         chosen += found
     return list(dict.fromkeys(chosen))
@@ -241,7 +244,9 @@ def examine(
         )
     names, count = chosen_outputs(model, outputs, until is not None), len(distributions)
     check_fits(
-        samples * (3 * (count + 2) * (count + len(names)) + 2000), "the design", "Ask for fewer samples."
+        samples * (3 * (count + 2) * (count + len(names)) + 2000),
+        say("the design"),
+        say("Ask for fewer samples."),
     )
     points = design(count, samples, seed)
     flat, source = points.reshape(-1, count), Independent(distributions)
@@ -270,7 +275,9 @@ def examine(
                     failed=np.sum(~whole),
                     samples=samples,
                 ),
-                hint=f"Narrow the distributions to values for which the model holds. {cause}".strip(),
+                hint=say(
+                    "Narrow the distributions to values for which the model holds. {cause}", cause=cause
+                ).strip(),
             )
         if not whole.all():
             template = (
@@ -291,7 +298,10 @@ def examine(
         indices[name] = dict(sorted(own, key=lambda pair: -pair[1].total.value))
         unsound += _cautions(name, indices[name], len(results))
         if explained < 0.7:
-            template = "Steady rises and falls explain only {explained:.0%} of the ranks of {name}, so its PRCC may mislead; trust the Sobol indices."
+            template = (
+                "Steady rises and falls explain only {explained:.0%} of the ranks of {name}, so its PRCC "
+                "may mislead; trust the Sobol indices."
+            )
             notes.append(Caution(Code.PRCC_MISLEADS, template, {"explained": explained, "name": name}))
     if not indices:
         raise ComputationError(

@@ -20,6 +20,7 @@ from denguelab.analysis.next_generation import NextGeneration
 from denguelab.analysis.snapshot import snapshot
 from denguelab.analysis.spans import End, span
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.model import Model
 
 # Each of some hundreds of steps needs every eigenvalue of a dense matrix.
@@ -36,7 +37,7 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
                 count=len(model.compartments),
                 most_compartments=MOST_COMPARTMENTS,
             ),
-            hint="Analyse it with fewer strata.",
+            hint=say("Analyse it with fewer strata."),
         )
     held = snapshot(model)
     low, high = span(held, name, low, high)
@@ -49,6 +50,12 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
     typical = with_absences(held, [_typical(continuation, strains, path) for path in continuation.paths])
     branches = tuple(_branch(continuation, *each) for each in zip(continuation.paths, typical, strict=True))
     points, curve = _with_r0(held, name, list(_points(continuation, strains)), low, high)
+    template = (
+        "Equilibria were sought at {count} values of {name} and wherever one branch leaves another, and "
+        "each was followed through its folds by pseudo-arclength continuation. A separate branch between "
+        "those values, or two changes within one step, can be missed. Cycles are not followed."
+    )
+    method = say(template, count=len(continuation.values), name=name)
     result = Bifurcation(
         name=name,
         low=low,
@@ -60,12 +67,7 @@ def bifurcation(model: Model, name: str, low: End = None, high: End = None) -> B
         r0=curve,
         strains=strains.members,
         findings=(),
-        search=(
-            f"Equilibria were sought at {len(continuation.values)} values of {name} and wherever one branch leaves "
-            "another, and each was followed through its folds by pseudo-arclength continuation. A separate "
-            "branch between those values, or two changes within one step, can be missed. Cycles are not "
-            "followed."
-        ),
+        search=method,
         notes=(*held_still(model), *_notes(continuation, name)),
         model=model,
     )
@@ -188,16 +190,18 @@ def _bistable(
 
 def _notes(continuation: Continuation, name: str) -> Iterator[str]:
     if continuation.cut_short:
-        yield (
-            f"The model has more branches than the {len(continuation.paths)} that were followed, "
-            "which are those nearest its initial state."
+        yield say(
+            "The model has more branches than the {count} that were followed, which are those nearest "
+            "its initial state.",
+            count=len(continuation.paths),
         )
     if continuation.met_continuum:
-        yield "Some equilibria form a continuum at every value, and those are not followed."
+        yield say("Some equilibria form a continuum at every value, and those are not followed.")
     for number, path in enumerate(continuation.paths, 1):
         if not path.whole:
             first, last = (path.curve.value(path.traced[end].place) for end in (0, -1))
-            yield (
-                f"Branch {number} could be followed only from {name} = {first:.6g} to {last:.6g}. "
-                "A rate may jump where it stops."
+            template = (
+                "Branch {number} could be followed only from {name} = {first:.6g} to {last:.6g}. A rate may "
+                "jump where it stops."
             )
+            yield say(template, number=number, name=name, first=first, last=last)

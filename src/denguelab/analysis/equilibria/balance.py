@@ -8,6 +8,7 @@ import numpy as np
 from denguelab.analysis.disease_free import starting_state
 from denguelab.analysis.equilibria.signs import gains_and_losses
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.engine.program import CompiledFunction
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
@@ -41,7 +42,7 @@ class Balance:
                     count=len(model.compartments),
                     most_compartments=MOST_COMPARTMENTS,
                 ),
-                hint="Analyse it with fewer strata.",
+                hint=say("Analyse it with fewer strata."),
             )
         self.model = model
         self.names = list(model.compartments)

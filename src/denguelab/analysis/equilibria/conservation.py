@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from denguelab.analysis.equilibria.balance import Balance
+from denguelab.core.messages import say
 from denguelab.model.evaluation import Evaluator
 
 
@@ -79,5 +80,6 @@ def in_words(names: Sequence[str], weights: np.ndarray) -> str:
         for name, weight in zip(names, weights, strict=True)
         if weight
     ]
-    rest = f" + ... ({len(terms)} compartments)" if len(terms) > 8 else ""
-    return " ".join(terms[:8]).removeprefix("+ ") + rest
+    total = " ".join(terms[:8]).removeprefix("+ ")
+    template = "{total} + ... ({count} compartments)"
+    return say(template, total=total, count=len(terms)) if len(terms) > 8 else total

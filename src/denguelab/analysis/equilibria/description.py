@@ -10,15 +10,15 @@ from denguelab.analysis.disease_free import whole_populations
 from denguelab.analysis.equilibria.balance import NOTHING, Balance
 from denguelab.analysis.equilibria.conservation import in_words
 from denguelab.analysis.equilibria.findings import competition, findings
-from denguelab.analysis.equilibria.results import Equilibria, Equilibrium, Kind
+from denguelab.analysis.equilibria.results import KINDS, Equilibria, Equilibrium, Kind
 from denguelab.analysis.equilibria.search import Search
 from denguelab.analysis.equilibria.stability import spectrum
 from denguelab.analysis.equilibria.strains import Strains
 from denguelab.analysis.equilibria.subsystem import Subsystem
 from denguelab.analysis.snapshot import changes_with_time, snapshot
+from denguelab.core.messages import say
+from denguelab.core.words import counted
 from denguelab.model import Model
-
-_ORDER = ("trivial", "disease-free", "boundary", "endemic", "steady")
 
 
 def equilibria(model: Model) -> Equilibria:
@@ -114,50 +114,64 @@ def with_absences(model: Model, states: Sequence[Equilibrium]) -> Iterator[Equil
 def _place(model: Model, each: Equilibrium) -> tuple[object, ...]:
     infection = sum(each.state[name] or 0.0 for name in model.infected)
     total = sum(value or 0.0 for value in each.state.values())
-    return _ORDER.index(each.kind), len(each.strains), each.strains, each.absent, infection, total
+    return KINDS.index(each.kind), len(each.strains), each.strains, each.absent, infection, total
 
 
 def _method(search: Search, subsystems: int) -> str:
-    limit = " The model has more such sets, which were not searched." if search.cut_short else ""
-    return (
-        f"The search took {subsystems} set{'s' * (subsystems != 1)} of compartments that can stay occupied "
-        f"while the others are empty, and ran Newton's method in each from at least {2 * search.guesses} "
-        f"scattered guesses.{limit} A numerical search can miss equilibria, and it does not look for cycles."
+    template = (
+        "The search took {sets} of compartments that can stay occupied while the others are empty, and ran "
+        "Newton's method in each from at least {guesses} scattered guesses."
     )
+    sentences = [
+        say(template, sets=counted(subsystems, "set"), guesses=2 * search.guesses),
+        *[say("The model has more such sets, which were not searched.")] * search.cut_short,
+        say("A numerical search can miss equilibria, and it does not look for cycles."),
+    ]
+    return " ".join(sentences)
 
 
 def held_still(model: Model) -> Iterator[str]:
     """What was left out of a model to give it equilibria."""
     if changes_with_time(model):
-        yield "The rates change with time; these are the equilibria if they stayed as they are at the start."
+        yield say(
+            "The rates change with time; these are the equilibria if they stayed as they are at the start."
+        )
     if model.events:
-        yield f"Events ({', '.join(list(model.events)[:5])}) are left out."
+        yield say("Events ({names}) are left out.", names=", ".join(list(model.events)[:5]))
 
 
 def _notes(
     model: Model, states: Sequence[Equilibrium], conserved: Sequence[str], counters: Sequence[str]
 ) -> Iterator[str]:
     if not model.infected:
-        yield "The model does not list its infected compartments. Give --infected to have the states classed."
+        yield say(
+            "The model does not list its infected compartments. Give --infected to have the states classed."
+        )
     if conserved:
-        more = f" and {len(conserved) - 4} more" if len(conserved) > 4 else ""
-        yield f"Conserved at the initial value, with no part in stability: {'; '.join(conserved[:4])}{more}."
+        template = (
+            "Conserved at the initial value, with no part in stability: {totals} and {more} more."
+            if conserved[4:]
+            else "Conserved at the initial value, with no part in stability: {totals}."
+        )
+        yield say(template, totals="; ".join(conserved[:4]), more=len(conserved) - 4)
     if counters:
-        yield (
-            f"Pure counters, on which no rate depends, have no part in stability: {', '.join(counters[:8])}. "
-            "One that keeps growing, or that depends on the way there, has no value."
+        yield say(
+            "Pure counters, on which no rate depends, have no part in stability: {names}. One that keeps "
+            "growing, or that depends on the way there, has no value.",
+            names=", ".join(counters[:8]),
         )
     if any(not each.isolated and not each.endemic for each in states):
-        yield (
-            "The disease-free states form a continuum, as in a closed population. The one shown is reached "
-            "from the start without infection, and its stability ignores moves along the continuum."
+        yield say(
+            "The disease-free states form a continuum, as in a closed population. The one shown is "
+            "reached from the start without infection, and its stability ignores moves along the "
+            "continuum."
         )
     if any(not each.isolated and each.endemic for each in states):
-        yield "Some equilibria with infection form a continuum, of which one point is shown."
+        yield say("Some equilibria with infection form a continuum, of which one point is shown.")
     if any(each.stable is None for each in states):
-        yield (
-            "Stability is undecided where the leading eigenvalue "
-            "has no real part, or a rate has no derivative."
+        yield say(
+            "Stability is undecided where the leading eigenvalue has no real part, or a rate has no "
+            "derivative."
         )
     if model.infected and states and all(each.endemic for each in states):
-        yield "No disease-free state was found. There is none while infection arrives from outside."
+        yield say("No disease-free state was found. There is none while infection arrives from outside.")

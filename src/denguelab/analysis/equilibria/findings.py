@@ -5,22 +5,40 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import permutations
 
 from denguelab.analysis.equilibria.results import Equilibrium
+from denguelab.core.messages import say
 
 _MOST_LISTED = 6
 
 
 def findings(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterator[str]:
     if not states:
-        yield "No equilibrium was found. A population that grows without limit has none."
+        yield say("No equilibrium was found. A population that grows without limit has none.")
         return
-    kinds = ", ".join(f"{count} {kind}" for kind, count in Counter(each.kind for each in states).items())
-    yield f"The search found {len(states)} {'equilibrium' if len(states) == 1 else 'equilibria'}: {kinds}."
+    kinds = ", ".join(f"{count} {say(kind)}" for kind, count in Counter(each.kind for each in states).items())
+    template = (
+        "The search found 1 equilibrium: {kinds}."
+        if len(states) == 1
+        else "The search found {count} equilibria: {kinds}."
+    )
+    yield say(template, count=len(states), kinds=kinds)
     yield from _stability(states)
     for resident, invader, number in _invasions(states, strains):
-        verb = "is neutral" if abs(number - 1) < 1e-9 else "invades" if number > 1 else "cannot invade"
-        yield (
-            f"Where strain {resident} is alone, strain {invader} {verb}: its invasion number is {number:.6g}."
-        )
+        if abs(number - 1) < 1e-9:
+            template = (
+                "Where strain {resident} is alone, strain {invader} is neutral: its invasion number is "
+                "{number:.6g}."
+            )
+        elif number > 1:
+            template = (
+                "Where strain {resident} is alone, strain {invader} invades: its invasion number is "
+                "{number:.6g}."
+            )
+        else:
+            template = (
+                "Where strain {resident} is alone, strain {invader} cannot invade: its invasion number is "
+                "{number:.6g}."
+            )
+        yield say(template, resident=resident, invader=invader, number=number)
     yield from competition(states, strains)
     if len(strains) > 1:
         yield from _persistence(states, strains)
@@ -28,22 +46,26 @@ def findings(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterato
 
 def _stability(states: Sequence[Equilibrium]) -> Iterator[str]:
     stable = [(number, each) for number, each in enumerate(states, 1) if each.stable]
-    listed = "; ".join(f"number {number}, {each.title}" for number, each in stable[:_MOST_LISTED])
+    template = "number {number}, {title}"
+    named = [say(template, number=number, title=each.title) for number, each in stable[:_MOST_LISTED]]
+    which = "; ".join(named + [say("and more")] * (len(stable) > _MOST_LISTED))
     if len(stable) == 1:
-        yield f"One is locally stable: {listed}."
+        yield say("One is locally stable: {which}.", which=which)
     elif stable:
-        more = "; and more" if len(stable) > _MOST_LISTED else ""
-        yield f"{len(stable)} are locally stable, so the outcome depends on the start: {listed}{more}."
+        template = "{count} are locally stable, so the outcome depends on the start: {which}."
+        yield say(template, count=len(stable), which=which)
     elif any(each.stable is None for each in states):
-        yield "None is shown to be stable."
+        yield say("None is shown to be stable.")
     elif any(not each.isolated and not each.endemic for each in states):
-        yield "None is stable: infection can break out, and the run then ends in another disease-free state."
+        yield say(
+            "None is stable: infection can break out, and the run then ends in another disease-free state."
+        )
     else:
-        yield (
+        yield say(
             "None is stable, so runs keep cycling, grow without limit, or settle in a state that was missed."
         )
     if any(each.endemic for _, each in stable) and any(each.kind == "disease-free" for _, each in stable):
-        yield (
+        yield say(
             "Infection cannot invade the stable disease-free state, yet it can last where it is established."
         )
 
@@ -63,15 +85,19 @@ def competition(states: Sequence[Equilibrium], strains: Collection[str]) -> Iter
         return
     winners = [label for label, number in numbers.items() if number > 1]
     stable_together = any(each.stable for each in states if len(each.strains) == 2)
-    if len(winners) == 2:
-        how = "at a stable equilibrium" if stable_together else "though at no stable equilibrium found"
-        yield f"Each strain invades the other, so they coexist, {how}."
+    if len(winners) == 2 and stable_together:
+        yield say("Each strain invades the other, so they coexist, at a stable equilibrium.")
+    elif len(winners) == 2:
+        yield say("Each strain invades the other, so they coexist, though at no stable equilibrium found.")
     elif stable_together:
-        yield "The strains do not both invade, but they can coexist once both are established."
+        yield say("The strains do not both invade, but they can coexist once both are established.")
     elif winners:
-        yield f"Strain {winners[0]} invades and cannot be invaded, so it is expected to exclude the other."
+        template = "Strain {winner} invades and cannot be invaded, so it is expected to exclude the other."
+        yield say(template, winner=winners[0])
     else:
-        yield "Neither strain invades the other, so the one that is established first keeps the other out."
+        yield say(
+            "Neither strain invades the other, so the one that is established first keeps the other out."
+        )
 
 
 def _persistence(states: Sequence[Equilibrium], strains: Collection[str]) -> Iterator[str]:
@@ -81,9 +107,14 @@ def _persistence(states: Sequence[Equilibrium], strains: Collection[str]) -> Ite
     }
     lasting = [label for label, own in numbers.items() if own and min(own) > 1 + 1e-9]
     if lasting:
-        who = f"Strain {lasting[0]}" if len(lasting) == 1 else f"Each of the strains {', '.join(lasting)}"
-        yield (
-            f"{who} invades every equilibrium found that lacks it, trivial ones aside. That is the usual "
-            "condition for persistence; it is not a proof, since cycles of the other strains were not "
-            "examined."
+        template = (
+            "Strain {names} invades every equilibrium found that lacks it, trivial ones aside."
+            if len(lasting) == 1
+            else "Each of the strains {names} invades every equilibrium found that lacks it, trivial ones "
+            "aside."
         )
+        limit = say(
+            "That is the usual condition for persistence; it is not a proof, since cycles of the other "
+            "strains were not examined."
+        )
+        yield " ".join([say(template, names=", ".join(lasting)), limit])

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from denguelab.core.messages import marked, say
 from denguelab.core.serial import fields_of
 from denguelab.model import Model
 
 # Without a list of infected compartments, a state is merely steady.
 Kind = Literal["trivial", "disease-free", "boundary", "endemic", "steady"]
+# In the order in which equilibria are listed.
+KINDS = (marked("trivial"), marked("disease-free"), marked("boundary"), marked("endemic"), marked("steady"))
+STABILITY = {True: marked("stable"), False: marked("unstable"), None: marked("undecided")}
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,16 @@ class Equilibrium:
 
     @property
     def title(self) -> str:
-        lacking = f", without {', '.join(self.absent)}" if self.absent and self.kind != "trivial" else ""
-        only = f" ({', '.join(self.strains)} only)" if self.kind == "boundary" else ""
-        return f"{self.kind}{only}{lacking}"
+        title = say(self.kind)
+        if self.kind == "boundary":
+            title = say("boundary ({strains} only)", strains=", ".join(self.strains))
+        if self.absent and self.kind != "trivial":
+            return say("{title}, without {absent}", title=title, absent=", ".join(self.absent))
+        return title
 
     @property
     def stability(self) -> str:
-        return {True: "stable", False: "unstable", None: "undecided"}[self.stable]
+        return say(STABILITY[self.stable])
 
     def to_dict(self) -> dict[str, Any]:
         eigenvalues = [{"real": each.real, "imaginary": each.imag} for each in self.eigenvalues]

@@ -17,6 +17,7 @@ from sympy.polys.rings import PolyRing
 
 from denguelab.analysis.symbolic import products
 from denguelab.analysis.symbolic.products import NOUGHT, UNIT, Effort, Factor, Product, TooHardError
+from denguelab.core.messages import say
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import Call, Expr, Number
 
@@ -52,7 +53,7 @@ class Algebra:
         if meaning not in self._numbers:
             index = len(self.meanings)
             if index == self.ring.ngens:
-                raise TooHardError("the algebra needs too many symbols")
+                raise TooHardError(say("the algebra needs too many symbols"))
             own, residue = frozenset([index]), self._random.randrange(1 << 20, 1 << 24)
             self.singles.append(Factor(self.ring.gens[index], own, own.union(inside), level, residue))
             self.meanings.append(meaning)

@@ -25,11 +25,11 @@ from denguelab.analysis.symbolic.products import Effort, TooHardError
 from denguelab.analysis.symbolic.reproduction import Reproduction, matrices, reproduction
 from denguelab.analysis.symbolic.results import ClosedForms, Endemic, Formula
 from denguelab.analysis.symbolic.symbols import Symbols
-from denguelab.analysis.symbolic.verdicts import Conditions, Verdict
+from denguelab.analysis.symbolic.verdicts import SHOWN, UNDECIDED, Conditions, Verdict
 from denguelab.analysis.symbolic.work import FAILURES, Work, cause
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
-from denguelab.core.messages import marked
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model.expression import Call, Expr, Name, Number, names_in
@@ -47,7 +47,7 @@ def derive(
     held = snapshot(model)
     try:
         if not held.infected:
-            raise TooHardError("the model does not list its infected compartments")
+            raise TooHardError(say("the model does not list its infected compartments"))
         work = Work(Symbols(held, Effort(effort)), Balance(held))
         found = found or equilibria(held)
     except (*FAILURES, DenguelabError) as error:
@@ -59,14 +59,16 @@ def derive(
 
 
 def _undecided(claim: str, why: str) -> Verdict:
-    return Verdict(claim, "undecided", f"No proof was reached: {why}.")
+    return Verdict(say(claim), UNDECIDED, say("No proof was reached: {cause}.", cause=why))
 
 
 def _without_algebra(model: Model, why: str) -> Conditions:
     area, first, second = (
         _undecided(each, why) for each in (region.CLAIM, stability.FIRST, stability.SECOND)
     )
-    return Conditions(positivity(model, None), area, (), first, second, "Global stability is not settled.")
+    return Conditions(
+        positivity(model, None), area, (), first, second, say("Global stability is not settled.")
+    )
 
 
 def _conditions(work: Work, reference: ReferenceState, found: Equilibria) -> Conditions:
@@ -75,11 +77,12 @@ def _conditions(work: Work, reference: ReferenceState, found: Equilibria) -> Con
         lambda: region.region(work, positive), lambda why: region.Region(_undecided(region.CLAIM, why))
     )
     if area.rescues_positivity:
-        reason = (
+        reason = say(
             "This holds at the model's values for runs that start within the limits below, as the model "
-            f"does. For any other start it is {positive.verdict}."
+            "does. For any other start it is {verdict}.",
+            verdict=say(positive.verdict),
         )
-        positive = Verdict(positive.claim, "shown", reason)
+        positive = Verdict(positive.claim, SHOWN, reason)
     first = work.bounded(
         lambda: stability.free_stability(work, found, area), partial(_undecided, stability.FIRST)
     )
@@ -103,7 +106,8 @@ def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, ReferenceState]:
         forms = replace(forms, disease_free=states)
     if reference.zeros:
         work.note(
-            "The disease-free state and R0 are for {names} at 0, as set.", names=listed(reference.zeros)
+            marked("The disease-free state and R0 are for {names} at 0, as set."),
+            names=listed(reference.zeros),
         )
     with work.attempt(marked("No closed form of F and V is given: {cause}.")):
         new, moves = matrices(work, reference)
@@ -115,7 +119,10 @@ def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, ReferenceState]:
     why_no_r0 = () if basic.r0 else tuple(work.notes[earlier:])
     if not reference.closed and (forms.new or basic.r0):
         work.note(
-            "Starred compartments stand for their numerical disease-free values; the empty ones are left out."
+            marked(
+                "Starred compartments stand for their numerical disease-free values; the empty ones are left "
+                "out."
+            )
         )
     general = reference.closed and not reference.zeros
     polynomials = tuple(_endemic(work, basic if general else Reproduction(), found))
@@ -125,7 +132,7 @@ def _forms(work: Work, found: Equilibria) -> tuple[ClosedForms, ReferenceState]:
 
 def _endemic(work: Work, basic: Reproduction, found: Equilibria) -> Iterator[Endemic]:
     if len(work.active) > _MOST_FOR_A_POLYNOMIAL or len(found.strains) > _MOST_STRAINS:
-        work.note("No closed form of the endemic state is given: the model is too large.")
+        work.note(marked("No closed form of the endemic state is given: the model is too large."))
         return
     template = marked("No closed form of the endemic state is given: {cause}.")
     if len(found.strains) > 1:
@@ -134,7 +141,7 @@ def _endemic(work: Work, basic: Reproduction, found: Equilibria) -> Iterator[End
         with work.attempt(template, strain=strain):
             yield endemic(work, found, strain, basic.thresholds.get(strain))
     if len(found.strains) > 1:
-        work.note("States with more than one strain are found numerically only.")
+        work.note(marked("States with more than one strain are found numerically only."))
 
 
 def _mapped(value: Any, change: Callable[[Expr], Expr]) -> Any:

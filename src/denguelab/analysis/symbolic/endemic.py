@@ -15,6 +15,7 @@ from denguelab.analysis.symbolic.reproduction import Threshold
 from denguelab.analysis.symbolic.results import Endemic, Formula, endemic_name
 from denguelab.analysis.symbolic.trial import close, confirmed
 from denguelab.analysis.symbolic.work import Work
+from denguelab.core.messages import say
 
 
 def endemic(work: Work, found: Equilibria, strain: str, threshold: Threshold | None) -> Endemic:
@@ -34,9 +35,13 @@ def endemic(work: Work, found: Equilibria, strain: str, threshold: Threshold | N
     coefficients = [work.formula(name, work.write(each)) for name, each in zip(names, values, strict=True)]
     roots = reducer.roots(reduction, work.trial(each.expression for each in coefficients))
     if roots is None:
-        raise TooHardError("it could not be confirmed numerically")
+        raise TooHardError(say("it could not be confirmed numerically"))
     root, state = next(iter(roots.states.items())) if len(roots.states) == 1 else (None, {})
-    about = f"the force of infection on {reducer.source}" if reducer.source else "one infected compartment"
+    about = (
+        say("the force of infection on {source}", source=reducer.source)
+        if reducer.source
+        else say("one infected compartment")
+    )
     return Endemic(
         strain=strain,
         unknown=Formula(reducer.name, work.write(reduction.meaning), root, about),
@@ -81,15 +86,27 @@ def _agreement(roots: Roots, found: Equilibria, strain: str) -> str:
         any(np.allclose([each[name] or 0 for name in state], [*state.values()], 1e-5, 0) for each in own)
         for state in roots.states.values()
     )
-    count = {0: "no root gives", 1: "one root gives"}.get(
-        len(roots.states), f"{len(roots.states)} roots give"
-    )
-    agreement = (
-        "as the numerical search found"
-        if matched == len(own) == len(roots.states)
-        else f"whereas the numerical search found {len(own)}, with {matched} in common"
-    )
-    return f"At the model's values {count} a state with infection and nothing negative, {agreement}."
+    count = len(roots.states)
+    if count > 1:
+        template = (
+            "At the model's values {count} roots give a state with infection and nothing negative, {search}."
+        )
+    elif count:
+        template = (
+            "At the model's values one root gives a state with infection and nothing negative, {search}."
+        )
+    else:
+        template = (
+            "At the model's values no root gives a state with infection and nothing negative, {search}."
+        )
+    search = say("as the numerical search found")
+    if not matched == len(own) == count:
+        search = say(
+            "whereas the numerical search found {found}, with {matched} in common",
+            found=len(own),
+            matched=matched,
+        )
+    return say(template, count=count, search=search)
 
 
 def _condition(
@@ -97,7 +114,7 @@ def _condition(
 ) -> str:
     """When there is exactly one positive root. The coefficients start from the power 0."""
     constant, *higher = values
-    prover, known = Prover(work), ""
+    prover, known = Prover(work), []
     scale = threshold and -constant / work.algebra.less_one(threshold.value)
     if (
         threshold
@@ -109,16 +126,20 @@ def _condition(
         if len(higher) == 2 and (prover.sign(higher[0]) < 0 or _undecided(work, higher[0])):
             return _quadratic(work, names, name, (scale, higher[-1]))
         if all(prover.sign(each) >= 0 for each in higher):
-            return f"There is exactly one positive root if {name} > 1, and none otherwise, {prover.scope()}."
-        known = f"{names[0]} is negative exactly when {name} > 1, and then there is a positive root. "
+            template = "There is exactly one positive root if {name} > 1, and none otherwise, {scope}."
+            return say(template, name=name, scope=prover.scope())
+        template = "{constant} is negative exactly when {name} > 1, and then there is a positive root."
+        known.append(say(template, constant=names[0], name=name))
     if len(higher) == 1:
-        return f"The root is positive exactly when {names[0]} and {names[1]} have opposite signs."
+        template = "The root is positive exactly when {constant} and {linear} have opposite signs."
+        return say(template, constant=names[0], linear=names[1])
     signs = [each.level > 0 for each in values if each.level]
     changes = sum(first != second for first, second in pairwise(signs))
-    return (
-        f"{known}By Descartes' rule there is exactly one positive root if the coefficients change sign once, "
-        f"and none if they never do. At the model's values the number of changes is {changes}."
+    template = (
+        "By Descartes' rule there is exactly one positive root if the coefficients change sign once, and "
+        "none if they never do. At the model's values the number of changes is {changes}."
     )
+    return " ".join([*known, say(template, changes=changes)])
 
 
 def _follows(constant: Product, scale: Product) -> bool:
@@ -139,9 +160,10 @@ def _quadratic(work: Work, names: Sequence[str], number: str, positive: Sequence
     for each in positive:
         prover.sign(each)
     constant, linear, square = names
-    return (
-        f"{square} is positive, and {constant} is negative exactly when {number} > 1, {prover.scope()}. "
-        f"So there is exactly one positive root if {number} > 1. With {number} < 1 there are two if "
-        f"{linear} < 0 and {linear}² > 4 {square} {constant}, which is the backward case, and none if "
-        f"{linear} ≥ 0 or {linear}² < 4 {square} {constant}."
+    template = (
+        "{square} is positive, and {constant} is negative exactly when {number} > 1, {scope}. So there is "
+        "exactly one positive root if {number} > 1. With {number} < 1 there are two if {linear} < 0 and "
+        "{linear}² > 4 {square} {constant}, which is the backward case, and none if {linear} ≥ 0 or "
+        "{linear}² < 4 {square} {constant}."
     )
+    return say(template, square=square, constant=constant, number=number, scope=prover.scope(), linear=linear)

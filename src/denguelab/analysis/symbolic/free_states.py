@@ -15,6 +15,7 @@ from denguelab.analysis.symbolic.results import Formula, FreeState, free_name
 from denguelab.analysis.symbolic.symbols import Bindings
 from denguelab.analysis.symbolic.trial import DRAWS, FEWEST, all_close, close, confirmed, spectral_radii
 from denguelab.analysis.symbolic.work import FAILURES, Work
+from denguelab.core.messages import say
 from denguelab.core.words import listed
 from denguelab.model.expression import ZERO, Expr, Name, with_zeros
 
@@ -77,7 +78,9 @@ def _offspring(work: Work, members: Sequence[str], rates: list[Expr]) -> Iterato
     if confirmed(close(work.trial([expression])[:, 0], numbers), np.isfinite(numbers)):
         name = work.write.fresh("M", "Q", "M_0", f"M[{members[0].replace('_', '')}]")
         work.write.add_threshold(Name(name), value)
-        about = f"offspring number of {listed(members, 4)}: they last only if it is above 1"
+        about = say(
+            "offspring number of {members}: they last only if it is above 1", members=listed(members, 4)
+        )
         yield work.formula(name, expression, about)
 
 
@@ -146,7 +149,7 @@ def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], Referen
             reached = possible & all_close(numbers, settled, floor)
             kept.append((state, FreeState(_title(work, state), formulas, bool(possible[0])), reached))
     if not any(reached[0] for _, _, reached in kept):
-        raise TooHardError("its equations could not be solved one unknown at a time")
+        raise TooHardError(say("its equations could not be solved one unknown at a time"))
     # Where the mosquitoes die out R0 is 0, and the formula of interest is the one for where they do not.
     alive = trial.r0 > 0
     state, used, reached = next(
@@ -160,4 +163,8 @@ def _states(work: Work, zeros: Bindings) -> tuple[tuple[FreeState, ...], Referen
 def _title(work: Work, state: Bindings) -> str:
     groups = ([name for name in each if name in state] for each in work.model.populations)
     absent = [name for group in groups if not any(state[name] for name in group) for name in group]
-    return f"without {listed(absent, 6, last=', ')}" if absent else "with every population present"
+    return (
+        say("without {absent}", absent=listed(absent, 6, last=", "))
+        if absent
+        else say("with every population present")
+    )

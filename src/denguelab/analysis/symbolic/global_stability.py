@@ -15,13 +15,14 @@ from denguelab.analysis.symbolic.inequalities import Cap, Prover
 from denguelab.analysis.symbolic.products import Product
 from denguelab.analysis.symbolic.region import Region
 from denguelab.analysis.symbolic.trial import stoichiometry
-from denguelab.analysis.symbolic.verdicts import Verdict, tried
+from denguelab.analysis.symbolic.verdicts import REFUTED, SHOWN, UNDECIDED, Verdict, tried
 from denguelab.analysis.symbolic.work import Work
+from denguelab.core.messages import marked, say
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO
 
-FIRST = "H1. Without infection, every run tends to the disease-free state"
-SECOND = "H2. Infection never grows faster than it does at the disease-free state"
+FIRST = marked("H1. Without infection, every run tends to the disease-free state")
+SECOND = marked("H2. Infection never grows faster than it does at the disease-free state")
 _SAMPLES = 4000
 
 State = Mapping[str, float]
@@ -42,7 +43,7 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
     names = [name for name in work.active if name not in model.infected]
     rates = free_rates(work)
     if not all(np.isfinite(reference[name]) for name in names):
-        return Verdict(FIRST, "undecided", "No disease-free state was found.")
+        return Verdict(say(FIRST), UNDECIDED, say("No disease-free state was found."))
     flows = Evaluator(rates)
     effects = stoichiometry(model, names)
     laws = work.search.laws.weights
@@ -55,17 +56,22 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
             *(laws @ [np.nan_to_num(each[n]) for n in model.compartments] for each in (other, reference))
         )
         if resting and apart and kept and _within(other, region.caps):
-            reason = (
-                "The counterexample is another state of rest without infection, so a run from it stays there."
-            )
-            lacking = any(
-                any(reference[name] for name in each) and not any(other[name] for name in each)
-                for each in model.populations
-            )
-            more = (
-                " It lacks a whole population; H1 may still hold for runs that start with every population."
-            )
-            return Verdict(FIRST, "refuted", reason + more * lacking, other)
+            reasons = [
+                say(
+                    "The counterexample is another state of rest without infection, so a run from it stays "
+                    "there."
+                )
+            ]
+            if any(
+                any(map(reference.get, each)) and not any(map(other.get, each)) for each in model.populations
+            ):
+                reasons.append(
+                    say(
+                        "It lacks a whole population; H1 may still hold for runs that start with every "
+                        "population."
+                    )
+                )
+            return Verdict(say(FIRST), REFUTED, " ".join(reasons), other)
     changes = symbols.changes(symbols.values(rates))
     if all(_linear(work, changes[name]) for name in names):
         equations = model.balance(zip(model.flows.values(), rates, strict=True))
@@ -74,14 +80,20 @@ def free_stability(work: Work, found: Equilibria, region: Region) -> Verdict:
         conserved = int(laws[:, ~work.balance.infected].any(axis=1).sum())
         real = np.linalg.eigvals(matrix).real if np.isfinite(matrix).all() else np.zeros(len(names) + 1)
         if (real >= -1e-12 * np.abs(matrix).max(initial=0.0)).sum() <= conserved:
-            aside = ", conserved totals aside" * bool(conserved)
-            reason = f"The equations are then linear, and at the model's values they only decay{aside}."
-            return Verdict(FIRST, "shown", reason)
+            reason = say(
+                "The equations are then linear, and at the model's values they only decay, conserved totals "
+                "aside."
+                if conserved
+                else "The equations are then linear, and at the model's values they only decay."
+            )
+            return Verdict(say(FIRST), SHOWN, reason)
     return Verdict(
-        FIRST,
-        "undecided",
-        "The proof that is tried needs linear equations that decay. No other state of rest was "
-        "found in the region.",
+        say(FIRST),
+        UNDECIDED,
+        say(
+            "The proof that is tried needs linear equations that decay. No other state of rest was found in "
+            "the region."
+        ),
     )
 
 
@@ -111,18 +123,23 @@ def _linear(work: Work, value: Product) -> bool:
 
 def comparison(work: Work, reference: ReferenceState, region: Region) -> Verdict:
     if refuted := _counterexample(work, region):
-        limiting = region.limiting != region.caps and _proof(work, reference, region.limiting)
-        more = (
-            " H2 does hold where the totals that tend to their limits have reached them, as papers "
-            "often assume."
-        )
-        return Verdict(SECOND, "refuted", refuted[0] + more * bool(limiting), refuted[1])
-    if region.verdict.verdict != "shown":
-        return Verdict(SECOND, "undecided", "It needs an invariant region, and none was shown.")
+        reasons, state = [refuted[0]], refuted[1]
+        if region.limiting != region.caps and _proof(work, reference, region.limiting):
+            reasons.append(
+                say(
+                    "H2 does hold where the totals that tend to their limits have reached them, as papers "
+                    "often assume."
+                )
+            )
+        return Verdict(say(SECOND), REFUTED, " ".join(reasons), state)
+    if region.verdict.verdict != SHOWN:
+        return Verdict(say(SECOND), UNDECIDED, say("It needs an invariant region, and none was shown."))
     if prover := _proof(work, reference, region.caps):
-        reason = f"No entry of (F − V) I − dI/dt is negative anywhere in the region, {prover.scope()}."
-        return Verdict(SECOND, "shown", reason)
-    return Verdict(SECOND, "undecided", tried(_SAMPLES))
+        reason = say(
+            "No entry of (F − V) I − dI/dt is negative anywhere in the region, {scope}.", scope=prover.scope()
+        )
+        return Verdict(say(SECOND), SHOWN, reason)
+    return Verdict(say(SECOND), UNDECIDED, tried(_SAMPLES))
 
 
 def _proof(work: Work, reference: ReferenceState, caps: Sequence[Cap]) -> Prover | None:
@@ -183,30 +200,37 @@ def _counterexample(work: Work, region: Region) -> tuple[str, State] | None:
     failing = np.flatnonzero(broken.any(axis=1))
     at = failing[np.sum([each[failing] != 0 for each in states.values()], axis=0).argmin()]
     row = int(broken[at].argmax())
-    where = "lies in the region" if region.caps else "is the initial state"
-    return (
-        f"The counterexample {where}. There {model.infected[row]} changes by {actual[at, row]:,.6g} per "
-        f"{model.time_unit}, more than the {linear[at, row]:,.6g} that F − V gives.",
-        {name: float(each[at]) for name, each in states.items()},
+    place = say(
+        "The counterexample lies in the region."
+        if region.caps
+        else "The counterexample is the initial state."
     )
+    change = say(
+        "There {name} changes by {actual:,.6g} per {unit}, more than the {linear:,.6g} that F − V gives.",
+        name=model.infected[row],
+        actual=actual[at, row],
+        unit=model.time_unit,
+        linear=linear[at, row],
+    )
+    return f"{place} {change}", {name: float(each[at]) for name, each in states.items()}
 
 
 def conclusion(first: Verdict, second: Verdict, found: Equilibria, r0: float) -> str:
-    shown = first.verdict == second.verdict == "shown"
+    shown = first.verdict == second.verdict == SHOWN
     if r0 < 1 and any(each.endemic for each in found.states):
-        return "The disease-free state is not globally stable: R0 is below 1, yet an endemic state exists."
-    unstable = " At the model's values R0 is above 1, so it is unstable." * (r0 > 1)
+        return say(
+            "The disease-free state is not globally stable: R0 is below 1, yet an endemic state exists."
+        )
     if shown and r0 < 1:
-        return (
-            "Both conditions hold and R0 is below 1, so the disease-free state is globally stable in "
-            "the region."
+        return say(
+            "Both conditions hold and R0 is below 1, so the disease-free state is globally stable in the "
+            "region."
         )
-    if shown:
-        return (
-            "Both conditions hold, so the disease-free state is globally stable wherever they do and "
-            f"R0 < 1.{unstable}"
-        )
-    return (
-        "The conditions are sufficient, not necessary, and they are not both shown. So this proof does not "
-        f"settle whether the disease-free state is globally stable when R0 < 1.{unstable}"
+    template = (
+        "Both conditions hold, so the disease-free state is globally stable wherever they do and R0 < 1."
+        if shown
+        else "The conditions are sufficient, not necessary, and they are not both shown. So this proof does "
+        "not settle whether the disease-free state is globally stable when R0 < 1."
     )
+    unstable = [say("At the model's values R0 is above 1, so it is unstable.")] if r0 > 1 else []
+    return " ".join([say(template), *unstable])

@@ -13,6 +13,7 @@ from denguelab.analysis.equilibria.signs import NEVER_NEGATIVE
 from denguelab.analysis.symbolic.algebra import Function
 from denguelab.analysis.symbolic.products import UNIT, Factor, Product, alone, common_part
 from denguelab.analysis.symbolic.work import Work
+from denguelab.core.messages import say
 from denguelab.core.words import listed
 from denguelab.model.printing import to_text
 
@@ -156,6 +157,9 @@ class Prover:
         if len(self.provisos) > _MOST_PROVISOS or any(
             factor.size > _LONGEST_PROVISO for factor, _ in self.provisos
         ):
-            return "for the model's values"
+            return say("for the model's values")
         signs = [f"{to_text(self.work.write(alone(each)))} {sign} 0" for each, sign in self.provisos]
-        return "for all non-negative parameters" + f" with {listed(signs)}" * bool(signs)
+        template = (
+            "for all non-negative parameters with {signs}" if signs else "for all non-negative parameters"
+        )
+        return say(template, signs=listed(signs))

@@ -7,15 +7,16 @@ import numpy as np
 from denguelab.analysis.equilibria.signs import gains_and_losses
 from denguelab.analysis.symbolic.inequalities import Prover
 from denguelab.analysis.symbolic.products import NOUGHT
-from denguelab.analysis.symbolic.verdicts import Verdict, tried
+from denguelab.analysis.symbolic.verdicts import REFUTED, SHOWN, UNDECIDED, Verdict, tried
 from denguelab.analysis.symbolic.work import Work
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed
 from denguelab.model import Model
 from denguelab.model import expression as ex
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ONE, ZERO, Call, Expr, Name, Number
 
-CLAIM = "No compartment becomes negative"
+CLAIM = marked("No compartment becomes negative")
 _SAMPLES, _MOST_SAMPLED = 400, 150
 
 
@@ -34,11 +35,17 @@ def positivity(model: Model, work: Work | None) -> Verdict:
             return refuted
     left = [name for name in open_ if not (work and _proved(work, name))]
     if left:
-        reason = f"It is not clear that {listed(left)} cannot fall when empty. {tried(_SAMPLES)}"
-        return Verdict(CLAIM, "undecided", reason)
-    aside = f" Those marked as signed ({listed(signed)}) may." * bool(signed)
-    reason = "Wherever one is empty and the others are not negative, its rate of change is not negative."
-    return Verdict(CLAIM, "shown", f"{reason} This holds at the model's values.{aside}")
+        reason = say("It is not clear that {names} cannot fall when empty.", names=listed(left))
+        return Verdict(say(CLAIM), UNDECIDED, f"{reason} {tried(_SAMPLES)}")
+    reasons = [
+        say(
+            "Wherever one is empty and the others are not negative, its rate of change is not negative. This "
+            "holds at the model's values."
+        )
+    ]
+    if signed:
+        reasons.append(say("Those marked as signed ({names}) may.", names=listed(signed)))
+    return Verdict(say(CLAIM), SHOWN, " ".join(reasons))
 
 
 def _with_shares_marked(
@@ -121,5 +128,6 @@ def _counterexample(model: Model, name: str, rate: Expr) -> Verdict | None:
     state = {
         each: float(states[each][at]) if each in states else model.values[each] for each in model.compartments
     }
-    reason = f"In the counterexample {name} is 0 and still changes by {slopes[at]:.4g} per {model.time_unit}."
-    return Verdict(CLAIM, "refuted", reason, state)
+    template = "In the counterexample {name} is 0 and still changes by {slope:.4g} per {unit}."
+    reason = say(template, name=name, slope=slopes[at], unit=model.time_unit)
+    return Verdict(say(CLAIM), REFUTED, reason, state)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from denguelab.core import progress
+from denguelab.core.messages import say
 
 _HIGHEST_POWER, _MOST_BITS = 200, 4000
 
@@ -31,7 +32,7 @@ class Effort:
     def spend(self, operations: int) -> None:
         before, self.left = self.left, self.left - operations
         if self.left < 0:
-            raise TooHardError("the algebra outgrew the effort allowed")
+            raise TooHardError(say("the algebra outgrew the effort allowed"))
         if before >> 14 != self.left >> 14:
             progress.advance("Doing algebra", self.allowed - self.left, self.allowed)
 
@@ -66,7 +67,7 @@ class Product:
     def __post_init__(self) -> None:
         bits = self.number.numerator.bit_length() + self.number.denominator.bit_length()
         if bits > _MOST_BITS or any(abs(power) > _HIGHEST_POWER for power in self.powers.values()):
-            raise TooHardError("a number or a power grew too large")
+            raise TooHardError(say("a number or a power grew too large"))
 
     def __hash__(self) -> int:
         return hash((self.number, frozenset(self.powers.items())))

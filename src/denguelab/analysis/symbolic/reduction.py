@@ -10,6 +10,7 @@ from denguelab.analysis.symbolic.elimination import Elimination, Solution
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError, common_part
 from denguelab.analysis.symbolic.symbols import Bindings
 from denguelab.analysis.symbolic.work import FAILURES, Work
+from denguelab.core.messages import say
 
 _HIGHEST_DEGREE, _MOST_CASES = 6, 4
 # Below a fold most draws have no real root to check.
@@ -87,7 +88,7 @@ class Reducer:
                 occupied = sum(map(bool, case.state.values()))
                 ranks.append(((bool(roots.states), roots.draws > 0, occupied), case))
         if not ranks:
-            raise TooHardError("substitution leads to no polynomial with a positive root")
+            raise TooHardError(say("substitution leads to no polynomial with a positive root"))
         return max(ranks, key=lambda each: each[0])[1]
 
     def _absent(self) -> list[str]:

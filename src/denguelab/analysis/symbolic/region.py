@@ -7,12 +7,13 @@ from fractions import Fraction
 from denguelab.analysis.symbolic.inequalities import Cap, Prover
 from denguelab.analysis.symbolic.products import NOUGHT, Product, TooHardError, alone
 from denguelab.analysis.symbolic.results import Formula
-from denguelab.analysis.symbolic.verdicts import Bound, Verdict
+from denguelab.analysis.symbolic.verdicts import REFUTED, SHOWN, UNDECIDED, Bound, Verdict
 from denguelab.analysis.symbolic.work import Work
 from denguelab.core.graphs import reached
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed
 
-CLAIM = "A bounded region is invariant"
+CLAIM = marked("A bounded region is invariant")
 _MOST_COMPARTMENTS = 60
 
 Group = tuple[str, ...]
@@ -111,7 +112,8 @@ def _stages(work: Work, group: Group) -> list[Group]:
 
 def region(work: Work, positivity: Verdict) -> Region:
     if len(work.active) > _MOST_COMPARTMENTS:
-        raise TooHardError(f"limits are sought for at most {_MOST_COMPARTMENTS} compartments")
+        template = "limits are sought for at most {most_compartments} compartments"
+        raise TooHardError(say(template, most_compartments=_MOST_COMPARTMENTS))
     model, seeker = work.model, _Seeker(work)
     groups = [
         own for each in model.populations if (own := tuple(name for name in each if name in work.active))
@@ -127,22 +129,22 @@ def region(work: Work, positivity: Verdict) -> Region:
         Bound(cap.members, Formula(_total(cap.members), limit, cap.limit.level))
         for cap, limit in zip(seeker.caps, limits, strict=True)
     )
-    inside = positivity.verdict != "shown" and _positive_within(seeker)
-    if positivity.verdict != "shown" and not inside:
-        reason = f"It rests on positivity, which is {positivity.verdict}."
-        return Region(replace(positivity, claim=CLAIM, reason=reason))
+    inside = positivity.verdict != SHOWN and _positive_within(seeker)
+    if positivity.verdict != SHOWN and not inside:
+        reason = say("It rests on positivity, which is {verdict}.", verdict=say(positivity.verdict))
+        return Region(replace(positivity, claim=say(CLAIM), reason=reason))
     if left := [*pending, *signed]:
         return Region(_unbounded(seeker, groups, left), bounds=bounds, rescues_positivity=inside)
-    reason = f"At its limit no total can rise, {seeker.prover.scope()}."
-    counters = [name for name in model.compartments if name not in work.active]
-    reason += f" Pure counters ({listed(counters)}) are left out." * bool(counters)
+    reasons = [say("At its limit no total can rise, {scope}.", scope=seeker.prover.scope())]
+    if counters := [name for name in model.compartments if name not in work.active]:
+        reasons.append(say("Pure counters ({names}) are left out.", names=listed(counters)))
     limiting = tuple(
         replace(
             cap, reached=Prover(work).not_negative(seeker.rate(cap.members), [replace(cap, reached=True)])
         )
         for cap in seeker.caps
     )
-    verdict = Verdict(CLAIM, "shown", reason + _starts_outside(seeker))
+    verdict = Verdict(say(CLAIM), SHOWN, " ".join([*reasons, *_starts_outside(seeker)]))
     return Region(verdict, tuple(seeker.caps), bounds, limiting, inside)
 
 
@@ -175,20 +177,15 @@ def _unbounded(seeker: _Seeker, groups: Sequence[Group], left: Sequence[Group]) 
     for group in groups:
         if any(set(each) <= set(group) for each in left) and seeker.grows(group):
             start = {name: model.values[name] for name in model.compartments}
-            return Verdict(
-                CLAIM, "refuted", f"From the initial state, {_total(group)} grows without limit.", start
-            )
-    return Verdict(CLAIM, "undecided", f"No limit was found for {'; '.join(map(_total, left[:4]))}.")
+            reason = say("From the initial state, {total} grows without limit.", total=_total(group))
+            return Verdict(say(CLAIM), REFUTED, reason, start)
+    totals = "; ".join(map(_total, left[:4]))
+    return Verdict(say(CLAIM), UNDECIDED, say("No limit was found for {totals}.", totals=totals))
 
 
-def _starts_outside(seeker: _Seeker) -> str:
-    starts = {cap.members: seeker.initial(cap.members) for cap in seeker.caps}
-    above = _above(seeker)
-    if not above:
-        return ""
-    totals = listed([f"{_total(each)} = {starts[each].level:,.10g}" for each in above], 4)
-    wider = all(seeker.holds(each, starts[each], Prover(seeker.work)) for each in above)
-    return (
-        f" The model starts outside the region, with {totals}."
-        + " A starting total serves as a limit too." * wider
-    )
+def _starts_outside(seeker: _Seeker) -> Iterator[str]:
+    if starts := {each: seeker.initial(each) for each in _above(seeker)}:
+        totals = listed([f"{_total(each)} = {start.level:,.10g}" for each, start in starts.items()], 4)
+        yield say("The model starts outside the region, with {totals}.", totals=totals)
+        if all(seeker.holds(each, start, Prover(seeker.work)) for each, start in starts.items()):
+            yield say("A starting total serves as a limit too.")

@@ -11,6 +11,7 @@ from denguelab.analysis.symbolic.radius import Generation, Kind, cycles, next_ge
 from denguelab.analysis.symbolic.results import Formula, Rows, free_name
 from denguelab.analysis.symbolic.trial import DRAWS, all_close, close, confirmed, spectral_radii
 from denguelab.analysis.symbolic.work import Work
+from denguelab.core.messages import marked, say
 from denguelab.model import expression as ex
 from denguelab.model.expression import ZERO, Call, Expr, Name
 from denguelab.model.labels import family_of, labels_of
@@ -69,7 +70,7 @@ def matrices(work: Work, reference: ReferenceState) -> tuple[Rows, Rows]:
         floor = 1e-14 * np.abs(numbers).max(axis=1, keepdims=True)
         compared = reference.draws & np.isfinite(numbers).all(axis=1)
         if not confirmed(all_close(work.trial(written, point), numbers, floor), compared):
-            raise TooHardError("it could not be confirmed numerically")
+            raise TooHardError(say("it could not be confirmed numerically"))
         size = len(model.infected)
         found.append(tuple(tuple(written[at : at + size]) for at in range(0, len(written), size)))
     return found[0], found[1]
@@ -93,6 +94,10 @@ def _tags(kinds: Sequence[Kind]) -> dict[Kind, str]:
     return {kind: ".".join([family_of(kind[0]).replace("_", ""), *labels_of(kind[0])]) for kind in kinds}
 
 
+def _either(kind: Kind) -> str:
+    return f" {say('or')} ".join(kind)
+
+
 class _Splitter:
     """Names the entries of the next-generation matrix, and builds each strain's number from them."""
 
@@ -100,10 +105,11 @@ class _Splitter:
         self.work, self.generation = work, generation
         self.groups = cycles(generation)
         if not self.groups:
-            raise TooHardError("infection cannot pass on at the disease-free state")
+            raise TooHardError(say("infection cannot pass on at the disease-free state"))
         within = (to in each and source in each for each in self.groups for to, source in generation)
         if sum(within) > _MOST_ENTRIES:
-            raise TooHardError(f"the next-generation matrix has more than {_MOST_ENTRIES} entries")
+            template = "the next-generation matrix has more than {most_entries} entries"
+            raise TooHardError(say(template, most_entries=_MOST_ENTRIES))
         self._matrices: list[list[list[Expr]]] = []
         self.tags = _tags([kind for group in self.groups for kind in group])
         self.entries: dict[str, Product] = {}
@@ -120,7 +126,7 @@ class _Splitter:
         short = [f"R_{''.join(tags)}"] * (len("".join(tags)) == 2)
         name = self.work.write.fresh(*short, f"R[{','.join(tags)}]")
         self.entries[name] = self.generation[to, source]
-        about = f"new infections in {' or '.join(to)} from one in {' or '.join(source)}"
+        about = say("new infections in {to} from one in {source}", to=_either(to), source=_either(source))
         self.parts.append(self.work.formula(name, self._written(self.entries[name]), about))
         return Name(name)
 
@@ -136,7 +142,9 @@ class _Splitter:
             own = self.work.write.fresh(f"R0[{strain}]") if several else name
             found = self._number(group, own, strain)
             if found and several:
-                self.parts.append(self.work.formula(own, found[0], f"strain {strain} alone"))
+                self.parts.append(
+                    self.work.formula(own, found[0], say("strain {strain} alone", strain=strain))
+                )
                 found = Name(own), found[1] if len(group) > 1 else Name(own)
             forms += [found] if found else []
         if len(forms) < len(self.groups):
@@ -175,7 +183,9 @@ class _Splitter:
             hub = split[0][0]
             for at in split[1]:
                 name = self.work.write.fresh(f"R0[{self.tags[group[at]]}]")
-                about = f"by way of {' or '.join(group[at])} alone; the squares of the routes add up"
+                about = say(
+                    "by way of {names} alone; the squares of the routes add up", names=_either(group[at])
+                )
                 cycle = root(ex.multiply(matrix[at][hub], matrix[hub][at]), 2)
                 self.parts.append(self.work.formula(name, cycle, about))
 
@@ -191,18 +201,22 @@ def reproduction(work: Work, reference: ReferenceState, strains: Mapping[str, Se
     forms = splitter.whole(whole, strains)
     agrees = close(splitter.eigenvalues(), numbers) & all_close(work.trial(forms), numbers[:, None])
     if not confirmed(agrees, compared) or (reference.draws[0] and not agrees[0]):
-        raise TooHardError("it could not be confirmed numerically")
+        raise TooHardError(say("it could not be confirmed numerically"))
     if not forms:
         work.note(
-            "No closed form of R0 is given: it is the largest eigenvalue of a matrix that is too large "
-            "for one. The entries are given."
+            marked(
+                "No closed form of R0 is given: it is the largest eigenvalue of a matrix that is too large "
+                "for one. The entries are given."
+            )
         )
     # The form in the parameters comes last, so that it is the one for which the name stands.
     parts, own = splitter.parts, [work.formula(whole, each) for each in reversed(forms)]
     if not reference.draws[0]:
         work.note(
-            "The formula of R0 does not hold at the model's values, since the population then settles in "
-            "another disease-free state."
+            marked(
+                "The formula of R0 does not hold at the model's values, since the population then settles in "
+                "another disease-free state."
+            )
         )
         parts, own = ([replace(each, value=None) for each in group] for group in (parts, own))
     r0, by_parts, *_ = (*reversed(own), None, None)

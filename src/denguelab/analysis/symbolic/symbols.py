@@ -6,6 +6,7 @@ from fractions import Fraction
 from denguelab.analysis.disease_free import starting_state
 from denguelab.analysis.symbolic.algebra import Algebra
 from denguelab.analysis.symbolic.products import NOUGHT, Effort, Product, TooHardError, product
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.model import expression as ex
 from denguelab.model.evaluation import Evaluator, evaluate
@@ -26,7 +27,8 @@ class Symbols:
 
     def __init__(self, model: Model, effort: Effort) -> None:
         if len(model.compartments) > MOST_COMPARTMENTS:
-            raise TooHardError(f"the model has more than {MOST_COMPARTMENTS} compartments")
+            template = "the model has more than {most_compartments} compartments"
+            raise TooHardError(say(template, most_compartments=MOST_COMPARTMENTS))
         self.model = model
         constants = _constants(model)
         self.sums = {name: each for name, each in constants.items() if _opened(each)}
@@ -48,7 +50,9 @@ class Symbols:
         names = [name for name in self.levels if name in used and name not in model.compartments]
         calls = sum(isinstance(node, Call) and node.operator not in _RATIONAL for node in nodes)
         if (count := len(names) + len(model.compartments) + calls) > _MOST_SYMBOLS:
-            raise TooHardError(f"the model has more than {_MOST_SYMBOLS} symbols")
+            raise TooHardError(
+                say("the model has more than {most_symbols} symbols", most_symbols=_MOST_SYMBOLS)
+            )
         self.algebra = Algebra(count + 2 * calls + _SPARE, effort)
         # The order of the symbols is the order in which a product is written.
         self.numbers = {name: self.symbol(name) for name in (*names, *model.compartments)}

@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from denguelab.analysis.symbolic.results import Formula
+from denguelab.core.messages import marked, say
 from denguelab.core.serial import fields_of
+
+SHOWN, REFUTED, UNDECIDED = marked("shown"), marked("refuted"), marked("undecided")
 
 
 @dataclass(frozen=True)
 class Verdict:
     claim: str
-    verdict: Literal["shown", "refuted", "undecided"]
+    # One of those three.
+    verdict: str
     reason: str
     # A value for each compartment, at the model's parameters.
     counterexample: Mapping[str, float] | None = None
@@ -59,4 +63,7 @@ class Conditions:
 
 
 def tried(count: int) -> str:
-    return f"No proof was found. Nor was a counterexample, in {count:,} random states, which proves nothing."
+    return say(
+        "No proof was found. Nor was a counterexample, in {count:,} random states, which proves nothing.",
+        count=count,
+    )

@@ -19,6 +19,7 @@ from denguelab.analysis.symbolic.trial import Trial
 from denguelab.analysis.symbolic.writing import Writer
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
+from denguelab.core.messages import say
 from denguelab.model.calculus import Gradient
 from denguelab.model.expression import Expr
 
@@ -32,8 +33,8 @@ def cause(error: BaseException) -> str:
     if isinstance(error, DenguelabError):
         return error.message
     if isinstance(error, ZeroDivisionError):
-        return "a formula divides by zero"
-    return str(error) if isinstance(error, TooHardError) else "the algebra outgrew the effort allowed"
+        return say("a formula divides by zero")
+    return str(error) if isinstance(error, TooHardError) else say("the algebra outgrew the effort allowed")
 
 
 class Work:
