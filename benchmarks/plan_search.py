@@ -53,7 +53,7 @@ def excess(model: str, control: str, random: np.random.Generator) -> float:
         polish=False,
         seed=0,
     )
-    return find_optimum(problem).best.verdict.objective / peer.fun - 1
+    return find_optimum(problem).best.evaluation.objective / peer.fun - 1
 
 
 if __name__ == "__main__":

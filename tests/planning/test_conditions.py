@@ -9,7 +9,7 @@ import denguelab as dl
 from denguelab.model.evaluation import evaluate
 from denguelab.planning.costates import residual_of
 from denguelab.planning.decisions import Plan
-from denguelab.planning.scoring import judge
+from denguelab.planning.scoring import evaluated
 
 
 @pytest.fixture(scope="module")
@@ -38,8 +38,8 @@ def test_the_conditions_are_those_derived_by_hand(spraying):
 def test_the_optimum_meets_them_and_a_plan_near_it_does_not(spraying):
     found = spraying.plan.optimum
     assert found.residual < 1e-3
-    stronger = judge(found.problem, Plan(found.plan.layout, 1.1 * found.plan.numbers))
-    assert residual_of(found.problem, found.conditions, replace(found.attempt, verdict=stronger)) > 0.05
+    stronger = evaluated(found.problem, Plan(found.plan.layout, 1.1 * found.plan.numbers))
+    assert residual_of(found.problem, found.conditions, replace(found.attempt, evaluation=stronger)) > 0.05
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,7 @@ def test_the_plan_that_is_best_on_average_is_scored_on_fresh_draws(write):
     found = best(write(STEADY), 10, minimise="cases + 400 * a^2", **options)
     assert found.scenario["a"] == pytest.approx(300 / 800, rel=0.01)
     assert found.objective == pytest.approx(10 * (300 - 300**2 / 1600), rel=1e-3)
-    assert found.objective != found.attempt.verdict.objective
+    assert found.objective != found.attempt.evaluation.objective
     assert (found.problem.setting.count, found.fresh_draws) == (64, 1024)
 
 

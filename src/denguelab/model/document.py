@@ -231,6 +231,14 @@ class Node:
         return replace(self, value=piece.strip(), location=location)
 
 
+def needs(fields: Mapping[str, Node], key: str, other: str, hint: str) -> None:
+    """Refuse a key that means nothing without the other."""
+    if key in fields and other not in fields:
+        raise fields[key].key_error(
+            Fault.MISSING("{label} needs '{name}'", label=f"'{key}'", name=other), hint
+        )
+
+
 def locate(location: Location | None, word: str) -> Location | None:
     """Narrow a location to the first whole `word` in it."""
     if location is None:

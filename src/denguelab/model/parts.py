@@ -9,6 +9,7 @@ from denguelab.core.errors import Location
 from denguelab.model.expression import ZERO, Expr, substitute
 
 Value = TypeVar("Value")
+WINDOW_KEYS = ("value", "from", "until", "every", "for")
 
 # A time since the start, which may name parameters, or a date.
 Moment: TypeAlias = Expr | datetime.date
@@ -81,6 +82,12 @@ class Window:
     every: Expr | None = None
     duration: Expr | None = None
     location: Location | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def parts(self) -> dict[str, Moment]:
+        """Those that it has, under their keys in a file."""
+        parts = (self.value, self.start, self.until, self.every, self.duration)
+        return {key: each for key, each in zip(WINDOW_KEYS, parts, strict=True) if each is not None}
 
 
 @dataclass(frozen=True)

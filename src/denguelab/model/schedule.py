@@ -5,9 +5,7 @@ from collections.abc import Collection
 from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import ZERO, Expr
-from denguelab.model.parts import Moment, Window
-
-WINDOW_KEYS = ("value", "from", "until", "every", "for")
+from denguelab.model.parts import WINDOW_KEYS, Moment, Window
 
 
 def read_moment(node: Node, known: Collection[str] = ()) -> Moment:

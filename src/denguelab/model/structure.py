@@ -114,6 +114,11 @@ class Structure:
         ).keys()
 
     @cached_property
+    def known(self) -> Collection[str]:
+        """The names, with those of the families, which a setting or a price may also use."""
+        return dict.fromkeys([*self.families, *self.names]).keys()
+
+    @cached_property
     def families(self) -> Mapping[str, tuple[str, ...]]:
         """The members of each stratified name, such as `S[north]` and `S[south]` for `S`."""
         found: dict[str, tuple[str, ...]] = {}

@@ -118,7 +118,7 @@ def _against_simpler(found: Recommendation) -> Iterator[str]:
         f"It minimises {found.aim}{f', within {within}' * bool(within)}, "
         f"and reaches {_amount(found, found.best)}."
     )
-    in_rounds = any(each.rounds for each in decisions)
+    in_rounds = found.problem.in_rounds
     rivals = [
         (found.even, "the same rounds evenly spaced"),
         (found.constant, "the best constant plan" + " that uses no more" * in_rounds),
@@ -129,9 +129,7 @@ def _against_simpler(found: Recommendation) -> Iterator[str]:
             continue
         gain = score.mean("objective") - found.objective
         if score.changes == found.scenario:
-            varies = any(each.levels > 1 for each in decisions if each.step) or any(
-                not each.step for each in decisions
-            )
+            varies = any(not each.step or each.levels > 1 for each in decisions)
             yield "No plan that changes with time was found to do better." * (
                 varies and score is found.constant
             )

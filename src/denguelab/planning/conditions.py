@@ -29,12 +29,13 @@ from denguelab.planning.problem import Problem
 
 # Nobody reads the adjoint equations of a larger model.
 MOST_COMPARTMENTS = 120
+_KINKS = ("if", "abs", "min", "max")
 _FOR_ADJOINTS = (("λ", "lambda"), ("ψ", "psi"), ("ξ", "xi"), ("ζ", "zeta"))
 _FOR_LIMITS = (("ν", "nu"), ("κ", "kappa"), ("χ", "chi"), ("ω", "omega"))
 
 
 @dataclass(frozen=True)
-class Rule:
+class ControlLaw:
     """How H decides a decision variable.
 
     `slope` is the derivative of H in it; `formula` is its level, if H is quadratic.
@@ -60,7 +61,7 @@ class Conditions:
     hamiltonian: Expr
     rates: dict[str, Expr]
     ends: dict[str, Expr]
-    rules: tuple[Rule, ...]
+    rules: tuple[ControlLaw, ...]
 
 
 def _numbered(letters: tuple[tuple[str, str], ...], count: int, taken: Collection[str]) -> list[str]:
@@ -74,9 +75,7 @@ def conditions_of(problem: Problem) -> Conditions | None:
     """None where they do not apply: to rounds, constant levels, a lowest peak or a limit on R."""
     model = problem.setting.model
     decisions = [each for each in problem.decisions if each.may_change]
-    smooth = problem.objective.kind == "sum" and all(
-        each.kind in ("sum", "peak") for each in problem.measures
-    )
+    smooth = problem.objective.kind == "sum" and problem.is_smooth
     if not decisions or not smooth or len(model.compartments) > MOST_COMPARTMENTS:
         return None
     names = _numbered(_FOR_ADJOINTS, len(model.compartments), model.names)
@@ -145,22 +144,13 @@ def _terms(expression: Expr) -> tuple[Expr, ...]:
     return arguments_of(tidy, "+") or (tidy,)
 
 
-def _rule(decision: DecisionVariable, slope: Expr) -> Rule:
+def _rule(decision: DecisionVariable, slope: Expr) -> ControlLaw:
     if decision.name not in names_in([slope]):
-        return Rule(decision, "switch", slope)
+        return ControlLaw(decision, "switch", slope)
     curvature = signs_out(derivative(slope, decision.name))
-    kinked = any(
-        isinstance(each, Call)
-        and each.operator in ("if", "abs", "min", "max")
-        and decision.name in names_in([each])
-        for each in walk([slope])
-    )
-    if kinked or decision.name in names_in([curvature]):
-        return Rule(decision, "implicit", slope)
+    kinks = (part for each in walk([slope]) for kink in _KINKS for part in arguments_of(each, kink))
+    if decision.name in names_in([curvature, *kinks]):
+        return ControlLaw(decision, "implicit", slope)
     stationary = divide(signs_out(negate(with_zeros([slope], [decision.name])[0])), curvature)
-    return Rule(
-        decision,
-        "formula",
-        slope,
-        Call("min", [Number(decision.high), Call("max", [Number(decision.low), stationary])]),
-    )
+    clipped = Call("min", [Number(decision.high), Call("max", [Number(decision.low), stationary])])
+    return ControlLaw(decision, "formula", slope, clipped)

@@ -6,7 +6,7 @@ from denguelab.core.cautions import Caution
 from denguelab.core.words import listed
 from denguelab.model.expression import ZERO
 from denguelab.planning.cautions import Code
-from denguelab.planning.conditions import Conditions, Rule
+from denguelab.planning.conditions import Conditions, ControlLaw
 from denguelab.planning.recommendation import Recommendation
 from denguelab.report.blocks import Block, File, Formulas, Heading, Text
 from denguelab.report.latex import document
@@ -17,7 +17,7 @@ _MOST_SHOWN = 16
 _SOUND = 0.02
 
 
-def _characterisation(rule: Rule) -> Iterator[Block]:
+def _characterisation(rule: ControlLaw) -> Iterator[Block]:
     decision, slope = rule.decision, f"Φ_{rule.decision.name}"
     name, low, high = decision.name, f"{decision.low:g}", f"{decision.high:g}"
     yield Text(f"The derivative of H in {name} is")

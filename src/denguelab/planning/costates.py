@@ -29,8 +29,8 @@ def residual_of(problem: Problem, conditions: Conditions, attempt: Attempt) -> f
     It is 0 at an optimum. None means that the plan cannot be tested: its method gives no multipliers, or an
     event depends on the plan.
     """
-    setting, plan = problem.setting, attempt.verdict.plan
-    model = setting.model.set(attempt.verdict.changes)
+    setting, plan = problem.setting, attempt.evaluation.plan
+    model = setting.model.set(attempt.evaluation.changes)
     moving = {*model.compartments, *(name for each in problem.decisions for name in each.members)}
     amounts = model.expand([each.amount for each in model.events.values()], derived=True)
     if attempt.multipliers is None or not moving.isdisjoint(names_in(amounts)):
@@ -76,11 +76,8 @@ def _adjoints(
     """Each adjoint at the middle of each interval. Their equations are linear in them."""
     names, rates = list(conditions.rates), list(conditions.rates.values())
     slopes = gradients(rates, names)
-    rows, columns = (
-        np.array([(at, names.index(name)) for at, row in enumerate(slopes) for name in row], int)
-        .reshape(-1, 2)
-        .T
-    )
+    places = [(at, names.index(name)) for at, row in enumerate(slopes) for name in row]
+    rows, columns = np.array(places, int).reshape(-1, 2).T
     entries = _stacked([each for row in slopes for each in row.values()] or [ZERO], point)
     sources = _stacked(rates, point | dict.fromkeys(names, np.zeros(len(lengths))))
     later, found = _stacked(list(conditions.ends.values()), end)[0], np.empty_like(sources)

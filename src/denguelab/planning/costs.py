@@ -1,11 +1,11 @@
 """The key `costs` of a study: what controls and illness cost."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model import Model
-from denguelab.model.document import Node
+from denguelab.model.document import Node, needs
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import ZERO, Expr, Name, names_in
 from denguelab.model.labels import family_of
@@ -36,10 +36,6 @@ class Costs:
     quotes: tuple[Quote, ...]
 
 
-def known_names(model: Model) -> Collection[str]:
-    return dict.fromkeys([*model.families, *model.names]).keys()
-
-
 def named(model: Model, node: Node, name: str, kind: str) -> list[str]:
     """The model's controls or outcomes that a name stands for."""
     among = model.controls if kind == "control" else model.outcomes
@@ -49,20 +45,17 @@ def named(model: Model, node: Node, name: str, kind: str) -> list[str]:
     if kind == "control" and model.matching(name, model.parameters):
         hint = "It is a parameter. Move it to `controls` in the model file, and give it a range."
     refuse = node.key_error if node.key == name else node.error
-    raise refuse(
-        Fault.UNKNOWN_NAME(
-            "'{name}' is not {article} {kind} of the model",
-            name=name,
-            article="a" if kind == "control" else "an",
-            kind=kind,
-        ),
-        hint,
+    template = (
+        "'{name}' is not a control of the model"
+        if kind == "control"
+        else "'{name}' is not an outcome of the model"
     )
+    raise refuse(Fault.UNKNOWN_NAME(template, name=name, kind=kind), hint)
 
 
 def for_member(model: Model, node: Node, member: str) -> Expr:
     """The expression written here, in which each family takes the labels of `member`."""
-    expression = node.expression(known_names(model))
+    expression = node.expression(model.known)
     try:
         return model.for_member(expression, member)
     except InputError as error:
@@ -100,13 +93,10 @@ def _entry(node: Node, keys: tuple[str, ...]) -> Mapping[str, Node]:
         raise node.key_error(
             Fault.MISSING("{label} has no price", label=node.label), f"Give one of {', '.join(keys)}."
         )
-    if "per_dose" in entry and "doses" not in entry:
-        raise entry["per_dose"].key_error(
-            Fault.MISSING("'per_dose' needs 'doses'"),
-            "Name the flow or outcome that counts them, as in `doses: vaccination`.",
-        )
-    if "doses" in entry and "per_dose" not in entry:
-        raise entry["doses"].key_error(Fault.MISSING("'doses' needs 'per_dose'"), "Say what one dose costs.")
+    needs(
+        entry, "per_dose", "doses", "Name the flow or outcome that counts them, as in `doses: vaccination`."
+    )
+    needs(entry, "doses", "per_dose", "Say what one dose costs.")
     return entry
 
 
@@ -159,13 +149,12 @@ def _control_prices(model: Model, members: list[str], entry: Mapping[str, Node])
 
 def _quotes(model: Model, name: str, members: list[str], entry: Mapping[str, Node]) -> Iterator[Quote]:
     source = entry["source"].text() if "source" in entry else ""
-    assumed = entry["assumed"].flag() if "assumed" in entry else False
+    assumed = "assumed" in entry and entry["assumed"].flag()
     for key in (*_CONTROL_PRICES, *_OUTCOME_PRICES):
         if key in entry:
             values = {_value(model, _price(model, entry, key, member)) for member in members}
-            yield Quote(
-                name, key, entry[key].text(), values.pop() if len(values) == 1 else None, source, assumed
-            )
+            value = values.pop() if len(values) == 1 else None
+            yield Quote(name, key, entry[key].text(), value, source, assumed)
 
 
 def _discounts(node: Node | None) -> tuple[float, float]:

@@ -14,7 +14,6 @@ from denguelab.model import Model, Window
 from denguelab.model.expression import Name, Number
 from denguelab.model.printing import to_text
 from denguelab.model.roles import NO_ROUND
-from denguelab.model.schedule import WINDOW_KEYS
 from denguelab.model.structure import DAYS_IN
 
 CONTINUOUSLY, NEVER = 0.0, math.inf
@@ -132,13 +131,9 @@ class Layout:
 
     def filled(self, levels: Sequence[float], delays: Sequence[float] | None = None) -> np.ndarray:
         """A vector with one value for all the levels of each control, and one for all its delays."""
-        parts = [
-            [level] * decision.levels + [delay] * len(decision.earliest)
-            for decision, level, delay in zip(
-                self.decisions, levels, delays or [0.0] * len(levels), strict=True
-            )
-        ]
-        return np.array([value for part in parts for value in part], dtype=float)
+        values = np.column_stack([levels, delays or np.zeros(len(levels))])
+        counts = [count for each in self.decisions for count in (each.levels, len(each.earliest))]
+        return np.repeat(values.ravel().astype(float), counts)
 
     @cached_property
     def low(self) -> np.ndarray:
@@ -180,11 +175,10 @@ class Layout:
             if decision.rounds and decision.rounds.times:
                 changes |= {decision.name: names[0], **decision.rounds.at(names[1:])}
             elif decision.rounds:
-                length = Number(decision.rounds.length)
-                changes[decision.name] = [
-                    *decision.kept,
-                    *(Window(names[0], start, duration=length) for start in names[1:]),
-                ]
+                rounds = (
+                    Window(names[0], each, duration=Number(decision.rounds.length)) for each in names[1:]
+                )
+                changes[decision.name] = [*decision.kept, *rounds]
             elif decision.is_steady(horizon):
                 changes[decision.name] = names[0]
             else:
@@ -263,12 +257,11 @@ class Plan:
 
 def _written(model: Model, window: Window) -> dict[str, Any]:
     """A window as it stands in a study file."""
-    parts = (window.value, window.start, window.until, window.every, window.duration)
     written: dict[str, Any] = {}
-    for key, part in zip(WINDOW_KEYS, parts, strict=True):
+    for key, part in window.parts.items():
         if isinstance(part, Number):
             written[key] = _moment(model, part.value) if key in ("from", "until") else part.value
-        elif part is not None:
+        else:
             written[key] = part if isinstance(part, datetime.date) else to_text(part)
     return written
 

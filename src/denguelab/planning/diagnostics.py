@@ -7,9 +7,8 @@ from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
 from denguelab.planning.cautions import Code
 from denguelab.planning.decisions import Plan
-from denguelab.planning.problem import Measure
 from denguelab.planning.recommendation import Recommendation
-from denguelab.planning.scoring import measured
+from denguelab.planning.scoring import mean_of
 
 # A plan that meets a target on R0 should leave less than this share of the outcome.
 _LEFT = 0.2
@@ -23,12 +22,10 @@ def cautions_about(found: Recommendation, counted_until: float) -> Iterator[Caut
     for check in (_unsolved, _idle_target, _put_off, _unsafe, _spent_anyway):
         yield from check(found)
     if any(each.start < counted_until * (1 - 1e-9) for each in found.spells):
-        yield (
-            Caution(
-                Code.STARTS_IN_THE_PAST,
-                "The plan starts before the fitted counts end, so it says what could have been done. To "
-                "plan from today, give that date as its earliest start (`from` under `optimise`).",
-            )
+        yield Caution(
+            Code.STARTS_IN_THE_PAST,
+            "The plan starts before the fitted counts end, so it says what could have been done. To "
+            "plan from today, give that date as its earliest start (`from` under `optimise`).",
         )
 
 
@@ -39,21 +36,17 @@ def _count(value: float) -> str:
 def _unsolved(found: Recommendation) -> Iterator[Caution]:
     if not found.attempt.converged:
         pressing = " and ".join(f"'{each.limit.text}'" for each in found.limits if each.binds)
-        yield (
-            Caution(
-                Code.NOT_CONVERGED,
-                "The solver did not converge{pressing}. The numbers given for this plan are right, but a "
-                "better plan may exist.",
-                {"pressing": f" against the limit {pressing}" * bool(pressing)},
-            )
+        yield Caution(
+            Code.NOT_CONVERGED,
+            "The solver did not converge{pressing}. The numbers given for this plan are right, but a "
+            "better plan may exist.",
+            {"pressing": f" against the limit {pressing}" * bool(pressing)},
         )
     elif not found.attempt.settled:
-        yield (
-            Caution(
-                Code.NOT_SETTLED,
-                "The objective had not settled on the finest grid that was solved, so a finer plan may do "
-                "better.",
-            )
+        yield Caution(
+            Code.NOT_SETTLED,
+            "The objective had not settled on the finest grid that was solved, so a finer plan may do "
+            "better.",
         )
 
 
@@ -61,14 +54,12 @@ def _idle_target(found: Recommendation) -> Iterator[Caution]:
     if found.outcome and any(each.measure.kind == "R0" for each in found.problem.limits):
         left, before = found.best.mean("outcome"), found.baseline.mean("outcome")
         if left > _LEFT * before > 0:
-            yield (
-                Caution(
-                    Code.IDLE_TARGET,
-                    "The plan meets its target on R0 and still leaves {left} of {before} {outcome}. R0 "
-                    "describes a state that may be decades away. Set the target on R(t) by a date, or on "
-                    "an outcome.",
-                    {"left": _count(left), "before": _count(before), "outcome": found.outcome},
-                )
+            yield Caution(
+                Code.IDLE_TARGET,
+                "The plan meets its target on R0 and still leaves {left} of {before} {outcome}. R0 "
+                "describes a state that may be decades away. Set the target on R(t) by a date, or on "
+                "an outcome.",
+                {"left": _count(left), "before": _count(before), "outcome": found.outcome},
             )
 
 
@@ -77,9 +68,10 @@ def _put_off(found: Recommendation) -> Iterator[Caution]:
     if found.outcome is None or (averted := found.baseline.mean("outcome") - found.best.mean("outcome")) <= 0:
         return
     setting = replace(found.problem.setting, horizon=2 * found.problem.setting.horizon)
-    total = Measure("sum", setting.model.outcomes[found.outcome].expression)
     try:
-        before, left = (float(measured(setting, each, [total]).mean()) for each in ({}, found.scenario))
+        before, left = (
+            mean_of(setting, each, setting.outcome(found.outcome)) for each in ({}, found.scenario)
+        )
     except DenguelabError:
         # The model need not run past the study's end, as when its weather stops there.
         return
@@ -104,23 +96,19 @@ def _unsafe(found: Recommendation) -> Iterator[Caution]:
     problem = found.problem
     for each in found.limits if found.source else ():
         if problem.probability and each.share < problem.probability:
-            yield (
-                Caution(
-                    Code.LIMIT_BROKEN,
-                    "On fresh draws the limit '{limit}' holds in {share:.1%}, short of the "
-                    "{probability:.1%} asked for. Raise `draws` under `optimise`.",
-                    {"limit": each.limit.text, "share": each.share, "probability": problem.probability},
-                )
+            yield Caution(
+                Code.LIMIT_BROKEN,
+                "On fresh draws the limit '{limit}' holds in {share:.1%}, short of the "
+                "{probability:.1%} asked for. Raise `draws` under `optimise`.",
+                {"limit": each.limit.text, "share": each.share, "probability": problem.probability},
             )
         elif not problem.probability and each.share < _USUALLY:
             basis = "on the average" if problem.setting.draws else "for one set of values"
-            yield (
-                Caution(
-                    Code.LIMIT_BROKEN,
-                    "The limit '{limit}' is broken in {share:.0%} of fresh draws, since it was set "
-                    "{basis}. To be surer of it, give a `probability` under `optimise`.",
-                    {"limit": each.limit.text, "share": 1 - each.share, "basis": basis},
-                )
+            yield Caution(
+                Code.LIMIT_BROKEN,
+                "The limit '{limit}' is broken in {share:.0%} of fresh draws, since it was set "
+                "{basis}. To be surer of it, give a `probability` under `optimise`.",
+                {"limit": each.limit.text, "share": 1 - each.share, "basis": basis},
             )
 
 
@@ -129,8 +117,7 @@ def _spent_anyway(found: Recommendation) -> Iterator[Caution]:
         return
     setting, layout = found.problem.setting, found.plan.layout
     unused = Plan(layout, layout.filled([each.idle for each in layout.decisions]))
-    changes = unused.changes(setting.model, setting.horizon)
-    if spent := float(measured(setting, changes, [setting.total("spending")]).mean()):
+    if spent := mean_of(setting, setting.scenario(unused), setting.total("spending")):
         yield Caution(
             Code.SPENT_ANYWAY,
             "The budget includes {spent} that the study spends on controls whatever the plan is.",

@@ -77,10 +77,8 @@ class Element:
         start, length, levels = casadi.SX.sym("t"), casadi.SX.sym("h"), casadi.SX.sym("p", len(system.levels))
         true, units = unknowns * scales, casadi.SX(scales)
         for at in np.flatnonzero(np.tile(np.isin(states, system.model.infected), STAGES + 1)).tolist():
-            true[at], units[at] = (
-                scales[at] * casadi.sinh(unknowns[at]),
-                scales[at] * casadi.cosh(unknowns[at]),
-            )
+            true[at] = scales[at] * casadi.sinh(unknowns[at])
+            units[at] = scales[at] * casadi.cosh(unknowns[at])
         values = {**system.model.values, **dict.fromkeys(system.states, 0.0)}
         values |= {name: levels[at] for at, name in enumerate(system.levels)}
         for at, members in enumerate(decisions, (STAGES + 1) * count):

@@ -46,15 +46,7 @@ def plan_figure(found: Recommendation) -> Figure:
             axes.stairs(own, times, baseline=None, color=BLUE, linewidth=1.6, label=label(found.best.name))
             if rival:
                 steady = levels(rival.changes, decision.members[0])
-                axes.stairs(
-                    steady,
-                    times,
-                    baseline=None,
-                    color=RED,
-                    linestyle="--",
-                    linewidth=1.3,
-                    label=label(rival.name),
-                )
+                axes.stairs(steady, times, baseline=None, color=RED, ls="--", lw=1.3, label=label(rival.name))
             axes.set_title(label(control_words(model, decision), 90), fontsize=9)
             axes.set_ylabel(wrapped(model.controls[decision.members[0]].unit or "level", 14))
             time_axis(axes, model, setting.horizon)

@@ -1,6 +1,6 @@
 """The best plan for a problem, and the simpler plans that it is compared with."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -10,15 +10,14 @@ from denguelab.core.errors import ComputationError, Fault
 from denguelab.model.expression import add
 from denguelab.planning.decisions import CONTINUOUSLY, NEVER, DecisionVariable, Layout, Plan
 from denguelab.planning.prices import use_of
-from denguelab.planning.problem import Limit, Measure, Problem, Setting
+from denguelab.planning.problem import Functional, Limit, Problem, Setting
 from denguelab.planning.rounds import evenly_spaced, on_whole_days, regular_plans
-from denguelab.planning.scoring import Verdict, judge, measured
+from denguelab.planning.scoring import Evaluation, evaluated, mean_of
 from denguelab.planning.search import Search
 from denguelab.planning.steps import (
     SETTLED,
     Attempt,
     Transcriber,
-    best_of,
     coarse_layout,
     first_margins,
     is_better,
@@ -41,8 +40,8 @@ class Optimum:
 
     problem: Problem
     best: Attempt
-    constant: Verdict | None
-    even: Verdict | None = None
+    constant: Evaluation | None
+    even: Evaluation | None = None
 
 
 def _paid_by_the_round(setting: Setting, decision: DecisionVariable) -> bool:
@@ -71,24 +70,23 @@ def ways_to_use(setting: Setting, decision: DecisionVariable) -> list[DecisionVa
     return ways
 
 
-def _choices(problem: Problem) -> Iterator[Problem]:
-    options = [ways_to_use(problem.setting, each) for each in problem.decisions]
-    return (replace(problem, decisions=decisions) for decisions in product(*options))
+def _local_optimum(search: Search, start: Plan, *, dates: bool = True) -> Attempt:
+    """The best plan near a start, just inside the limits. `dates` lets rounds move."""
+
+    def attempt(start: Plan, margins: np.ndarray) -> Attempt:
+        plan, converged = search.refined(start.numbers, margins, dates=dates)
+        if dates and not search.layout.is_level.all():
+            plan, converged = on_whole_days(search, plan.numbers, margins)
+        return Attempt(evaluated(search.problem, plan), converged, "search")
+
+    return kept_inside(search.problem, attempt(start, first_margins(search.problem)), attempt)
 
 
 def _searched(search: Search, starts: Sequence[np.ndarray]) -> Attempt:
-    problem = search.problem
-
-    def attempt(start: Plan, margins: np.ndarray) -> Attempt:
-        plan, converged = search.polished(start.numbers, margins)
-        if not search.layout.is_level.all():
-            plan, converged = on_whole_days(search, plan.numbers, margins)
-        return Attempt(judge(problem, plan), converged, "search")
-
-    margins = first_margins(problem)
-    return best_of(
-        [kept_inside(problem, attempt(Plan(search.layout, each), margins), attempt) for each in starts]
-    )
+    """The best attempt, which also records what each start led to."""
+    attempts = [_local_optimum(search, Plan(search.layout, each)) for each in starts]
+    reached = tuple(each.evaluation.objective if each.evaluation.feasible else None for each in attempts)
+    return replace(min(attempts, key=lambda each: each.evaluation.rank), starts=reached)
 
 
 def _held_search(problem: Problem) -> Search:
@@ -108,37 +106,35 @@ def _best_held(problem: Problem) -> Attempt:
     return _searched(search, _held_starts(search))
 
 
-def _scouted(problem: Problem) -> Attempt | None:
+def _screened(problem: Problem) -> Attempt | None:
     """Nearly that plan, with its dates from a few of the draws. None if it has no dates, or few draws."""
     search = _held_search(problem)
-    if search.layout.is_level.all() or not (scout := search.screen):
+    if search.layout.is_level.all() or not (screen := search.screen):
         return None
     margins = first_margins(problem)
-
-    def attempt(start: Plan, margins: np.ndarray) -> Attempt:
-        plan, converged = search.polished(start.numbers, margins, dates=False)
-        return Attempt(judge(problem, plan), converged, "search")
-
-    starts = (scout.polished(each, margins)[0].numbers for each in _held_starts(scout))
-    found = search.ranked(np.array([on_whole_days(scout, each, margins)[0].numbers for each in starts]))
-    return kept_inside(problem, attempt(Plan(search.layout, found[0]), margins), attempt)
+    starts = (screen.refined(each, margins)[0].numbers for each in _held_starts(screen))
+    found = search.ranked(np.array([on_whole_days(screen, each, margins)[0].numbers for each in starts]))
+    return _local_optimum(search, Plan(search.layout, found[0]), dates=False)
 
 
 def _ranked_choices(problem: Problem) -> list[tuple[Problem, Attempt]]:
     """Each way to use the controls with its best held plan, best first.
 
-    Where there are many numbers of rounds, all are scouted, and only one that leads is searched in full.
+    Where there are many numbers of rounds, all are screened, and only one that leads is searched in full.
     """
-    choices = list(_choices(problem))
-    scouted = {at: found for at, each in enumerate(choices) if len(choices) > 2 and (found := _scouted(each))}
-    attempts = [scouted.get(at) or _best_held(each) for at, each in enumerate(choices)]
+    ways = [ways_to_use(problem.setting, each) for each in problem.decisions]
+    choices = [replace(problem, decisions=decisions) for decisions in product(*ways)]
+    screened = {
+        at: found for at, each in enumerate(choices) if len(choices) > 2 and (found := _screened(each))
+    }
+    attempts = [screened.get(at) or _best_held(each) for at, each in enumerate(choices)]
     while True:
-        order = sorted(range(len(choices)), key=lambda at: attempts[at].verdict.rank)
-        if not (first := scouted.pop(order[0], None)):
+        order = sorted(range(len(choices)), key=lambda at: attempts[at].evaluation.rank)
+        if not (first := screened.pop(order[0], None)):
             return [(choices[at], attempts[at]) for at in order]
         full = _best_held(choices[order[0]])
         attempts[order[0]] = (
-            replace(first, starts=full.starts) if is_better(first.verdict, full.verdict) else full
+            replace(first, starts=full.starts) if is_better(first.evaluation, full.evaluation) else full
         )
 
 
@@ -154,15 +150,17 @@ def _by_search(problem: Problem, held: Plan) -> Attempt:
     changing = [each.name for each in problem.decisions if each.may_change]
     layout = _affordable_layout(problem, changing)
     found = _searched(Search(problem, layout), [each.numbers for each in step_starts(held, layout)])
-    parts = layout.parts(found.verdict.plan.numbers)
+    parts = layout.parts(found.evaluation.plan.numbers)
     used = [
         decision.name for decision, own in parts if decision.name in changing and (own != decision.rest).any()
     ]
     if 0 < len(used) < len(changing):
         layout = _affordable_layout(problem, used)
-        finer = _searched(Search(problem, layout), [found.verdict.plan.on(layout).numbers])
-        found = replace(finer, starts=found.starts) if is_better(finer.verdict, found.verdict) else found
-    pairs = zip(problem.decisions, found.verdict.plan.layout.decisions, strict=True)
+        finer = _searched(Search(problem, layout), [found.evaluation.plan.on(layout).numbers])
+        found = (
+            replace(finer, starts=found.starts) if is_better(finer.evaluation, found.evaluation) else found
+        )
+    pairs = zip(problem.decisions, found.evaluation.plan.layout.decisions, strict=True)
     if step := max(
         (now.step for asked, now in pairs if now.name in used and now.step != asked.step), default=0
     ):
@@ -179,15 +177,14 @@ def _by_search(problem: Problem, held: Plan) -> Attempt:
 def _rough(problem: Problem, held: Plan) -> Plan:
     """A quick optimum on long steps, which has about the sizes that a transcription is scaled by."""
     layout = coarse_layout(problem, max(7, _ROUGH_LEVELS // len(problem.decisions)))
-    return Search(problem, layout, rough=True).polished(held.on(layout).numbers, first_margins(problem))[0]
+    return Search(problem, layout, rough=True).refined(held.on(layout).numbers, first_margins(problem))[0]
 
 
-def _best_changing(problem: Problem, steady: Verdict) -> Attempt:
+def _best_changing(problem: Problem, steady: Evaluation) -> Attempt:
     held, transcribed = steady.plan, None
-    smooth = all(each.kind in ("sum", "peak") for each in problem.measures)
     # An objective of exactly zero, as when no bite gets through, gives IPOPT nothing to be scaled by.
     flat = steady.feasible and steady.objective == 0 and (held.numbers != held.layout.rest).any()
-    if smooth and not flat and not problem.setting.draws and held.layout.is_level.all():
+    if problem.is_smooth and not flat and not problem.setting.draws and held.layout.is_level.all():
         transcriber = Transcriber(problem, held)
         try:
             transcribed = transcriber.best(_rough(problem, held)) if transcriber.affordable else None
@@ -198,7 +195,9 @@ def _best_changing(problem: Problem, steady: Verdict) -> Attempt:
         return transcribed
     searched = _by_search(problem, held)
     return (
-        transcribed if transcribed and is_better(transcribed.verdict, searched.verdict, SETTLED) else searched
+        transcribed
+        if transcribed and is_better(transcribed.evaluation, searched.evaluation, SETTLED)
+        else searched
     )
 
 
@@ -206,28 +205,28 @@ def find_optimum(problem: Problem) -> Optimum:
     """The best plan that was found. If it breaks a limit, then no plan was found that keeps them all."""
     held = _ranked_choices(problem)
     chosen, best = held[0]
-    simplest = best.verdict
+    simplest = best.evaluation
     # Decision variables that change with time are worth more, so using all of them always gets a try.
     for choice, start in [*held[:3], *(pair for pair in held[3:] if pair[0].decisions == problem.decisions)]:
         if any(each.may_change for each in choice.decisions):
-            found = _best_changing(choice, start.verdict)
-            if is_better(found.verdict, best.verdict):
+            found = _best_changing(choice, start.evaluation)
+            if is_better(found.evaluation, best.evaluation):
                 chosen, best = choice, found
             elif best is start:
                 best = replace(best, converged=best.converged and found.converged)
-    if not any(each.rounds for each in chosen.decisions):
+    if not chosen.in_rounds:
         return Optimum(chosen, best, simplest if simplest.feasible else None)
-    return Optimum(chosen, best, _spread_out(chosen, best.verdict), _evenly(chosen, best.verdict.plan))
+    return Optimum(chosen, best, _spread_out(chosen, best.evaluation), _evenly(chosen, best.evaluation.plan))
 
 
-def _evenly(problem: Problem, plan: Plan) -> Verdict | None:
+def _evenly(problem: Problem, plan: Plan) -> Evaluation | None:
     search = Search(problem, plan.layout)
-    even, _ = search.polished(evenly_spaced(plan.layout, plan.numbers), first_margins(problem), dates=False)
-    verdict = judge(problem, even)
-    return verdict if verdict.feasible else None
+    even, _ = search.refined(evenly_spaced(plan.layout, plan.numbers), first_margins(problem), dates=False)
+    evaluation = evaluated(problem, even)
+    return evaluation if evaluation.feasible else None
 
 
-def _spread_out(problem: Problem, best: Verdict) -> Verdict | None:
+def _spread_out(problem: Problem, best: Evaluation) -> Evaluation | None:
     """The best constant plan that uses no more of each control than the rounds do.
 
     Steady use has no price to compare with if rounds are paid for one by one.
@@ -238,12 +237,14 @@ def _spread_out(problem: Problem, best: Verdict) -> Verdict | None:
             if _paid_by_the_round(setting, decision):
                 return None
             low, high = min(decision.low, decision.idle), max(decision.high, decision.idle)
-            use = Measure("sum", add(*(use_of(name, decision.idle, low, high) for name in decision.members)))
-            limits.append(Limit(decision.name, use, float(measured(setting, best.changes, [use]).mean())))
+            use = Functional(
+                "sum", add(*(use_of(name, decision.idle, low, high) for name in decision.members))
+            )
+            limits.append(Limit(decision.name, use, mean_of(setting, best.changes, use)))
             decision = replace(decision, low=low, high=high, rounds=None)
         decisions.append(decision)
-    found = _best_held(replace(problem, decisions=tuple(decisions), limits=tuple(limits))).verdict
-    return judge(problem, found.plan) if found.feasible else None
+    found = _best_held(replace(problem, decisions=tuple(decisions), limits=tuple(limits))).evaluation
+    return evaluated(problem, found.plan) if found.feasible else None
 
 
 def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
@@ -261,10 +262,10 @@ def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
     limits, best = list(problem.limits), optimum.best
     for limit in problem.limits:
         fewer = [each for each in limits if each is not limit]
-        if fewer and not (found := nearest(fewer)).verdict.feasible:
+        if fewer and not (found := nearest(fewer)).evaluation.feasible:
             limits, best = fewer, found
-    worst = int(best.verdict.breaches.argmax())
-    limit, values = limits[worst], best.verdict.values[1 + worst]
+    worst = int(best.evaluation.breaches.argmax())
+    limit, values = limits[worst], best.evaluation.values[1 + worst]
     reach = f"gives {values.mean():,.6g}" + " on average" * bool(problem.setting.draws)
     if problem.probability:
         kept = np.mean(limit.excess(values) <= 0)

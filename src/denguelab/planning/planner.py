@@ -12,10 +12,10 @@ from denguelab.planning.costates import residual_of
 from denguelab.planning.decisions import Changes
 from denguelab.planning.diagnostics import cautions_about
 from denguelab.planning.optimum import Optimum, find_optimum, why_infeasible
-from denguelab.planning.problem import Measure, Problem, Setting
+from denguelab.planning.problem import Problem, Setting
 from denguelab.planning.recommendation import BudgetPoint, Recommendation, Score, kept_by
 from denguelab.planning.request import Request
-from denguelab.planning.scoring import Verdict, judge, measured
+from denguelab.planning.scoring import Evaluation, evaluated, mean_of, measured
 from denguelab.planning.steps import Attempt
 
 
@@ -44,9 +44,9 @@ class Planner:
             optimum = find_optimum(self.request.within(self.seen, budget))
             if found:
                 smaller = list(found.values())[-1].best
-                verdict = judge(optimum.problem, smaller.verdict.plan)
-                if verdict.feasible and verdict.rank < optimum.best.verdict.rank:
-                    optimum = replace(optimum, best=replace(smaller, verdict=verdict, multipliers=None))
+                evaluation = evaluated(optimum.problem, smaller.evaluation.plan)
+                if evaluation.feasible and evaluation.rank < optimum.best.evaluation.rank:
+                    optimum = replace(optimum, best=replace(smaller, evaluation=evaluation, multipliers=None))
             found[budget] = optimum
         return found
 
@@ -55,29 +55,30 @@ class Planner:
         setting, outcome = self.fresh, self.outcome
         measures = {"objective": self.request.problem.objective}
         if outcome:
-            measures["outcome"] = Measure("sum", setting.model.outcomes[outcome].expression)
+            measures["outcome"] = setting.outcome(outcome)
         measures |= {key: setting.total(key) for key in setting.prices.priced}
         values = measured(setting, changes, [*measures.values(), *(problem.measures[1:] if problem else ())])
         return Score(name, changes, dict(zip(measures, values, strict=False)), values[len(measures) :])
 
     def point(self, budget: float, optimum: Optimum) -> BudgetPoint:
-        verdict = optimum.best.verdict
+        evaluation = optimum.best.evaluation
         return BudgetPoint(
-            budget, self.score("", verdict.changes) if verdict.feasible else None, optimum.best.converged
+            budget,
+            self.score("", evaluation.changes) if evaluation.feasible else None,
+            optimum.best.converged,
         )
 
     def recommend(self, optimum: Optimum) -> Recommendation:
         problem, attempt = self.request.within(self.seen, self.request.budget), optimum.best
-        if not attempt.verdict.feasible:
+        if not attempt.evaluation.feasible:
             raise why_infeasible(optimum, problem)
 
-        def scored(name: str, verdict: Verdict | None) -> Score | None:
-            return self.score(self._unused(name), verdict.changes, problem) if verdict else None
+        def scored(name: str, evaluation: Evaluation | None) -> Score | None:
+            return self.score(self._unused(name), evaluation.changes, problem) if evaluation else None
 
-        best = self.score(self._unused("best plan"), attempt.verdict.changes, problem)
+        best = self.score(self._unused("best plan"), attempt.evaluation.changes, problem)
         constant = scored("best constant plan", optimum.constant)
-        in_rounds = any(each.rounds for each in problem.decisions)
-        if optimum.constant and constant and not in_rounds and _does_better(problem, constant, best):
+        if optimum.constant and constant and not problem.in_rounds and _does_better(problem, constant, best):
             note = "A plan that changes with time did better only on the draws that it was chosen on."
             attempt = Attempt(optimum.constant, attempt.converged, "search", notes=(note,))
             best = replace(constant, name=best.name)
@@ -110,7 +111,7 @@ class Planner:
         for decision in problem.decisions:
             if own := {name: prices.controls[name] for name in decision.members if name in prices.controls}:
                 setting = replace(self.fresh, prices=replace(prices, controls=own))
-                spent[decision.name] = float(measured(setting, changes, [setting.total("spending")]).mean())
+                spent[decision.name] = mean_of(setting, changes, setting.total("spending"))
         return spent
 
 

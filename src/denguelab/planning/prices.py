@@ -6,18 +6,7 @@ from dataclasses import dataclass, field
 
 from denguelab.model import Model, Window
 from denguelab.model.evaluation import evaluate
-from denguelab.model.expression import (
-    ONE,
-    TIME,
-    ZERO,
-    Call,
-    Expr,
-    Name,
-    Number,
-    add,
-    multiply,
-    subtract,
-)
+from denguelab.model.expression import ONE, TIME, ZERO, Call, Expr, Name, Number, add, multiply, subtract
 from denguelab.model.structure import DAYS_IN
 
 # Stand-ins for the sums that are paid once or by the round, which depend on the plan. No file can spell them.
@@ -77,12 +66,9 @@ class Prices:
             *(multiply(each.per_level, each.use) for each in self.controls.values()),
             *(multiply(each.per_dose, each.doses) for each in self.controls.values()),
         )
-        illness = add(
-            *(multiply(each.cost, model.outcomes[name].expression) for name, each in self.outcomes.items())
-        )
-        dalys = add(
-            *(multiply(each.dalys, model.outcomes[name].expression) for name, each in self.outcomes.items())
-        )
+        burdens = [(each, model.outcomes[name].expression) for name, each in self.outcomes.items()]
+        illness = add(*(multiply(each.cost, rate) for each, rate in burdens))
+        dalys = add(*(multiply(each.dalys, rate) for each, rate in burdens))
         return {
             "spending": spending,
             "cost": multiply(discount_factor(model, self.cost_discount), add(spending, illness)),
@@ -129,10 +115,8 @@ def _round_starts(model: Model, name: str, idle: float, horizon: float) -> Itera
 
 
 def _times(model: Model, window: Window) -> list[float]:
-    return [
-        math.inf if each is None else float(evaluate(model.time_of(each), model.values))
-        for each in (window.start, window.until, window.every, window.duration)
-    ]
+    parts = (window.start, window.until, window.every, window.duration)
+    return [math.inf if each is None else model.time_at(each) for each in parts]
 
 
 def _repeats(model: Model, window: Window, horizon: float) -> Iterator[tuple[float, Expr]]:

@@ -12,12 +12,12 @@ from denguelab.model import Model
 from denguelab.model.calculus import gradients
 from denguelab.model.draws import DrawSource, as_columns, with_draws
 from denguelab.model.expression import ZERO, Expr, Name, add, multiply, substitute
-from denguelab.planning.decisions import DecisionVariable
+from denguelab.planning.decisions import Changes, DecisionVariable, Plan
 from denguelab.planning.prices import LUMPS_DISCOUNTED, LUMPS_PAID, Prices
 
 
 @dataclass(frozen=True)
-class Measure:
+class Functional:
     """One number about a run.
 
     A "sum" is the integral of `running` plus `final` at the end, and a "peak" is the highest value of
@@ -29,15 +29,20 @@ class Measure:
     final: Expr = ZERO
     since: float = 0.0
 
+    @property
+    def pointwise(self) -> Expr:
+        """The part that is evaluated at an instant, and not integrated."""
+        return self.running if self.kind == "peak" else self.final
 
-def priced_sum(rate: Expr, meanings: Mapping[str, Expr], final: Expr = ZERO) -> Measure:
+
+def priced_sum(rate: Expr, meanings: Mapping[str, Expr], final: Expr = ZERO) -> Functional:
     """The integral of a rate that may name the `meanings` of prices, with the lump sums that those imply."""
     weights = gradients([rate], meanings)[0]
     lumps = [
         multiply(weights.get(name, ZERO), Name(lump))
         for name, lump in (("spending", LUMPS_PAID), ("cost", LUMPS_DISCOUNTED))
     ]
-    return Measure("sum", substitute([rate], meanings)[0], add(final, *lumps))
+    return Functional("sum", substitute([rate], meanings)[0], add(final, *lumps))
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Limit:
     """The measure is at most `bound`, or with a `sign` of -1, at least. `text` is how the user wrote it."""
 
     text: str
-    measure: Measure
+    measure: Functional
     bound: float
     sign: int = 1
     location: Location | None = field(default=None, compare=False)
@@ -78,9 +83,15 @@ class Setting:
     def count(self) -> int:
         return max(map(len, self.draws.values()), default=1)
 
-    def total(self, name: str) -> Measure:
+    def total(self, name: str) -> Functional:
         """The run's `spending`, `cost` or `dalys`."""
         return priced_sum(Name(name), self.prices.meanings(self.model))
+
+    def outcome(self, name: str) -> Functional:
+        return Functional("sum", self.model.outcomes[name].expression)
+
+    def scenario(self, plan: Plan) -> Changes:
+        return plan.changes(self.model, self.horizon)
 
     def drawn(self, source: DrawSource, count: int, seed: int) -> "Setting":
         return replace(
@@ -93,14 +104,23 @@ class Problem:
     """Under draws the objective is a mean; each limit holds with the `probability`, or else on average."""
 
     setting: Setting
-    objective: Measure
+    objective: Functional
     decisions: tuple[DecisionVariable, ...]
     limits: tuple[Limit, ...] = ()
     probability: float | None = None
 
     @property
-    def measures(self) -> list[Measure]:
+    def measures(self) -> list[Functional]:
         return [self.objective, *(each.measure for each in self.limits)]
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it has exact derivatives, which a reproduction number does not."""
+        return all(each.kind in ("sum", "peak") for each in self.measures)
+
+    @property
+    def in_rounds(self) -> bool:
+        return any(each.rounds for each in self.decisions)
 
     def breaches(self, limit: Limit, values: np.ndarray) -> np.ndarray:
         """From [plan, draw, piece] to [plan, row] of numbers that are zero or less if the limit is kept."""

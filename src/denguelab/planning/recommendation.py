@@ -48,7 +48,7 @@ class Score:
 
 
 @dataclass(frozen=True)
-class Kept:
+class LimitStatus:
     """A limit, its mean value under the plan, and the share of draws that keep it."""
 
     limit: Limit
@@ -60,9 +60,9 @@ class Kept:
         return bool(self.limit.excess(np.array(self.value)) > -1e-3)
 
 
-def kept_by(problem: Problem, score: Score) -> list[Kept]:
+def kept_by(problem: Problem, score: Score) -> list[LimitStatus]:
     return [
-        Kept(limit, float(values.mean()), float(np.mean(limit.excess(values) <= KEPT)))
+        LimitStatus(limit, float(values.mean()), float(np.mean(limit.excess(values) <= KEPT)))
         for limit, values in zip(problem.limits, score.limits, strict=True)
     ]
 
@@ -96,7 +96,7 @@ class Recommendation(Cautioned):
 
     @property
     def plan(self) -> Plan:
-        return self.attempt.verdict.plan
+        return self.attempt.evaluation.plan
 
     @property
     def scenario(self) -> Changes:
@@ -104,7 +104,7 @@ class Recommendation(Cautioned):
         return self.best.changes
 
     @property
-    def limits(self) -> list[Kept]:
+    def limits(self) -> list[LimitStatus]:
         return kept_by(self.problem, self.best)
 
     @property
@@ -136,7 +136,7 @@ class Recommendation(Cautioned):
         draws = {
             "chosen_on": setting.count * bool(setting.draws),
             "scored_on": self.fresh_draws,
-            "objective_as_chosen": attempt.verdict.objective,
+            "objective_as_chosen": attempt.evaluation.objective,
             "probability": self.problem.probability,
         }
         return {

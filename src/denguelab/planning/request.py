@@ -8,7 +8,7 @@ from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import add
 from denguelab.model.labels import family_of
-from denguelab.planning.problem import Limit, Measure, Problem, Setting
+from denguelab.planning.problem import Functional, Limit, Problem, Setting
 from denguelab.planning.request_controls import SHARED_KEYS, read_decisions
 from denguelab.planning.request_limits import read_final, read_limit, read_measure
 
@@ -65,20 +65,20 @@ def read_request(study: Study, setting: Setting, budgeted: bool) -> Request:
                 Fault.NOT_APPLICABLE("a plan that changes with time has no single R0"),
                 "Use `changes: never` for the whole run, or limit R(t), as in `R(t) <= 1 from 28`.",
             )
-    probability, draws = _chance(study, block, bool(limits) or budgeted)
+    probability, draws = _chance_constraint(study, block, bool(limits) or budgeted)
     return Request(replace(problem, probability=probability), aim, budget, draws, block)
 
 
-def _objective(study: Study, setting: Setting, block: Node, cheapest: bool) -> tuple[str, Measure]:
+def _objective(study: Study, setting: Setting, block: Node, cheapest: bool) -> tuple[str, Functional]:
     fields = block.entries()
     if "minimise" in fields:
         aim, objective = fields["minimise"].text(), read_measure(setting, fields["minimise"])
     elif "final" in fields:
-        aim, objective = "", Measure("sum")
+        aim, objective = "", Functional("sum")
     elif cheapest:
         aim, objective = "spending", setting.total("spending")
     elif study.outcome:
-        aim, objective = study.outcome, Measure("sum", setting.model.outcomes[study.outcome].expression)
+        aim, objective = study.outcome, setting.outcome(study.outcome)
     else:
         example = next(iter(setting.model.infected or setting.model.compartments))
         raise block.key_error(
@@ -99,21 +99,17 @@ def _check_prices(problem: Problem, block: Node, needed: bool) -> None:
     prices = problem.setting.prices.controls
     free = [name for each in problem.decisions for name in each.members if name not in prices]
     if needed and free:
-        name = (
-            free[0] if any(family_of(each) == family_of(free[0]) for each in prices) else family_of(free[0])
-        )
-        raise (
-            block.entries()
-            .get("budget", block)
-            .key_error(
-                Fault.MISSING("the plan counts money, but '{name}' has no price", name=name),
-                f"Give it one, as in `costs: {{controls: {{{name}: 1000}}}}`, or 0 if it is free. "
-                f"To limit the amount used, write `limits: [total({name}) <= 5]`.",
-            )
+        family = family_of(free[0])
+        name = free[0] if family in map(family_of, prices) else family
+        where = block.entries().get("budget", block)
+        raise where.key_error(
+            Fault.MISSING("the plan counts money, but '{name}' has no price", name=name),
+            f"Give it one, as in `costs: {{controls: {{{name}: 1000}}}}`, or 0 if it is free. "
+            f"To limit the amount used, write `limits: [total({name}) <= 5]`.",
         )
 
 
-def _chance(study: Study, block: Node, limited: bool) -> tuple[float | None, int]:
+def _chance_constraint(study: Study, block: Node, limited: bool) -> tuple[float | None, int]:
     fields = block.entries()
     for key in ("probability", "draws"):
         if key in fields and not study.has(("uncertain", "fit")):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from denguelab.core.errors import Fault, suggest
 from denguelab.model import Window
-from denguelab.model.document import Node
+from denguelab.model.document import Node, needs
 from denguelab.model.expression import Number
 from denguelab.model.roles import round_names
 from denguelab.model.structure import DAYS_IN
@@ -26,21 +26,18 @@ MOST_DECISIONS, MOST_ROUNDS, MOST_WAYS = 40, 60, 64
 
 def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionVariable, ...]:
     """The decision variables of an `optimise` block. `usual` is how they change if it does not say."""
-    fields = block.entries()
+    model, fields = setting.model, block.entries()
     shared = {key: fields[key] for key in SHARED_KEYS if key in fields}
     decisions: list[DecisionVariable] = []
     for name, node, own in _chosen(setting, block):
-        members = named(setting.model, node, name, "control")
+        members = named(model, node, name, "control")
         if twice := [each for decision in decisions for each in decision.members if each in members]:
             raise node.error(Fault.DUPLICATE("'{name}' is among the controls twice", name=twice[0]))
         # A control's own way of being used replaces the one that the block gives to all.
         replaced = ("changes",) * ("rounds" in own) + ("rounds", "for", "apart") * ("changes" in own)
         options = {key: each for key, each in shared.items() if key not in replaced} | own
-        model = setting.model
-        alike = (
-            len({(model.idle[each], bounds(model, each), model.schedules.get(each)) for each in members}) == 1
-        )
-        apart = not alike or ("separately" in own and own["separately"].flag())
+        kinds = {(model.idle[each], bounds(model, each), model.schedules.get(each)) for each in members}
+        apart = len(kinds) > 1 or ("separately" in own and own["separately"].flag())
         groups = {each: [each] for each in members} if apart or len(members) == 1 else {name: members}
         decisions += [
             _decision(setting, title, group, node, options, usual) for title, group in groups.items()
@@ -110,10 +107,7 @@ def _decision(
     if "rounds" in options:
         return _in_rounds(setting, decision, options)
     for key in ("for", "apart", "level"):
-        if key in options:
-            raise options[key].key_error(
-                Fault.MISSING("'{key}' needs 'rounds'", key=key), "Say how many, as in `rounds: 4`."
-            )
+        needs(options, key, "rounds", "Say how many, as in `rounds: 4`.")
     if any(map(setting.prices.by_the_round, members)):
         raise node.key_error(
             Fault.CONFLICT(
@@ -169,10 +163,7 @@ def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[st
         raise options["changes"].key_error(
             Fault.CONFLICT("rounds all have one level, so 'changes' does not apply")
         )
-    if "for" not in options:
-        raise node.key_error(
-            Fault.MISSING("'rounds' needs 'for'"), "Say how long each round lasts, as in `for: 1`."
-        )
+    needs(options, "rounds", "for", "Say how long each round lasts, as in `for: 1`.")
     if node.integer(1) > MOST_ROUNDS:
         raise node.error(
             Fault.TOO_LARGE("a plan has at most {most_rounds} rounds of a control", most_rounds=MOST_ROUNDS),
@@ -181,11 +172,8 @@ def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[st
     length = options["for"].positive()
     apart = max(length, options["apart"].positive() if "apart" in options else 0)
     pitch, first = (day * math.ceil(each / day - 1e-9) for each in (apart, decision.start))
-    decision = replace(
-        decision,
-        start=first,
-        rounds=Rounds(node.integer(), length, pitch, day, round_names(setting.model, decision.name)),
-    )
+    rounds = Rounds(node.integer(), length, pitch, day, round_names(setting.model, decision.name))
+    decision = replace(decision, start=first, rounds=rounds)
     if decision.slack < 0:
         raise node.error(
             Fault.CONFLICT(

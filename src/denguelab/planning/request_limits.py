@@ -12,8 +12,7 @@ from denguelab.model.expression import ZERO, Expr, Name, add, names_in, substitu
 from denguelab.model.labels import family_of
 from denguelab.model.parser import initial_name
 from denguelab.model.schedule import read_moment
-from denguelab.planning.costs import known_names
-from denguelab.planning.problem import Limit, Measure, Setting, priced_sum
+from denguelab.planning.problem import Functional, Limit, Setting, priced_sum
 
 _CALL = re.compile(r"(total|peak|final)\s*\((.*)\)", re.DOTALL)
 _LIMIT = re.compile(
@@ -32,7 +31,7 @@ _NEEDS = {
 def read_time(setting: Setting, node: Node) -> float:
     """A time or a date within the run."""
     model = setting.model
-    time = float(evaluate(model.time_of(read_moment(node, model.parameters), node.location), model.values))
+    time = model.time_at(read_moment(node, model.parameters), node.location)
     if not 0 <= time <= setting.horizon * (1 + 1e-12):
         since = f" from {model.start}" if model.start else ""
         raise node.error(
@@ -50,13 +49,13 @@ def read_time(setting: Setting, node: Node) -> float:
 
 def _money(setting: Setting) -> dict[str, Expr]:
     """What `spending`, `cost` and `dalys` stand for, unless the model has its own of that name."""
-    taken = known_names(setting.model)
-    return {name: each for name, each in setting.prices.meanings(setting.model).items() if name not in taken}
+    model = setting.model
+    return {name: each for name, each in setting.prices.meanings(model).items() if name not in model.known}
 
 
 def _expression(setting: Setting, node: Node) -> Expr:
     model, money = setting.model, _money(setting)
-    expression = node.expression([*known_names(model), *money])
+    expression = node.expression([*model.known, *money])
     sums = {}
     for name in names_in([expression]):
         if name in money and name not in setting.prices.priced:
@@ -66,7 +65,7 @@ def _expression(setting: Setting, node: Node) -> Expr:
     return substitute([expression], sums)[0]
 
 
-def _total(setting: Setting, node: Node) -> Measure:
+def _total(setting: Setting, node: Node) -> Functional:
     rate, money = _expression(setting, node), _money(setting)
     weights = names_in(gradients([rate], money)[0].values())
     if any(each.has_lumps for each in setting.prices.controls.values()) and (
@@ -110,15 +109,17 @@ def _call(node: Node) -> tuple[str, Node] | None:
     return match[1], node.part(*match.span(2))
 
 
-def read_measure(setting: Setting, node: Node) -> Measure:
+def read_measure(setting: Setting, node: Node) -> Functional:
     """An expression alone is integrated over the run."""
     word, inside = _call(node) or ("total", node)
     if word == "peak":
-        return Measure("peak", substitute([_expression(setting, inside)], _money(setting))[0])
-    return Measure("sum", ZERO, read_final(setting, inside)) if word == "final" else _total(setting, inside)
+        return Functional("peak", substitute([_expression(setting, inside)], _money(setting))[0])
+    return (
+        Functional("sum", ZERO, read_final(setting, inside)) if word == "final" else _total(setting, inside)
+    )
 
 
-def _reproduction(setting: Setting, node: Node, kind: str) -> Measure:
+def _reproduction(setting: Setting, node: Node, kind: str) -> Functional:
     if not setting.model.infected:
         raise node.error(
             Fault.NOT_APPLICABLE("the model does not list its infected compartments"),
@@ -129,10 +130,10 @@ def _reproduction(setting: Setting, node: Node, kind: str) -> Measure:
             Fault.NOT_APPLICABLE("the model's rates change with time, so it has no single R0"),
             "Limit R(t), as in `R(t) <= 1 from 28`.",
         )
-    return Measure("R0" if kind == "R0" else "R")
+    return Functional("R0" if kind == "R0" else "R")
 
 
-def _limited(setting: Setting, node: Node) -> Measure:
+def _limited(setting: Setting, node: Node) -> Functional:
     model, word = setting.model, node.name().replace(" ", "")
     if word == "R(t)" or (word == "R0" and word not in model.compartments):
         return _reproduction(setting, node, word)

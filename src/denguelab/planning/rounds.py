@@ -37,12 +37,12 @@ def _rounded(layout: Layout, numbers: np.ndarray) -> np.ndarray:
 def on_whole_days(search: Search, start: np.ndarray, margins: np.ndarray) -> tuple[Plan, bool]:
     """Round the dates, then move rounds and set the levels anew in turn, until no move helps."""
     layout = search.layout
-    plan, converged = search.polished(_rounded(layout, start), margins, dates=False)
+    plan, converged = search.refined(_rounded(layout, start), margins, dates=False)
     for _ in range(4):
         moved = _moved(search, plan.numbers)
         if np.array_equal(moved, plan.numbers):
             break
-        plan, converged = search.polished(moved, margins, dates=False)
+        plan, converged = search.refined(moved, margins, dates=False)
         if np.array_equal(moved, plan.numbers):
             break
     return plan, converged

@@ -17,7 +17,7 @@ from denguelab.model import Model, Quantity
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ZERO, substitute
 from denguelab.planning.decisions import Changes, Plan
-from denguelab.planning.problem import Measure, Problem, Setting
+from denguelab.planning.problem import Functional, Problem, Setting
 
 DRAWS_TOLERANCE = 1e-7
 # A limit counts as kept if it is broken by less than this share, which is rounding.
@@ -26,7 +26,7 @@ KEPT = 1e-9
 _PIECES = 24
 
 
-def with_sums(model: Model, measures: Sequence[Measure]) -> tuple[Model, list[str]]:
+def with_sums(model: Model, measures: Sequence[Functional]) -> tuple[Model, list[str]]:
     """The model with an outcome for the integral of each measure, and the names of those outcomes."""
     rates = [each.running if each.kind == "sum" else ZERO for each in measures]
     added = {f"measure {at}": Quantity(f"measure {at}", rate) for at, rate in enumerate(rates)}
@@ -43,7 +43,7 @@ class Scorer(Portable):
         self,
         setting: Setting,
         model: Model,
-        measures: Sequence[Measure],
+        measures: Sequence[Functional],
         variables: Sequence[str] = (),
         *,
         tolerance: float,
@@ -59,12 +59,12 @@ class Scorer(Portable):
             self._model, self._times, self._sums, self._varied, states=states, tolerance=tolerance
         )
         lumps = setting.prices.lump_sums(model, setting.horizon)
-        spots = substitute([each.running if each.kind == "peak" else each.final for each in measures], lumps)
+        spots = substitute([each.pointwise for each in measures], lumps)
         self._spots = [Evaluator([each]) for each in model.expand(spots, derived=True, keep=self._varied)]
         # Why the latest run that failed did so.
         self.failure: DenguelabError | None = None
 
-    def _times_of(self, measure: Measure, points: int) -> np.ndarray:
+    def _times_of(self, measure: Functional, points: int) -> np.ndarray:
         horizon, model = self._setting.horizon, self._model
         if measure.kind in ("sum", "R0"):
             return np.array([horizon])
@@ -141,7 +141,7 @@ class Scorer(Portable):
         return spot + batch.series[self._sums[at]][:, -1:] if kind == "sum" else spot
 
 
-def measured(setting: Setting, changes: Mapping[str, Any], measures: Sequence[Measure]) -> np.ndarray:
+def measured(setting: Setting, changes: Mapping[str, Any], measures: Sequence[Functional]) -> np.ndarray:
     """A scenario's measures as [measure, draw], with all the engine's accuracy."""
     tolerance, points = (DRAWS_TOLERANCE, 400) if setting.draws else (SINGLE_TOLERANCE, 4000)
     scorer = Scorer(setting, setting.model.set(changes), measures, tolerance=tolerance, points=points)
@@ -156,8 +156,12 @@ def measured(setting: Setting, changes: Mapping[str, Any], measures: Sequence[Me
     return values
 
 
+def mean_of(setting: Setting, changes: Mapping[str, Any], measure: Functional) -> float:
+    return float(measured(setting, changes, [measure]).mean())
+
+
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class Evaluation:
     """A plan as it is written down, and how it does: `values` is [objective or limit, draw]."""
 
     plan: Plan
@@ -179,10 +183,10 @@ class Verdict:
         return 0.0 if self.feasible else float(self.breaches.max()), self.objective
 
 
-def judge(problem: Problem, plan: Plan) -> Verdict:
+def evaluated(problem: Problem, plan: Plan) -> Evaluation:
     setting, plan = problem.setting, plan.tidied()
-    changes = plan.changes(setting.model, setting.horizon)
+    changes = setting.scenario(plan)
     values = measured(setting, changes, problem.measures)
     pairs = zip(problem.limits, values[1:], strict=True)
     breaches = [problem.breaches(limit, each[None, :, None]).max() for limit, each in pairs]
-    return Verdict(plan, changes, values, np.array(breaches))
+    return Evaluation(plan, changes, values, np.array(breaches))

@@ -51,14 +51,9 @@ class Search:
         setting = problem.setting
         model, names = layout.template(setting.model, setting.horizon)
         self._tolerance = DRAWS_TOLERANCE if setting.draws else 1e-9
-        self._scorer = Scorer(
-            setting,
-            model,
-            problem.measures,
-            names,
-            tolerance=_DAILY_TOLERANCE if setting.draws and _has_daily_input(setting) else self._tolerance,
-            points=128 if setting.draws else 400,
-        )
+        tolerance = _DAILY_TOLERANCE if setting.draws and _has_daily_input(setting) else self._tolerance
+        points = 128 if setting.draws else 400
+        self._scorer = Scorer(setting, model, problem.measures, names, tolerance=tolerance, points=points)
 
     def scores(self, plans: np.ndarray, margins: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Each plan's objective, and its breaches [plan, row] of limits that are tighter by `margins`."""
@@ -109,7 +104,7 @@ class Search:
         plans = np.vstack([mixes, singles])
         return np.unique(np.where(layout.is_level, plans, np.resize(anywhere, plans.shape)), axis=0)
 
-    def polished(self, start: np.ndarray, margins: np.ndarray, *, dates: bool = True) -> tuple[Plan, bool]:
+    def refined(self, start: np.ndarray, margins: np.ndarray, *, dates: bool = True) -> tuple[Plan, bool]:
         """The local optimum from a start, and whether the method converged. `dates` lets rounds move."""
         layout = self.layout
         free = np.flatnonzero((layout.high > layout.low) & (layout.is_level | dates))
@@ -152,20 +147,11 @@ class Search:
 
         moves = np.zeros(len(free))
         if to_limits:
-            moves, low, high = (
-                np.append(moves, max(breaches.max(), 0)),
-                np.append(low, 0),
-                np.append(high, np.inf),
-            )
-        moves, converged = _slsqp(
-            table,
-            moves,
-            low,
-            high,
-            math.sqrt(self._tolerance) / 3,
-            weight * self._tolerance,
-            self._iterations,
-        )
+            # The worst breach is one more unknown.
+            moves = np.append(moves, max(breaches.max(), 0))
+            low, high = np.append(low, 0), np.append(high, np.inf)
+        step, tolerance = math.sqrt(self._tolerance) / 3, weight * self._tolerance
+        moves, converged = _slsqp(table, moves, low, high, step, tolerance, self._iterations)
         return plans(moves[None])[0], converged
 
 

@@ -117,7 +117,7 @@ def _method(found: Recommendation) -> Iterator[Block]:
     if found.source:
         seen = f"on {setting.count:,} draws" if setting.draws else "at the study's own values"
         facts.append(
-            f"It was chosen {seen}, where its objective is {number(attempt.verdict.objective, 6)}, "
+            f"It was chosen {seen}, where its objective is {number(attempt.evaluation.objective, 6)}, "
             "and scored on "
             f"{found.fresh_draws:,} fresh draws, where the mean is {number(found.objective, 6)}."
         )

@@ -12,7 +12,7 @@ from denguelab.engine.system import System
 from denguelab.model.structure import DAYS_IN
 from denguelab.planning.decisions import CONTINUOUSLY, Layout, Plan
 from denguelab.planning.problem import Problem
-from denguelab.planning.scoring import Verdict, judge
+from denguelab.planning.scoring import Evaluation, evaluated
 from denguelab.planning.transcription import Multipliers, Transcription, at_rest, mesh_of
 
 # The objective has settled when a finer grid or mesh changes it by less than this share.
@@ -31,7 +31,7 @@ _PATIENCE, _MOST_ITERATIONS = 60, 150
 class Attempt:
     """A plan that a method arrived at. `grids` has the steps and the objective of each grid on the way."""
 
-    verdict: Verdict
+    evaluation: Evaluation
     converged: bool
     method: str
     starts: tuple[float | None, ...] = ()
@@ -51,29 +51,22 @@ def kept_inside(problem: Problem, attempt: Attempt, again: Callable[[Plan, np.nd
     inside."""
     margins = first_margins(problem)
     for _ in range(4):
-        breaches = attempt.verdict.breaches
-        if attempt.verdict.feasible or breaches.max() > _NEARLY:
+        breaches = attempt.evaluation.breaches
+        if attempt.evaluation.feasible or breaches.max() > _NEARLY:
             break
         margins = margins + 1.5 * np.maximum(breaches, 0)
-        retried = again(attempt.verdict.plan, margins)
-        if retried.verdict.rank >= attempt.verdict.rank:
+        retried = again(attempt.evaluation.plan, margins)
+        if retried.evaluation.rank >= attempt.evaluation.rank:
             break
         attempt = retried
     return attempt
 
 
-def is_better(verdict: Verdict, other: Verdict, share: float = 1e-7) -> bool:
+def is_better(evaluation: Evaluation, other: Evaluation, share: float = 1e-7) -> bool:
     """By more than a share of the objective, so that the other plan wins a tie."""
-    if not (verdict.feasible and other.feasible):
-        return verdict.rank < other.rank
-    return verdict.objective < other.objective - share * abs(other.objective)
-
-
-def best_of(attempts: list[Attempt]) -> Attempt:
-    """The best attempt, which also records what each start led to."""
-    best = min(attempts, key=lambda each: each.verdict.rank)
-    reached = tuple(each.verdict.objective if each.verdict.feasible else None for each in attempts)
-    return replace(best, starts=reached)
+    if not (evaluation.feasible and other.feasible):
+        return evaluation.rank < other.rank
+    return evaluation.objective < other.objective - share * abs(other.objective)
 
 
 def coarse_layout(problem: Problem, most: int) -> Layout:
@@ -111,6 +104,11 @@ def _most_steps(layout: Layout) -> int:
     return max(each.levels for each in layout.decisions)
 
 
+def _lenient_rank(attempt: Attempt) -> tuple[float, float]:
+    breach, objective = attempt.evaluation.rank
+    return breach * (breach >= _NEARLY), objective
+
+
 class Transcriber:
     """Solves by direct transcription, where the problem allows that and is not too large for it."""
 
@@ -124,18 +122,18 @@ class Transcriber:
 
     def _occupied(self) -> list[str]:
         """The compartments that are not empty throughout, whatever is done."""
-        setting, used = self._problem.setting, set()
-        for plan in self._starts:
-            try:
-                run = simulate(
-                    setting.model.set(plan.changes(setting.model, setting.horizon)), setting.horizon
-                )
-            except ComputationError:
-                return list(setting.model.compartments)
-            used |= {name for name, path in run.states.items() if path.any() or run.peaks[name].value}
-        return [name for name in setting.model.compartments if name in used] or list(
-            setting.model.compartments
-        )
+        setting = self._problem.setting
+        every = list(setting.model.compartments)
+        try:
+            runs = [
+                simulate(setting.model.set(setting.scenario(each)), setting.horizon) for each in self._starts
+            ]
+        except ComputationError:
+            return every
+        used = [
+            name for name in every if any(run.states[name].any() or run.peaks[name].value for run in runs)
+        ]
+        return used or every
 
     def _affordable(self, layout: Layout, fineness: int = 1) -> bool:
         if _most_steps(layout) > MOST_STEPS:
@@ -152,12 +150,14 @@ class Transcriber:
     ) -> Attempt:
         self._transcription = self._transcription or Transcription(self._problem, start.layout, self._states)
         found = self._transcription.solve(start, margins, fineness, iterations)
-        verdict = judge(self._problem, found.plan)
-        agrees = math.isclose(found.objective, verdict.objective, rel_tol=SETTLED, abs_tol=1e-9)
+        evaluation = evaluated(self._problem, found.plan)
+        agrees = math.isclose(found.objective, evaluation.objective, rel_tol=SETTLED, abs_tol=1e-9)
         # A limit that the mesh keeps and the engine finds just broken has a peak between two points.
-        agrees = agrees and not SETTLED < verdict.rank[0] < _NEARLY
+        agrees = agrees and not SETTLED < evaluation.rank[0] < _NEARLY
         self._made.append(
-            Attempt(verdict, found.converged, "transcription", multipliers=found.multipliers, settled=agrees)
+            Attempt(
+                evaluation, found.converged, "transcription", multipliers=found.multipliers, settled=agrees
+            )
         )
         return self._made[-1]
 
@@ -177,23 +177,17 @@ class Transcriber:
         if not any(each.converged for each in attempts):
             return None
         reached = [
-            each.verdict.objective if each.converged and each.verdict.rank[0] < _NEARLY else None
+            each.evaluation.objective if each.converged and each.evaluation.rank[0] < _NEARLY else None
             for each in attempts
         ]
-        attempt = min(
-            (each for each in attempts if each.converged),
-            key=lambda each: (
-                each.verdict.rank[0] >= _NEARLY and each.verdict.rank[0],
-                each.verdict.objective,
-            ),
-        )
+        attempt = min((each for each in attempts if each.converged), key=_lenient_rank)
         attempt, grids, settled = self._on_finer_grids(attempt, margins)
         attempt, fineness = self._on_finer_meshes(attempt, margins)
         settled = settled and attempt.settled
         attempt = kept_inside(problem, attempt, lambda plan, wider: self._solve(plan, wider, fineness))
         # A finer grid can lead the solver astray, and a plan with longer steps is still allowed.
-        earlier = min(self._made, key=lambda each: each.verdict.rank)
-        if is_better(earlier.verdict, attempt.verdict, SETTLED):
+        earlier = min(self._made, key=lambda each: each.evaluation.rank)
+        if is_better(earlier.evaluation, attempt.evaluation, SETTLED):
             attempt, settled = earlier, False
         return replace(attempt, starts=tuple(reached), grids=tuple(grids), settled=settled)
 
@@ -204,12 +198,12 @@ class Transcriber:
         while (
             not attempt.settled
             and fineness < 8
-            and self._affordable(attempt.verdict.plan.layout, 2 * fineness)
+            and self._affordable(attempt.evaluation.plan.layout, 2 * fineness)
         ):
-            finer = self._solve(attempt.verdict.plan, margins, 2 * fineness)
+            finer = self._solve(attempt.evaluation.plan, margins, 2 * fineness)
             if not finer.converged:
                 break
-            same = math.isclose(finer.verdict.objective, attempt.verdict.objective, rel_tol=SETTLED)
+            same = math.isclose(finer.evaluation.objective, attempt.evaluation.objective, rel_tol=SETTLED)
             attempt, fineness = replace(finer, settled=finer.settled or same), 2 * fineness
         return attempt, fineness
 
@@ -217,19 +211,21 @@ class Transcriber:
         self, attempt: Attempt, margins: np.ndarray
     ) -> tuple[Attempt, list[tuple[int, float]], bool]:
         """Go to the steps that were asked for; halve continuous ones until the objective settles."""
-        grids = [(_most_steps(attempt.verdict.plan.layout), attempt.verdict.objective)]
+        grids = [(_most_steps(attempt.evaluation.plan.layout), attempt.evaluation.objective)]
         while True:
-            before = attempt.verdict
+            before = attempt.evaluation
             layout = _finer(self._problem, before.plan.layout)
             if layout.decisions == before.plan.layout.decisions:
                 return attempt, grids, True
             if not self._affordable(layout):
                 return attempt, grids, False
             attempt = self._solve(before.plan.on(layout), margins, 1)
-            grids.append((_most_steps(layout), attempt.verdict.objective))
+            grids.append((_most_steps(layout), attempt.evaluation.objective))
             if not attempt.converged:
                 return attempt, grids, False
-            same = math.isclose(before.objective, attempt.verdict.objective, rel_tol=SETTLED, abs_tol=1e-12)
+            same = math.isclose(
+                before.objective, attempt.evaluation.objective, rel_tol=SETTLED, abs_tol=1e-12
+            )
             # Two coarse grids can agree by chance, if a switch falls on an edge of both.
-            if (same and len(grids) > 2) or min(before.rank[0], attempt.verdict.rank[0]) > _NEARLY:
+            if (same and len(grids) > 2) or min(before.rank[0], attempt.evaluation.rank[0]) > _NEARLY:
                 return attempt, grids, True

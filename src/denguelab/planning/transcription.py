@@ -85,14 +85,10 @@ def _stages(edges: np.ndarray) -> np.ndarray:
 
 def step_of(layout: Layout, times: np.ndarray) -> np.ndarray:
     """[time, decision variable]: which of a plan's numbers holds then, or -1 outside its time."""
-    columns = [
-        np.where(
-            (times > each.start) & (times < each.until),
-            own.start + np.searchsorted(each.edges, times) - 1,
-            -1,
-        )
-        for each, own in zip(layout.decisions, layout.slices, strict=True)
-    ]
+    columns = []
+    for each, own in zip(layout.decisions, layout.slices, strict=True):
+        inside = (times > each.start) & (times < each.until)
+        columns.append(np.where(inside, own.start + np.searchsorted(each.edges, times) - 1, -1))
     return np.column_stack(columns)
 
 
@@ -112,9 +108,7 @@ class Transcription:
         model, sums = with_sums(at_rest(problem, layout), problem.measures)
         self.system = System(model, (), sums)
         lumps = setting.prices.lump_sums(layout.template(setting.model, setting.horizon)[0], setting.horizon)
-        spots = substitute(
-            [each.running if each.kind == "peak" else each.final for each in problem.measures], lumps
-        )
+        spots = substitute([each.pointwise for each in problem.measures], lumps)
         self._element = Element(
             self.system, states, [each.members for each in layout.decisions], self.system.expand(spots)
         )
@@ -126,7 +120,7 @@ class Transcription:
         edges, levels = mesh_of(self.system, layout, setting.horizon, fineness * self._parts(start))
         times, steps = _stages(edges), layout.scales(start.numbers)
         scaled, sizes = self._run(start, times)
-        values = measured(setting, start.changes(setting.model, setting.horizon), problem.measures)[:, 0]
+        values = measured(setting, setting.scenario(start), problem.measures)[:, 0]
         units = np.array([abs(values[0]) or 1.0, *(each.sign * each.scale for each in problem.limits)])
         scales = np.concatenate([sizes.ravel(), steps, np.ones(len(units))])
         gather = self._gather(layout, edges)
@@ -171,9 +165,8 @@ class Transcription:
     def _run(self, plan: Plan, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The engine's run of a plan as the programme's unknowns [time, state], and their scales."""
         setting = self._problem.setting
-        changes = plan.changes(setting.model, setting.horizon)
         # The last stage of an element comes before any event at its end.
-        run = simulate(setting.model.set(changes), times=times * (1 - 1e-12), tolerance=1e-8)
+        run = simulate(setting.model.set(setting.scenario(plan)), times=times * (1 - 1e-12), tolerance=1e-8)
         path = np.column_stack([run.states[name] for name in self._states])
         path[0] = [setting.model.values[name] for name in self._states]
         sizes = _sizes(path, self._infected)
@@ -220,15 +213,10 @@ class Transcription:
         signed = [compartments[name].signed for name in self._states]
         # A floor a little below zero keeps early iterates sane, and is never touched by a true run.
         floors = np.tile(np.where(signed, -np.inf, np.where(self._infected, -2.0, -0.05)), times - 1)
+        roofs = np.tile(np.where(self._infected, _HIGHEST, np.inf), times - 1)
         ceiling = 0.0 if self._problem.objective.kind == "sum" else np.inf
         low = [initial, floors, (layout.low - layout.rest) / steps, [-ceiling], np.zeros(limits)]
-        high = [
-            initial,
-            np.tile(np.where(self._infected, _HIGHEST, np.inf), times - 1),
-            (layout.high - layout.rest) / steps,
-            [ceiling],
-            np.full(limits, np.inf),
-        ]
+        high = [initial, roofs, (layout.high - layout.rest) / steps, [ceiling], np.full(limits, np.inf)]
         return np.concatenate(low), np.concatenate(high)
 
 

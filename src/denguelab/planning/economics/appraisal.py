@@ -10,13 +10,13 @@ from denguelab.capability.study import Changes
 from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.errors import in_scenario
 from denguelab.core.progress import advance
-from denguelab.model import Model
+from denguelab.core.serial import fields_of
 from denguelab.model.roles import round_names
 from denguelab.planning.cautions import Code
 from denguelab.planning.economics import frontier as economics
 from denguelab.planning.economics.frontier import Standing
 from denguelab.planning.economics.options import DALYS
-from denguelab.planning.problem import Measure, Setting
+from denguelab.planning.problem import Functional, Setting
 from denguelab.planning.scoring import measured
 
 _CURVE_POINTS = 101
@@ -87,9 +87,7 @@ class Appraisal(Cautioned):
             "best": self.best and self.best.name,
             "frontier": [each.name for each in self.frontier],
             "choices": {
-                each.name: {
-                    key: value for key, value in vars(each).items() if key not in ("name", "standing")
-                }
+                each.name: fields_of(each, "name", "standing")
                 | {"acer": each.acer, **vars(each.standing), "against": self.against(each)}
                 for each in self.choices
             },
@@ -105,22 +103,14 @@ class Appraisal(Cautioned):
 
 
 def _unpriced(setting: Setting, scenarios: Mapping[str, Changes]) -> Iterator[Caution]:
-    model: Model = setting.model
+    model = setting.model
     paid = {each for name in setting.prices.controls for each in (name, *round_names(model, name))}
-    free = {
-        name: None
-        for changes in scenarios.values()
-        for name in changes
-        if not paid.issuperset(model.members(name))
-    }
-    if free:
-        yield (
-            Caution(
-                Code.UNPRICED,
-                "Changing {free} has no price, so it counts as free. That flatters the scenarios that do so.",
-                {"free": ", ".join(list(free)[:8])},
-            )
+    changed = dict.fromkeys(name for changes in scenarios.values() for name in changes)
+    if free := [name for name in changed if not paid.issuperset(model.members(name))]:
+        template = (
+            "Changing {free} has no price, so it counts as free. That flatters the scenarios that do so."
         )
+        yield Caution(Code.UNPRICED, template, {"free": ", ".join(free[:8])})
 
 
 def _curves(costs: np.ndarray, effects: np.ndarray, top: float) -> Curves:
@@ -133,7 +123,7 @@ def _curves(costs: np.ndarray, effects: np.ndarray, top: float) -> Curves:
     )
 
 
-def _measured(setting: Setting, scenarios: Mapping[str, Changes], measures: list[Measure]) -> np.ndarray:
+def _measured(setting: Setting, scenarios: Mapping[str, Changes], measures: list[Functional]) -> np.ndarray:
     """As [measure, scenario, draw]."""
     values: list[np.ndarray] = []
     for name, changes in scenarios.items():
@@ -152,12 +142,8 @@ def appraise(
 ) -> Appraisal:
     """Compare scenarios on the same draws. The first is the baseline."""
 
-    def total(name: str) -> Measure:
-        return (
-            setting.total("dalys")
-            if name == DALYS
-            else Measure("sum", setting.model.outcomes[name].expression)
-        )
+    def total(name: str) -> Functional:
+        return setting.total("dalys") if name == DALYS else setting.outcome(name)
 
     measures = [setting.total("spending"), setting.total("cost"), total(effect), total(outcome or effect)]
     spending, costs, totals, outcomes = _measured(setting, scenarios, measures)
@@ -167,6 +153,7 @@ def appraise(
         for each in (costs, -totals, -outcomes)
     )
     standings = economics.standings(added.mean(axis=1), averted.mean(axis=1))
+    benefits = None if willingness is None else economics.net_benefits(added, averted, willingness)
     curves = chances = evpi = None
     if setting.draws:
         ratios = [each.icer for each in standings if each.icer]
@@ -185,9 +172,7 @@ def appraise(
             averted=float(averted[at].mean()),
             outcome_averted=float(fewer[at].mean()) if outcome not in (None, effect) else None,
             standing=standings[at],
-            net_benefit=None
-            if willingness is None
-            else float(economics.net_benefits(added[at], averted[at], willingness).mean()),
+            net_benefit=None if benefits is None else float(benefits[at].mean()),
             chance_best=None if chances is None else float(chances[at]),
         )
         for at, name in enumerate(scenarios)

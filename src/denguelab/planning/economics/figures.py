@@ -1,10 +1,11 @@
 """The cost-effectiveness frontier, acceptability curves and the value of information."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from denguelab.planning.economics.appraisal import Appraisal, Curves
+from denguelab.planning.economics.appraisal import Appraisal, Choice, Curves
 from denguelab.planning.prices import Prices
 from denguelab.planning.words import in_currency, per_averted
 from denguelab.report.blocks import Figure
@@ -15,40 +16,29 @@ _MOST_NAMED = 9
 _MARKERS = "osD^vP*X<"
 
 
+def _plane(choices: Sequence[Choice]) -> tuple[list[float], list[float]]:
+    """The places of choices on the cost-effectiveness plane."""
+    return [each.averted for each in choices], [each.added_cost for each in choices]
+
+
 def frontier_figure(appraisal: Appraisal, prices: Prices) -> Figure:
     frontier, choices = appraisal.frontier, appraisal.choices
     # Points often lie on top of one another, so the legend names them.
     named = list(choices) if len(choices) <= _MOST_NAMED else frontier[:_MOST_NAMED]
     others = [each for each in choices if each not in named]
-    helpful = [
-        each
-        for each in choices
-        if each.averted >= frontier[0].averted - np.ptp([each.averted for each in frontier]) / 2
-    ]
     spans = [np.ptp([each.averted for each in group]) for group in (frontier, choices)]
+    helpful = [each for each in choices if each.averted >= frontier[0].averted - spans[0] / 2]
     close_up = 0 < spans[0] < 0.25 * spans[1]
 
-    def panel(axes: Any, shown: Any) -> None:
-        axes.plot(
-            [each.averted for each in frontier],
-            [each.added_cost for each in frontier],
-            color=BLUE,
-            label="frontier",
-        )
-        if rest := [(each.averted, each.added_cost) for each in others if each in shown]:
-            axes.plot(*zip(*rest, strict=True), ".", color=GREY, label="other choices")
+    def panel(axes: Any, shown: Sequence[Choice]) -> None:
+        axes.plot(*_plane(frontier), color=BLUE, label="frontier")
+        if rest := [each for each in others if each in shown]:
+            axes.plot(*_plane(rest), ".", color=GREY, label="other choices")
         for index, each in enumerate(named):
             if each in shown:
                 colour = line_style(index)["color"]
                 face = colour if each in frontier else "white"
-                axes.plot(
-                    each.averted,
-                    each.added_cost,
-                    _MARKERS[index],
-                    color=colour,
-                    markerfacecolor=face,
-                    label=label(each.name),
-                )
+                axes.plot(*_plane([each]), _MARKERS[index], color=colour, mfc=face, label=label(each.name))
         axes.set_xlabel(label(f"{outcome_words(appraisal.effect)} averted"))
         axes.locator_params(axis="x", nbins=5)
 
@@ -75,12 +65,8 @@ def acceptability_figure(appraisal: Appraisal, curves: Curves, prices: Prices) -
     def draw(figure: Any) -> None:
         left, right = figure.subplots(1, 2)
         for index, at in enumerate(shown):
-            left.plot(
-                curves.willingness,
-                100 * curves.chances[:, at],
-                label=label(appraisal.choices[at].name),
-                **line_style(index),
-            )
+            name = label(appraisal.choices[at].name)
+            left.plot(curves.willingness, 100 * curves.chances[:, at], label=name, **line_style(index))
         chosen = curves.chances[np.arange(len(curves.best)), curves.best]
         left.plot(curves.willingness, 100 * chosen, "o", color="#dddddd", zorder=1.8, label="best on average")
         left.set(title="Chance of being the best value", ylabel="% of draws", ylim=(-2, 102))

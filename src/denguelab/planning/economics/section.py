@@ -67,35 +67,28 @@ def _answer(appraisal: Appraisal, prices: Prices) -> Iterator[Block]:
     yield from appraisal.cautions
 
 
-def _standing(choice: Choice, appraisal: Appraisal) -> Shown:
-    """The CSV file also says which choice dominates or equals this one."""
-    status = choice.standing.status
+def _row(choice: Choice, appraisal: Appraisal) -> dict[str, Any]:
+    status, chance = choice.standing.status, choice.chance_best
     link = {"dominated": "by", "equal": "to"}.get(status)
-    return Shown(f"{status} {link} {appraisal.against(choice)}" if link else status, status)
+    return {
+        "Choice": choice.name,
+        "Spending": choice.spending,
+        "Net cost": choice.added_cost,
+        f"{sentence(outcome_words(appraisal.effect))} averted": choice.averted,
+        "ACER": Shown(choice.acer, "saves") if (choice.acer or 0) < 0 else choice.acer,
+        "ICER": choice.standing.icer,
+        "Net benefit": choice.net_benefit,
+        "Chance best": None if chance is None else Shown(chance, percent(chance)),
+        # The CSV file also says which choice dominates or equals this one.
+        "Standing": Shown(f"{status} {link} {appraisal.against(choice)}" if link else status, status),
+    }
 
 
 def _choices_table(appraisal: Appraisal, prices: Prices) -> Table:
-    columns: dict[str, Any] = {
-        "Choice": lambda each: each.name,
-        "Spending": lambda each: each.spending,
-        "Net cost": lambda each: each.added_cost,
-        f"{sentence(outcome_words(appraisal.effect))} averted": lambda each: each.averted,
-        "ACER": lambda each: Shown(each.acer, "saves") if (each.acer or 0) < 0 else each.acer,
-        "ICER": lambda each: each.standing.icer,
-        "Net benefit": lambda each: each.net_benefit,
-        "Chance best": lambda each: (
-            None if each.chance_best is None else Shown(each.chance_best, percent(each.chance_best))
-        ),
-        "Standing": lambda each: _standing(each, appraisal),
-    }
     frontier = appraisal.frontier
-    choices = [
-        *frontier,
-        *sorted((each for each in appraisal.choices if each not in frontier), key=lambda each: each.cost),
-    ]
-    columns = {
-        title: cell for title, cell in columns.items() if any(cell(each) is not None for each in choices)
-    }
+    others = sorted((each for each in appraisal.choices if each not in frontier), key=lambda each: each.cost)
+    rows = [_row(each, appraisal) for each in (*frontier, *others)]
+    filled = [title for title in rows[0] if any(row[title] is not None for row in rows)]
     caption = (
         f"{in_currency('The frontier, then the rest by cost', prices)}. Spending is on controls, as paid. "
         "Net cost "
@@ -104,13 +97,8 @@ def _choices_table(appraisal: Appraisal, prices: Prices) -> Table:
         "and the ICER is the same for the step from the choice before on the frontier. "
         "A choice is dominated if another averts as much for no more, and extendedly so if a mix of two does."
     ) + f" These are means over {appraisal.draws:,} draws." * bool(appraisal.draws)
-    return Table(
-        "cost-effectiveness",
-        caption,
-        list(columns),
-        [[cell(each) for cell in columns.values()] for each in choices],
-        _MOST_ROWS_SHOWN,
-    )
+    cells = [[row[title] for title in filled] for row in rows]
+    return Table("cost-effectiveness", caption, filled, cells, _MOST_ROWS_SHOWN)
 
 
 def _worth(appraisal: Appraisal, prices: Prices) -> Iterator[Block]:
