@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from denguelab.core.errors import Fault, InputError, suggest
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.model.document import Node, needs
 from denguelab.model.evaluation import evaluate
@@ -41,9 +42,9 @@ def named(model: Model, node: Node, name: str, kind: str) -> list[str]:
     among = model.controls if kind == "control" else model.outcomes
     if found := model.matching(name, among):
         return found
-    hint = suggest(name, dict.fromkeys(map(family_of, among))) or f"The model has no {kind}s."
+    hint = suggest(name, dict.fromkeys(map(family_of, among))) or say("The model has no {kind}s.", kind=kind)
     if kind == "control" and model.matching(name, model.parameters):
-        hint = "It is a parameter. Move it to `controls` in the model file, and give it a range."
+        hint = say("It is a parameter. Move it to `controls` in the model file, and give it a range.")
     refuse = node.key_error if node.key == name else node.error
     template = (
         "'{name}' is not a control of the model"
@@ -91,12 +92,16 @@ def _entry(node: Node, keys: tuple[str, ...]) -> Mapping[str, Node]:
     entry = node.fields((*keys, *_ORIGIN)) if isinstance(node.value, dict) else {keys[0]: node}
     if not set(entry).intersection(keys):
         raise node.key_error(
-            Fault.MISSING("{label} has no price", label=node.label), f"Give one of {', '.join(keys)}."
+            Fault.MISSING("{label} has no price", label=node.label),
+            say("Give one of {keys}.", keys=", ".join(keys)),
         )
     needs(
-        entry, "per_dose", "doses", "Name the flow or outcome that counts them, as in `doses: vaccination`."
+        entry,
+        "per_dose",
+        "doses",
+        say("Name the flow or outcome that counts them, as in `doses: vaccination`."),
     )
-    needs(entry, "doses", "per_dose", "Say what one dose costs.")
+    needs(entry, "doses", "per_dose", say("Say what one dose costs."))
     return entry
 
 
@@ -137,7 +142,7 @@ def _control_prices(model: Model, members: list[str], entry: Mapping[str, Node])
                     text=entry["doses"].text(),
                     member=member,
                 ),
-                "Name a flow or an outcome, with a stratum for each price.",
+                say("Name a flow or an outcome, with a stratum for each price."),
             )
         # Strata that share one count of doses pay for it once.
         own = ZERO if doses in counted else doses
@@ -166,6 +171,6 @@ def _discounts(node: Node | None) -> tuple[float, float]:
         if not 0 <= rate.number() < 1:
             raise rate.error(
                 Fault.OUT_OF_RANGE("a discount rate cannot be {text}", text=rate.text()),
-                "Write 3% a year as 0.03.",
+                say("Write 3% a year as 0.03."),
             )
     return rates["costs"].number(), rates["health"].number()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError
+from denguelab.core.words import listed
 from denguelab.planning.cautions import Code
 from denguelab.planning.decisions import Plan
 from denguelab.planning.recommendation import Recommendation
@@ -35,13 +36,15 @@ def _count(value: float) -> str:
 
 def _unsolved(found: Recommendation) -> Iterator[Caution]:
     if not found.attempt.converged:
-        pressing = " and ".join(f"'{each.limit.text}'" for each in found.limits if each.binds)
-        yield Caution(
-            Code.NOT_CONVERGED,
-            "The solver did not converge{pressing}. The numbers given for this plan are right, but a "
-            "better plan may exist.",
-            {"pressing": f" against the limit {pressing}" * bool(pressing)},
+        pressing = listed(f"'{each.limit.text}'" for each in found.limits if each.binds)
+        template = (
+            "The solver did not converge against the limit {pressing}. The numbers given for this plan are "
+            "right, but a better plan may exist."
+            if pressing
+            else "The solver did not converge. The numbers given for this plan are right, but a better plan "
+            "may exist."
         )
+        yield Caution(Code.NOT_CONVERGED, template, {"pressing": pressing})
     elif not found.attempt.settled:
         yield Caution(
             Code.NOT_SETTLED,
@@ -75,20 +78,20 @@ def _put_off(found: Recommendation) -> Iterator[Caution]:
     except DenguelabError:
         # The model need not run past the study's end, as when its weather stops there.
         return
-    if before - left < _LASTING * averted:
-        code, verdict = (
-            (Code.ONLY_DELAY, "Nearly all of the gain is delay.")
-            if before - left < _HARDLY * averted
-            else (Code.MUCH_DELAY, "Much of the gain is delay.")
-        )
-        template = (
-            " If the run goes on for as long again, it has {left} {outcome} with the plan and {before} "
-            "without."
-        )
+    arguments = {"left": _count(left), "outcome": found.outcome, "before": _count(before)}
+    if before - left < _HARDLY * averted:
         yield Caution(
-            code,
-            verdict + template,
-            {"left": _count(left), "outcome": found.outcome, "before": _count(before)},
+            Code.ONLY_DELAY,
+            "Nearly all of the gain is delay. If the run goes on for as long again, it has {left} {outcome} "
+            "with the plan and {before} without.",
+            arguments,
+        )
+    elif before - left < _LASTING * averted:
+        yield Caution(
+            Code.MUCH_DELAY,
+            "Much of the gain is delay. If the run goes on for as long again, it has {left} {outcome} with "
+            "the plan and {before} without.",
+            arguments,
         )
 
 
@@ -103,12 +106,14 @@ def _unsafe(found: Recommendation) -> Iterator[Caution]:
                 {"limit": each.limit.text, "share": each.share, "probability": problem.probability},
             )
         elif not problem.probability and each.share < _USUALLY:
-            basis = "on the average" if problem.setting.draws else "for one set of values"
             yield Caution(
                 Code.LIMIT_BROKEN,
-                "The limit '{limit}' is broken in {share:.0%} of fresh draws, since it was set "
-                "{basis}. To be surer of it, give a `probability` under `optimise`.",
-                {"limit": each.limit.text, "share": 1 - each.share, "basis": basis},
+                "The limit '{limit}' is broken in {share:.0%} of fresh draws, since it was set on the "
+                "average. To be surer of it, give a `probability` under `optimise`."
+                if problem.setting.draws
+                else "The limit '{limit}' is broken in {share:.0%} of fresh draws, since it was set for one "
+                "set of values. To be surer of it, give a `probability` under `optimise`.",
+                {"limit": each.limit.text, "share": 1 - each.share},
             )
 
 

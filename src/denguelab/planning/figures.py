@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.core.words import listed
 from denguelab.engine.timeline import levels_at
 from denguelab.planning.answer import control_words
@@ -48,19 +49,17 @@ def plan_figure(found: Recommendation) -> Figure:
                 steady = levels(rival.changes, decision.members[0])
                 axes.stairs(steady, times, baseline=None, color=RED, ls="--", lw=1.3, label=label(rival.name))
             axes.set_title(label(control_words(model, decision), 90), fontsize=9)
-            axes.set_ylabel(wrapped(model.controls[decision.members[0]].unit or "level", 14))
+            axes.set_ylabel(wrapped(model.controls[decision.members[0]].unit or say("level"), 14))
             time_axis(axes, model, setting.horizon)
             axes.use_sticky_edges = False
             axes.autoscale_view()
             axes.label_outer()
         legend(figure, panels[0])
 
-    rest = f" Not shown: {listed((each.name for each in decisions[len(shown) :]), 4)}." * (
-        len(decisions) > len(shown)
-    )
-    return Figure(
-        "plan", f"The level of each control that is used.{rest}", draw, (8.0, 1.2 + 1.35 * len(shown))
-    )
+    caption = say("The level of each control that is used.")
+    if rest := [each.name for each in decisions[len(shown) :]]:
+        caption += " " + say("Not shown: {names}.", names=listed(rest, 4))
+    return Figure("plan", caption, draw, (8.0, 1.2 + 1.35 * len(shown)))
 
 
 def budget_figure(found: Recommendation, points: Sequence[BudgetPoint], key: str, title: str) -> Figure:
@@ -72,18 +71,17 @@ def budget_figure(found: Recommendation, points: Sequence[BudgetPoint], key: str
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
-        axes.plot(
-            budgets, [each.mean(key) for each in scores], "o-", color=BLUE, label="best plan for the budget"
-        )
+        means = [each.mean(key) for each in scores]
+        axes.plot(budgets, means, "o-", color=BLUE, label=say("best plan for the budget"))
         if found.source:
             lows, highs = zip(*(interval(each.values[key]) for each in scores), strict=True)
-            axes.fill_between(budgets, lows, highs, color=BLUE, alpha=0.15, linewidth=0, label="95% of draws")
+            axes.fill_between(budgets, lows, highs, color=BLUE, alpha=0.15, lw=0, label=say("95% of draws"))
         if found.budget is not None:
-            axes.axvline(found.budget, color=GREY, linestyle="--", label="the study's budget")
-        axes.set_xlabel(label(in_currency("budget", found.problem.setting.prices)))
+            axes.axvline(found.budget, color=GREY, linestyle="--", label=say("the study's budget"))
+        axes.set_xlabel(label(in_currency(say("budget"), found.problem.setting.prices)))
         axes.set_ylabel(wrapped(title))
-        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]) if min(each.mean(key) for each in scores) < 0 else 0)
+        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]) if min(means) < 0 else 0)
         legend(figure, axes)
 
-    caption = "What each budget can reach. Only the dots are computed."
+    caption = say("What each budget can reach. Only the dots are computed.")
     return Figure("budget-curve", caption, draw, (8.0, 3.3))

@@ -7,6 +7,7 @@ import casadi
 import numpy as np
 from scipy import sparse
 
+from denguelab.core.messages import marked
 from denguelab.core.progress import advance
 from denguelab.planning.element import Element
 
@@ -117,7 +118,7 @@ def _functions(programme: Programme) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def solve(programme: Programme, start: np.ndarray, iterations: int) -> Solution:
     problem, derivatives = _functions(programme)
-    progress = _Progress("Solving for the best plan")
+    progress = _Progress(marked("Solving for the best plan"))
     # Beside the mapping, CasADi 3.6 would take "ipopt.max_iter" for the whole of it.
     own = {"ipopt": {**_IPOPT, "max_iter": iterations}, "iteration_callback": progress}
     solver = casadi.nlpsol("plan", "ipopt", problem, {**_OPTIONS, **derivatives, **own})

@@ -7,6 +7,8 @@ from itertools import product
 import numpy as np
 
 from denguelab.core.errors import ComputationError, Fault
+from denguelab.core.messages import say
+from denguelab.core.words import counted, listed
 from denguelab.model.expression import add
 from denguelab.planning.decisions import CONTINUOUSLY, NEVER, DecisionVariable, Layout, Plan
 from denguelab.planning.prices import use_of
@@ -164,13 +166,14 @@ def _by_search(problem: Problem, held: Plan) -> Attempt:
     if step := max(
         (now.step for asked, now in pairs if now.name in used and now.step != asked.step), default=0
     ):
-        unit = problem.setting.model.time_unit
-        note = (
-            f"Levels change every {step:g} {unit}{'s' * (step != 1)}: shorter steps are too many to search "
-            f"{'over the draws' if problem.setting.draws else 'for this problem'}, "
-            "though they might do a little better."
+        template = (
+            "Levels change every {step}: shorter steps are too many to search over the draws, though they "
+            "might do a little better."
+            if problem.setting.draws
+            else "Levels change every {step}: shorter steps are too many to search for this problem, though "
+            "they might do a little better."
         )
-        return replace(found, notes=(note,))
+        return replace(found, notes=(say(template, step=counted(step, problem.setting.model.time_unit)),))
     return found
 
 
@@ -266,19 +269,22 @@ def why_infeasible(optimum: Optimum, problem: Problem) -> ComputationError:
             limits, best = fewer, found
     worst = int(best.evaluation.breaches.argmax())
     limit, values = limits[worst], best.evaluation.values[1 + worst]
-    reach = f"gives {values.mean():,.6g}" + " on average" * bool(problem.setting.draws)
     if problem.probability:
-        kept = np.mean(limit.excess(values) <= 0)
-        reach = f"keeps it in {kept:.0%} of the draws, too few to be sure of {problem.probability:.0%}"
-    names = " and ".join(f"'{each.text}'" for each in limits)
-    template = (
-        "no plan was found that keeps the limit {names}: the nearest {reach}"
+        template = "the nearest keeps it in {kept:.0%} of the draws, too few to be sure of {probability:.0%}"
+    elif problem.setting.draws:
+        template = "the nearest gives {mean:,.6g} on average"
+    else:
+        template = "the nearest gives {mean:,.6g}"
+    kept = np.mean(limit.excess(values) <= 0)
+    message = Fault.INFEASIBLE(
+        "no plan was found that keeps the limit {names}: {reach}"
         if len(limits) == 1
-        else "no plan was found that keeps the limits {names} together: for '{worst}', the nearest {reach}"
+        else "no plan was found that keeps the limits {names} together: for '{worst}', {reach}",
+        names=listed(f"'{each.text}'" for each in limits),
+        worst=limit.text,
+        reach=say(template, mean=values.mean(), kept=kept, probability=problem.probability),
     )
-    return ComputationError(
-        Fault.INFEASIBLE(template, names=names, worst=limit.text, reach=reach),
-        limit.location,
-        "The solver did not converge, so such a plan may still exist. " * (not best.converged)
-        + "Loosen a limit, widen the range of a control, or add another control.",
-    )
+    hint = say("Loosen a limit, widen the range of a control, or add another control.")
+    if not best.converged:
+        hint = say("The solver did not converge, so such a plan may still exist.") + " " + hint
+    return ComputationError(message, limit.location, hint)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from denguelab.capability.study import BASELINE, Study
+from denguelab.core.messages import say
 from denguelab.core.progress import advance
 from denguelab.planning.conditions import conditions_of
 from denguelab.planning.costates import residual_of
@@ -79,7 +80,7 @@ class Planner:
         best = self.score(self._unused("best plan"), attempt.evaluation.changes, problem)
         constant = scored("best constant plan", optimum.constant)
         if optimum.constant and constant and not problem.in_rounds and _does_better(problem, constant, best):
-            note = "A plan that changes with time did better only on the draws that it was chosen on."
+            note = say("A plan that changes with time did better only on the draws that it was chosen on.")
             attempt = Attempt(optimum.constant, attempt.converged, "search", notes=(note,))
             best = replace(constant, name=best.name)
         conditions = conditions_of(problem)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from denguelab.capability.study import Study
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.expression import add
 from denguelab.model.labels import family_of
@@ -63,7 +64,7 @@ def read_request(study: Study, setting: Setting, budgeted: bool) -> Request:
         if limit.measure.kind == "R0" and not all(each.is_steady(setting.horizon) for each in decisions):
             raise fields["limits"].key_error(
                 Fault.NOT_APPLICABLE("a plan that changes with time has no single R0"),
-                "Use `changes: never` for the whole run, or limit R(t), as in `R(t) <= 1 from 28`.",
+                say("Use `changes: never` for the whole run, or limit R(t), as in `R(t) <= 1 from 28`."),
             )
     probability, draws = _chance_constraint(study, block, bool(limits) or budgeted)
     return Request(replace(problem, probability=probability), aim, budget, draws, block)
@@ -82,13 +83,14 @@ def _objective(study: Study, setting: Setting, block: Node, cheapest: bool) -> t
     else:
         example = next(iter(setting.model.infected or setting.model.compartments))
         raise block.key_error(
-            Fault.MISSING("'optimise' needs 'minimise'"), f"For example, `minimise: {example}`."
+            Fault.MISSING("'optimise' needs 'minimise'"),
+            say("For example, `minimise: {example}`.", example=example),
         )
     if "final" not in fields:
         return aim, objective
     if objective.kind != "sum":
         raise fields["final"].key_error(
-            Fault.CONFLICT("a final cost cannot be added to a peak"), "Make it a limit."
+            Fault.CONFLICT("a final cost cannot be added to a peak"), say("Make it a limit.")
         )
     aim = " + ".join(filter(None, [aim and f"total({aim})", f"final({fields['final'].text()})"]))
     return aim, replace(objective, final=add(objective.final, read_final(setting, fields["final"])))
@@ -104,8 +106,11 @@ def _check_prices(problem: Problem, block: Node, needed: bool) -> None:
         where = block.entries().get("budget", block)
         raise where.key_error(
             Fault.MISSING("the plan counts money, but '{name}' has no price", name=name),
-            f"Give it one, as in `costs: {{controls: {{{name}: 1000}}}}`, or 0 if it is free. "
-            f"To limit the amount used, write `limits: [total({name}) <= 5]`.",
+            say(
+                "Give it one, as in `costs: {{controls: {{{name}: 1000}}}}`, or 0 if it is free. To limit "
+                "the amount used, write `limits: [total({name}) <= 5]`.",
+                name=name,
+            ),
         )
 
 
@@ -114,7 +119,7 @@ def _chance_constraint(study: Study, block: Node, limited: bool) -> tuple[float 
     for key in ("probability", "draws"):
         if key in fields and not study.has(("uncertain", "fit")):
             raise fields[key].key_error(
-                Fault.MISSING("'{key}' needs uncertain values", key=key), "Add `uncertain` or `fit`."
+                Fault.MISSING("'{key}' needs uncertain values", key=key), say("Add `uncertain` or `fit`.")
             )
     probability = fields["probability"].number() if "probability" in fields else None
     if probability is not None and not 0 < probability <= 0.995:
@@ -123,7 +128,7 @@ def _chance_constraint(study: Study, block: Node, limited: bool) -> tuple[float 
         )
     if probability and not limited:
         raise fields["probability"].key_error(
-            Fault.MISSING("'probability' needs a target"), "Give one under `limits`."
+            Fault.MISSING("'probability' needs a target"), say("Give one under `limits`.")
         )
     # The draws must be enough for a few of them to lie beyond the quantile.
     fewest = round(4 / (1 - probability)) if probability else 0

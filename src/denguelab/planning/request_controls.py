@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from denguelab.core.errors import Fault, suggest
+from denguelab.core.messages import say
 from denguelab.model import Window
 from denguelab.model.document import Node, needs
 from denguelab.model.expression import Number
@@ -45,7 +46,7 @@ def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionV
     where = fields.get("controls", block)
     if not decisions:
         raise where.key_error(
-            Fault.MISSING("there is no control to plan"), "The model's file lists them under `controls`."
+            Fault.MISSING("there is no control to plan"), say("The model's file lists them under `controls`.")
         )
     if len(decisions) > MOST_DECISIONS:
         raise where.key_error(
@@ -63,7 +64,7 @@ def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionV
                 ways=ways,
                 most_ways=MOST_WAYS,
             ),
-            "Plan fewer such controls at a time, or allow fewer rounds.",
+            say("Plan fewer such controls at a time, or allow fewer rounds."),
         )
     return tuple(decisions)
 
@@ -107,13 +108,13 @@ def _decision(
     if "rounds" in options:
         return _in_rounds(setting, decision, options)
     for key in ("for", "apart", "level"):
-        needs(options, key, "rounds", "Say how many, as in `rounds: 4`.")
+        needs(options, key, "rounds", say("Say how many, as in `rounds: 4`."))
     if any(map(setting.prices.by_the_round, members)):
         raise node.key_error(
             Fault.CONFLICT(
                 "'{name}' is paid for by the round, so the plan must be made of rounds", name=name
             ),
-            "Give the most rounds and their length, as in `rounds: 6` and `for: 1`.",
+            say("Give the most rounds and their length, as in `rounds: 6` and `for: 1`."),
         )
     return replace(decision, step=_step(setting, options.get("changes", Node(usual))))
 
@@ -122,14 +123,14 @@ def _range(setting: Setting, member: str, node: Node, options: Mapping[str, Node
     least, most = bounds(setting.model, member)
     if "level" in options and "range" in options:
         raise options["level"].key_error(
-            Fault.CONFLICT("'level' fixes what 'range' leaves to be chosen"), "Remove one."
+            Fault.CONFLICT("'level' fixes what 'range' leaves to be chosen"), say("Remove one.")
         )
     given = options.get("range") or options.get("level")
     if given is None:
         if not math.isfinite(most - least):
             raise node.error(
                 Fault.MISSING("'{member}' has no finite range to choose from", member=member),
-                f"Give it one, as in `controls: {{{member}: {{range: [0, 1]}}}}`.",
+                say("Give it one, as in `controls: {{{member}: {{range: [0, 1]}}}}`.", member=member),
             )
         return least, most
     ends = [each.number() for each in given.items()] if "range" in options else [given.number()] * 2
@@ -152,7 +153,7 @@ def _step(setting: Setting, node: Node) -> float:
     if word in _DAYS_BETWEEN:
         return _DAYS_BETWEEN[word] / DAYS_IN[setting.model.time_unit]
     if word.isalpha():
-        hint = f"{suggest(word, _DAYS_BETWEEN)} A number is the time between changes."
+        hint = suggest(word, _DAYS_BETWEEN) + " " + say("A number is the time between changes.")
         raise node.error(Fault.UNKNOWN_NAME("'changes' cannot be '{word}'", word=word), hint)
     return node.positive()
 
@@ -163,11 +164,11 @@ def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[st
         raise options["changes"].key_error(
             Fault.CONFLICT("rounds all have one level, so 'changes' does not apply")
         )
-    needs(options, "rounds", "for", "Say how long each round lasts, as in `for: 1`.")
+    needs(options, "rounds", "for", say("Say how long each round lasts, as in `for: 1`."))
     if node.integer(1) > MOST_ROUNDS:
         raise node.error(
             Fault.TOO_LARGE("a plan has at most {most_rounds} rounds of a control", most_rounds=MOST_ROUNDS),
-            "Use `changes: daily`.",
+            say("Use `changes: daily`."),
         )
     length = options["for"].positive()
     apart = max(length, options["apart"].positive() if "apart" in options else 0)
@@ -185,6 +186,6 @@ def _in_rounds(setting: Setting, decision: DecisionVariable, options: Mapping[st
                 start=decision.start,
                 until=decision.until,
             ),
-            "Ask for fewer or shorter rounds, or allow more time.",
+            say("Ask for fewer or shorter rounds, or allow more time."),
         )
     return decision

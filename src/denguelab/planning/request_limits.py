@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from denguelab.analysis.snapshot import changes_with_time
 from denguelab.core.errors import Fault
+from denguelab.core.messages import marked, say
 from denguelab.model.calculus import gradients
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -18,13 +19,13 @@ _CALL = re.compile(r"(total|peak|final)\s*\((.*)\)", re.DOTALL)
 _LIMIT = re.compile(
     r"([^<>=≤≥]+|.+\)\s*)(<=|>=|<|>|≤|≥)([^<>=≤≥]+?)(?:\s(?:from|by)\s([^<>=≤≥]+))?", re.DOTALL
 )
-_FORMS = (
+_FORMS = marked(
     "Write it as `total(c) <= 5`, `peak(I_h) <= 500`, `final(I_h) <= 1`, `R0 <= 1` or `R(t) <= 1 from 28`."
 )
-_NEEDS = {
-    "spending": "a price under `costs: controls`",
-    "cost": "a price under `costs`",
-    "dalys": "`dalys` for an outcome under `costs: outcomes`",
+_UNPRICED = {
+    "spending": marked("'{name}' needs a price under `costs: controls`"),
+    "cost": marked("'{name}' needs a price under `costs`"),
+    "dalys": marked("'{name}' needs `dalys` for an outcome under `costs: outcomes`"),
 }
 
 
@@ -33,16 +34,15 @@ def read_time(setting: Setting, node: Node) -> float:
     model = setting.model
     time = model.time_at(read_moment(node, model.parameters), node.location)
     if not 0 <= time <= setting.horizon * (1 + 1e-12):
-        since = f" from {model.start}" if model.start else ""
+        template = (
+            "{text} is outside the run, which lasts {horizon:g} {unit}s from {start}"
+            if model.start
+            else "{text} is outside the run, which lasts {horizon:g} {unit}s"
+        )
+        run = {"horizon": setting.horizon, "unit": model.time_unit, "start": model.start}
         raise node.error(
-            Fault.OUTSIDE_DATES(
-                "{text} is outside the run, which lasts {horizon:g} {time_unit}s{since}",
-                text=node.text(),
-                horizon=setting.horizon,
-                time_unit=model.time_unit,
-                since=since,
-            ),
-            "Give the plan a time within the run, or change the run's start or length.",
+            Fault.OUTSIDE_DATES(template, text=node.text(), **run),
+            say("Give the plan a time within the run, or change the run's start or length."),
         )
     return min(time, setting.horizon)
 
@@ -59,7 +59,7 @@ def _expression(setting: Setting, node: Node) -> Expr:
     sums = {}
     for name in names_in([expression]):
         if name in money and name not in setting.prices.priced:
-            raise node.error(Fault.MISSING("'{name}' needs {needs}", name=name, needs=_NEEDS[name]), at=name)
+            raise node.error(Fault.MISSING(_UNPRICED[name], name=name), at=name)
         if name not in money and name not in model.names:
             sums[name] = add(*map(Name, model.families[name]))
     return substitute([expression], sums)[0]
@@ -76,7 +76,7 @@ def _total(setting: Setting, node: Node) -> Functional:
                 "costs cannot be weighted by '{name}', since some are paid once or by the round",
                 name=varying[0],
             ),
-            "Multiply them by numbers or parameters alone.",
+            say("Multiply them by numbers or parameters alone."),
         )
     return priced_sum(rate, money)
 
@@ -87,7 +87,7 @@ def read_final(setting: Setting, node: Node) -> Expr:
         if name in _money(setting) or (name in model.outcomes and name not in model.settings):
             raise node.error(
                 Fault.NOT_APPLICABLE("'{name}' is a rate, and has no final amount", name=name),
-                f"Use total({name}).",
+                say("Use total({name}).", name=name),
                 at=name,
             )
     return expression
@@ -104,7 +104,7 @@ def _call(node: Node) -> tuple[str, Node] | None:
         if depth < 0:
             raise node.error(
                 Fault.SYNTAX("{name}(...) must enclose the whole expression", name=match[1]),
-                "To add a cost at the end to the one along the run, use the key `final`.",
+                say("To add a cost at the end to the one along the run, use the key `final`."),
             )
     return match[1], node.part(*match.span(2))
 
@@ -123,12 +123,12 @@ def _reproduction(setting: Setting, node: Node, kind: str) -> Functional:
     if not setting.model.infected:
         raise node.error(
             Fault.NOT_APPLICABLE("the model does not list its infected compartments"),
-            "Name them under `infected`.",
+            say("Name them under `infected`."),
         )
     if kind == "R0" and changes_with_time(setting.model):
         raise node.error(
             Fault.NOT_APPLICABLE("the model's rates change with time, so it has no single R0"),
-            "Limit R(t), as in `R(t) <= 1 from 28`.",
+            say("Limit R(t), as in `R(t) <= 1 from 28`."),
         )
     return Functional("R0" if kind == "R0" else "R")
 
@@ -144,8 +144,11 @@ def _limited(setting: Setting, node: Node) -> Functional:
             text = node.text()
             raise node.error(
                 Fault.AMBIGUOUS("it is not clear when '{text}' is limited", text=text),
-                f"Write peak({text}) for all times, final({text}) for the end, "
-                f"or total({text}) for its integral.",
+                say(
+                    "Write peak({text}) for all times, final({text}) for the end, or total({text}) for its "
+                    "integral.",
+                    text=text,
+                ),
             )
     return read_measure(setting, node)
 
@@ -153,13 +156,13 @@ def _limited(setting: Setting, node: Node) -> Functional:
 def read_limit(setting: Setting, node: Node) -> Limit:
     match = isinstance(node.value, str) and _LIMIT.fullmatch(node.text())
     if not match:
-        raise node.error(Fault.SYNTAX("this cannot be read as a limit"), _FORMS)
+        raise node.error(Fault.SYNTAX("this cannot be read as a limit"), say(_FORMS))
     model = setting.model
     measure, sign = _limited(setting, node.part(*match.span(1))), 1 if match[2][0] in "<≤" else -1
     if sign < 0 and measure.kind != "sum":
         raise node.error(
             Fault.CONFLICT("a peak or a reproduction number can only be kept below a value"),
-            "To keep X above 10 at all times, write `peak(-X) <= -10`.",
+            say("To keep X above 10 at all times, write `peak(-X) <= -10`."),
         )
     if match[4] and measure.kind != "R":
         raise node.part(*match.span(4)).error(Fault.CONFLICT("only a limit on R(t) takes a date"))

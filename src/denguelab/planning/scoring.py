@@ -9,6 +9,7 @@ import numpy as np
 
 from denguelab.analysis.next_generation import NextGeneration
 from denguelab.core.errors import ComputationError, DenguelabError, Fault, extended
+from denguelab.core.messages import marked
 from denguelab.core.progress import advance
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.solver import SINGLE_TOLERANCE, Batch, Solver
@@ -145,7 +146,7 @@ def measured(setting: Setting, changes: Mapping[str, Any], measures: Sequence[Fu
     """A scenario's measures as [measure, draw], with all the engine's accuracy."""
     tolerance, points = (DRAWS_TOLERANCE, 400) if setting.draws else (SINGLE_TOLERANCE, 4000)
     scorer = Scorer(setting, setting.model.set(changes), measures, tolerance=tolerance, points=points)
-    values = np.array([each[0].max(axis=1) for each in scorer(np.zeros((1, 0)), "Scoring plans")])
+    values = np.array([each[0].max(axis=1) for each in scorer(np.zeros((1, 0)), marked("Scoring plans"))])
     if failed := int(np.isnan(values).any(axis=0).sum()):
         cause = scorer.failure or ComputationError(
             Fault.NOT_FINITE("the objective, a limit or a cost is not a finite number")

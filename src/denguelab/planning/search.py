@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
+from denguelab.core.messages import marked
 from denguelab.core.silence import silenced
 from denguelab.model.structure import DAYS_IN
 from denguelab.planning.decisions import Layout, Plan
@@ -57,7 +58,7 @@ class Search:
 
     def scores(self, plans: np.ndarray, margins: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Each plan's objective, and its breaches [plan, row] of limits that are tighter by `margins`."""
-        objective, *values = self._scorer(self.layout.columns(plans), "Searching for the best plan")
+        objective, *values = self._scorer(self.layout.columns(plans), marked("Searching for the best plan"))
         rows = [
             self.problem.breaches(limit, values[at]) + (0 if margins is None else margins[at])
             for at, limit in enumerate(self.problem.limits)

@@ -1,15 +1,16 @@
 """Money and health as a sentence would give them."""
 
+from denguelab.core.messages import marked, say
 from denguelab.core.words import rounded
 from denguelab.planning.prices import Prices
 from denguelab.report.words import outcome_words
 
-_SINGULAR = {
-    "infections": "infection",
-    "cases": "case",
-    "severe": "severe case",
-    "deaths": "death",
-    "DALYs": "DALY",
+_PER_AVERTED = {
+    "infections": marked("per infection averted"),
+    "cases": marked("per case averted"),
+    "severe": marked("per severe case averted"),
+    "deaths": marked("per death averted"),
+    "DALYs": marked("per DALY averted"),
 }
 
 
@@ -24,4 +25,4 @@ def in_currency(title: str, prices: Prices) -> str:
 
 
 def per_averted(effect: str) -> str:
-    return f"per {_SINGULAR.get(effect) or f'unit of {outcome_words(effect)}'} averted"
+    return say(_PER_AVERTED.get(effect, marked("per unit of {effect} averted")), effect=outcome_words(effect))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from denguelab.core.messages import say
 from denguelab.planning.economics.appraisal import Appraisal, Choice, Curves
 from denguelab.planning.prices import Prices
 from denguelab.planning.words import in_currency, per_averted
@@ -31,29 +32,29 @@ def frontier_figure(appraisal: Appraisal, prices: Prices) -> Figure:
     close_up = 0 < spans[0] < 0.25 * spans[1]
 
     def panel(axes: Any, shown: Sequence[Choice]) -> None:
-        axes.plot(*_plane(frontier), color=BLUE, label="frontier")
+        axes.plot(*_plane(frontier), color=BLUE, label=say("frontier"))
         if rest := [each for each in others if each in shown]:
-            axes.plot(*_plane(rest), ".", color=GREY, label="other choices")
+            axes.plot(*_plane(rest), ".", color=GREY, label=say("other choices"))
         for index, each in enumerate(named):
             if each in shown:
                 colour = line_style(index)["color"]
                 face = colour if each in frontier else "white"
                 axes.plot(*_plane([each]), _MARKERS[index], color=colour, mfc=face, label=label(each.name))
-        axes.set_xlabel(label(f"{outcome_words(appraisal.effect)} averted"))
+        axes.set_xlabel(label(say("{effect} averted", effect=outcome_words(appraisal.effect))))
         axes.locator_params(axis="x", nbins=5)
 
     def draw(figure: Any) -> None:
         panels = figure.subplots(1, 1 + close_up, squeeze=False)[0]
         panel(panels[0], choices)
-        panels[0].set_ylabel(label(in_currency("net cost", prices)))
+        panels[0].set_ylabel(label(in_currency(say("net cost"), prices)))
         if close_up:
             panel(panels[1], helpful)
-            panels[1].set_title("Near the frontier")
+            panels[1].set_title(say("Near the frontier"))
         legend(figure, panels[0])
 
-    caption = (
-        "Cost and effect against the baseline. Lower and further right is better; "
-        "filled marks are on the frontier."
+    caption = say(
+        "Cost and effect against the baseline. Lower and further right is better; filled marks are on the "
+        "frontier."
     )
     return Figure("frontier", caption, draw, (8.0, 4.2))
 
@@ -68,22 +69,25 @@ def acceptability_figure(appraisal: Appraisal, curves: Curves, prices: Prices) -
             name = label(appraisal.choices[at].name)
             left.plot(curves.willingness, 100 * curves.chances[:, at], label=name, **line_style(index))
         chosen = curves.chances[np.arange(len(curves.best)), curves.best]
-        left.plot(curves.willingness, 100 * chosen, "o", color="#dddddd", zorder=1.8, label="best on average")
-        left.set(title="Chance of being the best value", ylabel="% of draws", ylim=(-2, 102))
+        left.plot(
+            curves.willingness, 100 * chosen, "o", color="#dddddd", zorder=1.8, label=say("best on average")
+        )
+        left.set(title=say("Chance of being the best value"), ylabel=say("% of draws"), ylim=(-2, 102))
         right.plot(curves.willingness, curves.evpi, color=RED)
-        right.set(title="Expected value of perfect information", ylabel=label(in_currency("EVPI", prices)))
+        right.set(
+            title=say("Expected value of perfect information"), ylabel=label(in_currency("EVPI", prices))
+        )
         right.set_ylim(bottom=0)
+        price = f"{prices.currency or say('willingness to pay')} {per_averted(appraisal.effect)}"
         for axes in (left, right):
-            axes.set_xlabel(
-                label(f"{prices.currency or 'willingness to pay'} {per_averted(appraisal.effect)}", 50)
-            )
+            axes.set_xlabel(label(price, 50))
             axes.locator_params(axis="x", nbins=5)
             axes.margins(x=0)
             if appraisal.willingness is not None:
                 axes.axvline(appraisal.willingness, color=INK, linestyle=":", linewidth=1)
         legend(figure, left)
 
-    caption = (
+    caption = say(
         "How sure the choice is, by the willingness to pay. Choices that are hardly ever best are left out."
     )
     return Figure("acceptability", caption, draw, (8.0, 3.8))

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from denguelab.capability.study import Changes, Study
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.planning.costs import named
 from denguelab.planning.problem import Setting
@@ -30,7 +31,7 @@ def read(study: Study, setting: Setting) -> Options:
     block = study.blocks.get("economics", Node(None))
     fields, prices = block.fields(KEYS), setting.prices
     if "economics" in study.blocks and not (prices.controls or prices.outcomes):
-        raise block.key_error(Fault.MISSING("'economics' needs prices"), "Give them under `costs`.")
+        raise block.key_error(Fault.MISSING("'economics' needs prices"), say("Give them under `costs`."))
     effect = DALYS if prices.has_dalys else study.outcome
     if node := fields.get("effect"):
         known = [*setting.model.outcomes, *["dalys"] * prices.has_dalys]
@@ -40,7 +41,7 @@ def read(study: Study, setting: Setting) -> Options:
     budgets = tuple(sorted({read_amount(each) for each in fields.get("budgets", Node(None)).items()}))
     if budgets and "optimise" not in study.blocks:
         raise fields["budgets"].key_error(
-            Fault.MISSING("'budgets' needs a plan to find"), "Add `optimise: {}`."
+            Fault.MISSING("'budgets' needs a plan to find"), say("Add `optimise: {{}}`.")
         )
     if len(budgets) > _MOST_BUDGETS:
         raise fields["budgets"].error(
@@ -49,12 +50,13 @@ def read(study: Study, setting: Setting) -> Options:
     if effect is None and set(fields) - {"budgets"}:
         raise block.key_error(
             Fault.NOT_APPLICABLE("the model has no outcome to weigh costs against"),
-            "Add one under `outcomes`.",
+            say("Add one under `outcomes`."),
         )
     mixes = _combinations(study, fields.get("combinations", Node(None)))
     if "economics" in study.blocks and not (mixes or len(study.scenarios) > 1 or "optimise" in study.blocks):
         raise block.key_error(
-            Fault.MISSING("there is nothing to compare"), "Add `scenarios`, `combinations` or `optimise`."
+            Fault.MISSING("there is nothing to compare"),
+            say("Add `scenarios`, `combinations` or `optimise`."),
         )
     willingness = read_amount(fields["willingness_to_pay"]) if "willingness_to_pay" in fields else None
     return Options(effect, willingness, mixes, budgets)
@@ -79,6 +81,6 @@ def _combinations(study: Study, block: Node) -> dict[str, Changes]:
     if taken := [name for name in mixes if name in study.scenarios]:
         raise block.key_error(
             Fault.DUPLICATE("a scenario has the name of the combination '{name}'", name=taken[0]),
-            "Rename the scenario.",
+            say("Rename the scenario."),
         )
     return mixes

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from denguelab.core.cautions import Caution
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed, number, percent, rounded, sentence
 from denguelab.model import Model
 from denguelab.planning.cautions import Code
@@ -18,69 +19,83 @@ from denguelab.report.words import outcome_words
 
 _MOST_ROWS_SHOWN = 20
 _KINDS = {
-    "per_level": "a {unit}, for each unit of level",
-    "per_dose": "a dose",
-    "per_round": "a round",
-    "one_off": "once, if used",
-    "cost": "each",
-    "dalys": "DALYs each",
+    "per_level": marked("a {unit}, for each unit of level"),
+    "per_dose": marked("a dose"),
+    "per_round": marked("a round"),
+    "one_off": marked("once, if used"),
+    "cost": marked("each"),
+    "dalys": marked("DALYs each"),
 }
+# By whether a choice averts anything, and the sign of its net cost.
+_EFFECTS = {
+    (True, 1): marked("“{name}”, which averts {amount} {effect} and costs {money}"),
+    (True, 0): marked("“{name}”, which averts {amount} {effect} and costs nothing"),
+    (True, -1): marked("“{name}”, which averts {amount} {effect} and saves {money}"),
+    (False, 1): marked("“{name}”, which adds {amount} {effect} and costs {money}"),
+    (False, 0): marked("“{name}”, which adds {amount} {effect} and costs nothing"),
+    (False, -1): marked("“{name}”, which adds {amount} {effect} and saves {money}"),
+}
+_AGAINST = {"dominated": marked("dominated by {other}"), "equal": marked("equal to {other}")}
 
 
-def _effects(choice: Choice, appraisal: Appraisal, prices: Prices) -> str:
-    averts = (
-        f"{'averts' if choice.averted >= 0 else 'adds'} {rounded(abs(choice.averted))} "
-        f"{outcome_words(appraisal.effect)}"
-    )
-    net = f"{'costs' if choice.added_cost > 0 else 'saves'} {money(abs(choice.added_cost), prices)}"
-    net = net if choice.added_cost else "costs nothing"
-    return f"{averts} and {net}{' once illness is counted' * bool(prices.outcomes)}"
+def _described(choice: Choice, appraisal: Appraisal, prices: Prices) -> str:
+    """A choice's name, and unless it is the baseline, what it does."""
+    if choice is appraisal.choices[0]:
+        return f"“{choice.name}”"
+    template = _EFFECTS[choice.averted >= 0, (choice.added_cost > 0) - (choice.added_cost < 0)]
+    sizes = {"amount": rounded(abs(choice.averted)), "money": money(abs(choice.added_cost), prices)}
+    text = say(template, name=choice.name, effect=outcome_words(appraisal.effect), **sizes)
+    text = say("{choice} once illness is counted", choice=text) if prices.outcomes else text
+    return say("{choice}, on average", choice=text) if appraisal.draws else text
 
 
 def _answer(appraisal: Appraisal, prices: Prices) -> Iterator[Block]:
-    best, per, count = appraisal.best, per_averted(appraisal.effect), len(appraisal.choices)
-    baseline, (cheapest, *dearer) = appraisal.choices[0], appraisal.frontier
-    mean = ", on average" * bool(appraisal.draws)
-    chosen = best or cheapest
-    what = "" if chosen is baseline else f", which {_effects(chosen, appraisal, prices)}{mean}"
-    if best and appraisal.willingness is not None:
-        worth = f"At {money(appraisal.willingness, prices)} {per}"
-        yield Text(f"{worth}, the best value of the {count} choices is “{best.name}”{what}.", strong=True)
-    else:
-        yield Text(f"The cheapest of the {count} choices is “{cheapest.name}”{what}.", strong=True)
+    best, per, (cheapest, *dearer) = appraisal.best, per_averted(appraisal.effect), appraisal.frontier
+    template = (
+        "At {worth} {per}, the best value of the {count} choices is {choice}."
+        if best
+        else "The cheapest of the {count} choices is {choice}."
+    )
+    worth, choice = money(appraisal.willingness or 0, prices), _described(best or cheapest, appraisal, prices)
+    yield Text(say(template, worth=worth, per=per, count=len(appraisal.choices), choice=choice), strong=True)
     if dearer:
-        steps = listed((f"“{each.name}” at {money(each.standing.icer or 0, prices)}" for each in dearer), 5)
-        yield Text(
-            f"From “{cheapest.name}”, the efficient steps up, with their extra cost {per}, are {steps}."
+        steps = (
+            say("“{name}” at {icer}", name=each.name, icer=money(each.standing.icer or 0, prices))
+            for each in dearer
         )
+        template = "From “{name}”, the efficient steps up, with their extra cost {per}, are {steps}."
+        yield Text(say(template, name=cheapest.name, per=per, steps=listed(steps, 5)))
     else:
-        yield Text(f"No other choice averts more {outcome_words(appraisal.effect)}.")
+        yield Text(say("No other choice averts more {effect}.", effect=outcome_words(appraisal.effect)))
     if best and best.chance_best is not None and appraisal.evpi is not None:
-        likeliest = max(appraisal.choices, key=lambda each: each.chance_best or 0)
-        rival = f" and “{likeliest.name}” in {percent(likeliest.chance_best)}, but that does worse on average"
-        yield Text(
-            f"“{best.name}” is the best value in {percent(best.chance_best)} of {appraisal.draws:,} draws"
-            f"{rival * (likeliest.chance_best != best.chance_best)}. "
-            f"Knowing the uncertain values before choosing would be worth {money(appraisal.evpi, prices)} "
-            "(the EVPI)."
+        rival = max(appraisal.choices, key=lambda each: each.chance_best or 0)
+        template = (
+            "“{best}” is the best value in {share} of {draws:,} draws."
+            if rival.chance_best == best.chance_best
+            else "“{best}” is the best value in {share} of {draws:,} draws and “{rival}” in {other}, but "
+            "that does worse on average."
         )
+        shares = {"share": percent(best.chance_best), "other": percent(rival.chance_best)}
+        sureness = say(template, best=best.name, rival=rival.name, draws=appraisal.draws, **shares)
+        template = "Knowing the uncertain values before choosing would be worth {evpi} (the EVPI)."
+        yield Text(f"{sureness} {say(template, evpi=money(appraisal.evpi, prices))}")
     yield from appraisal.cautions
 
 
 def _row(choice: Choice, appraisal: Appraisal) -> dict[str, Any]:
     status, chance = choice.standing.status, choice.chance_best
-    link = {"dominated": "by", "equal": "to"}.get(status)
+    # The CSV file also says which choice dominates or equals this one.
+    standing = say(_AGAINST.get(status, status), other=appraisal.against(choice))
     return {
-        "Choice": choice.name,
-        "Spending": choice.spending,
-        "Net cost": choice.added_cost,
-        f"{sentence(outcome_words(appraisal.effect))} averted": choice.averted,
-        "ACER": Shown(choice.acer, "saves") if (choice.acer or 0) < 0 else choice.acer,
+        say("Choice"): choice.name,
+        say("Spending"): choice.spending,
+        say("Net cost"): choice.added_cost,
+        sentence(say("{effect} averted", effect=outcome_words(appraisal.effect))): choice.averted,
+        "ACER": Shown(choice.acer, say("saves")) if (choice.acer or 0) < 0 else choice.acer,
         "ICER": choice.standing.icer,
-        "Net benefit": choice.net_benefit,
-        "Chance best": None if chance is None else Shown(chance, percent(chance)),
-        # The CSV file also says which choice dominates or equals this one.
-        "Standing": Shown(f"{status} {link} {appraisal.against(choice)}" if link else status, status),
+        say("Net benefit"): choice.net_benefit,
+        say("Chance best"): None if chance is None else Shown(chance, percent(chance)),
+        say("Standing"): Shown(standing, say(status)),
     }
 
 
@@ -89,14 +104,16 @@ def _choices_table(appraisal: Appraisal, prices: Prices) -> Table:
     others = sorted((each for each in appraisal.choices if each not in frontier), key=lambda each: each.cost)
     rows = [_row(each, appraisal) for each in (*frontier, *others)]
     filled = [title for title in rows[0] if any(row[title] is not None for row in rows)]
-    caption = (
-        f"{in_currency('The frontier, then the rest by cost', prices)}. Spending is on controls, as paid. "
-        "Net cost "
-        "counts illness and discounting too, and is against the baseline. The ACER is net cost "
-        f"{per_averted(appraisal.effect)}, "
-        "and the ICER is the same for the step from the choice before on the frontier. "
-        "A choice is dominated if another averts as much for no more, and extendedly so if a mix of two does."
-    ) + f" These are means over {appraisal.draws:,} draws." * bool(appraisal.draws)
+    caption = say(
+        "{title}. Spending is on controls, as paid. Net cost counts illness and discounting too, and is "
+        "against the baseline. The ACER is net cost {per}, and the ICER is the same for the step from the "
+        "choice before on the frontier. A choice is dominated if another averts as much for no more, and "
+        "extendedly so if a mix of two does.",
+        title=in_currency(say("The frontier, then the rest by cost"), prices),
+        per=per_averted(appraisal.effect),
+    )
+    if appraisal.draws:
+        caption += " " + say("These are means over {draws:,} draws.", draws=appraisal.draws)
     cells = [[row[title] for title in filled] for row in rows]
     return Table("cost-effectiveness", caption, filled, cells, _MOST_ROWS_SHOWN)
 
@@ -107,8 +124,9 @@ def _worth(appraisal: Appraisal, prices: Prices) -> Iterator[Block]:
     if curves := appraisal.curves:
         yield acceptability_figure(appraisal, curves, prices)
         rows = zip(curves.willingness.tolist(), curves.evpi.tolist(), *curves.chances.T.tolist(), strict=True)
-        header = ["willingness to pay", "EVPI", *(each.name for each in appraisal.choices)]
-        yield Table("acceptability", "the EVPI and each choice's chance of being best", header, list(rows), 0)
+        header = [say("willingness to pay"), "EVPI", *(each.name for each in appraisal.choices)]
+        caption = say("the EVPI and each choice's chance of being best")
+        yield Table("acceptability", caption, header, list(rows), 0)
 
 
 def _budgets(planning: Planning) -> Iterator[Block]:
@@ -125,31 +143,33 @@ def _budgets(planning: Planning) -> Iterator[Block]:
         [
             each.budget,
             *(each.best and each.best.mean(key) for key in ("spending", *titles)),
-            "no plan keeps the limits" if not each.best else "yes" if each.converged else "not converged",
+            say(
+                "no plan keeps the limits" if not each.best else "yes" if each.converged else "not converged"
+            ),
         ]
         for each in points
     ]
-    caption = (
-        f"{in_currency('The best plan for each budget', planning.costs.prices)}. "
-        "results.json holds the plans."
-    )
-    yield Table(
-        "budget-curve", caption, ["Budget", "Spending", *map(sentence, titles.values()), "Solved"], rows
-    )
+    title = in_currency(say("The best plan for each budget"), planning.costs.prices)
+    header = [say("Budget"), say("Spending"), *map(sentence, titles.values()), say("Solved")]
+    yield Table("budget-curve", say("{title}. results.json holds the plans.", title=title), header, rows)
 
 
 def _prices(planning: Planning, unit: str) -> Iterator[Block]:
     prices, rows = planning.costs.prices, []
     for each in planning.costs.quotes:
         price = each.text if each.value is None else Shown(each.value, number(each.value, 5))
-        origin = "; ".join(filter(None, ["assumed" * each.assumed, each.source])) or "not stated"
-        rows.append([each.name, price, _KINDS[each.kind].format(unit=unit), origin])
-    rates = [f"{100 * each:g}%" for each in (prices.cost_discount, prices.health_discount)]
-    caption = in_currency("The prices", prices) + ". A level counts from the control's “not used” value. "
-    discounted = f"Costs are discounted at {rates[0]} a year and DALYs at {rates[1]}."
-    caption += discounted if prices.cost_discount or prices.health_discount else "Nothing is discounted."
+        origin = "; ".join(filter(None, [say("assumed") * each.assumed, each.source])) or say("not stated")
+        rows.append([each.name, price, say(_KINDS[each.kind], unit=unit), origin])
+    title = in_currency(say("The prices"), prices)
+    caption = say("{title}. A level counts from the control's “not used” value.", title=title)
+    template = (
+        "Costs are discounted at {costs:g}% a year and DALYs at {health:g}%."
+        if prices.cost_discount or prices.health_discount
+        else "Nothing is discounted."
+    )
+    caption += " " + say(template, costs=100 * prices.cost_discount, health=100 * prices.health_discount)
     if rows:
-        yield Table("prices", caption, ["For", "Price", "Counted", "Source"], rows)
+        yield Table("prices", caption, [say("For"), say("Price"), say("Counted"), say("Source")], rows)
 
 
 def part(planning: Planning, model: Model) -> Part:
@@ -165,7 +185,7 @@ def part(planning: Planning, model: Model) -> Part:
         else:
             worth[:0] = [Text(each.text) if isinstance(each, Text) else each for each in answer]
     elif appraisal and not planning.optimum:
-        lead = [Text(f"The baseline costs {money(appraisal.choices[0].cost, prices)}.")]
+        lead = [Text(say("The baseline costs {cost}.", cost=money(appraisal.choices[0].cost, prices)))]
     if appraisal and planning.optimum and (budget := planning.optimum.budget) is not None:
         dear = [
             each
@@ -173,19 +193,14 @@ def part(planning: Planning, model: Model) -> Part:
             if each.spending > budget and each.name not in planning.scenarios
         ]
         spent = listed((f"“{each.name}” ({money(each.spending, prices)})" for each in dear), 4)
-        lead += [Text(f"These spend more than the budget: {spent}.")] * bool(dear)
+        lead += [Text(say("These spend more than the budget: {spent}.", spent=spent))] * bool(dear)
     if assumed := list(dict.fromkeys(each.name for each in planning.costs.quotes if each.assumed)):
-        lead.append(
-            Caution(
-                Code.ASSUMED_PRICES,
-                "The prices of {assumed} are assumed. Put in local ones before spending on this.",
-                {"assumed": listed(assumed)},
-            )
-        )
+        template = "The prices of {assumed} are assumed. Put in local ones before spending on this."
+        lead.append(Caution(Code.ASSUMED_PRICES, template, {"assumed": listed(assumed)}))
     return Part(
         lead,
         [
-            Section("What more money buys", list(_budgets(planning))),
-            Section("Value for money", [*worth, *_prices(planning, model.time_unit)]),
+            Section(say("What more money buys"), list(_budgets(planning))),
+            Section(say("Value for money"), [*worth, *_prices(planning, model.time_unit)]),
         ],
     )
