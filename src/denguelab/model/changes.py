@@ -6,7 +6,7 @@ from typing import Any
 
 from denguelab.core.errors import Fault, InputError
 from denguelab.model.document import Node
-from denguelab.model.expression import Call, Expr, Name, Number, substitute
+from denguelab.model.expression import Expr, substitute
 from denguelab.model.parts import Window
 from denguelab.model.schedule import read_windows
 from denguelab.model.structure import AnyStructure, Structure
@@ -20,9 +20,12 @@ def changed(model: AnyStructure, changes: Mapping[str, Any]) -> AnyStructure:
     settings = dict(model.settings)
     schedules = dict(model.schedules)
     for key, change in changes.items():
-        node = _as_node(key, change)
+        if not isinstance(key, str):
+            raise InputError(Fault.WRONG_TYPE("a setting is named by text, not by {key!r}", key=key))
+        parsed = _already_parsed(change)
+        node = Node.of(None if parsed else change, key)
         members = model.members(key, node.key_location)
-        given = _read(model, change, node)
+        given = parsed or _read(model, node)
         for name in members:
             value = _for_member(model, given, name, node)
             if isinstance(value, tuple):
@@ -46,29 +49,16 @@ def changed(model: AnyStructure, changes: Mapping[str, Any]) -> AnyStructure:
     return result
 
 
-def _is_windows(change: Any) -> bool:
-    return (
-        isinstance(change, list | tuple) and bool(change) and all(isinstance(each, Window) for each in change)
-    )
-
-
-def _as_node(key: str, change: Any) -> Node:
-    if not isinstance(key, str):
-        raise InputError(Fault.WRONG_TYPE("a setting is named by text, not by {key!r}", key=key))
-    parsed = isinstance(change, Window | Number | Name | Call) or _is_windows(change)
-    return Node.of(None if parsed else change, key)
-
-
-def _read(model: Structure, change: Any, node: Node) -> Expr | tuple[Window, ...]:
-    if isinstance(change, Number | Name | Call):
+def _already_parsed(change: Any) -> Expr | tuple[Window, ...] | None:
+    if isinstance(change, Expr):
         return change
-    if isinstance(change, Window):
-        return (change,)
-    if _is_windows(change):
-        return tuple(change)
-    known = dict.fromkeys([*model.families, *model.names]) if model.families else model.names
+    windows = tuple(change) if isinstance(change, list | tuple) else (change,)
+    return windows if all(isinstance(each, Window) for each in windows) else None
+
+
+def _read(model: Structure, node: Node) -> Expr | tuple[Window, ...]:
     if isinstance(node.value, dict | list):
-        return read_windows(node, known)
+        return read_windows(node, model.known)
     if node.text().lower().lstrip("+-.") in ("nan", "inf") and node.text() not in model.names:
         raise node.error(
             Fault.NOT_FINITE(
@@ -77,7 +67,7 @@ def _read(model: Structure, change: Any, node: Node) -> Expr | tuple[Window, ...
         )
     if node.is_iso_date():
         return model.time_of(node.date(), node.location)
-    return node.expression(known)
+    return node.expression(model.known)
 
 
 def _for_member(

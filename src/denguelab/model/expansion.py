@@ -1,10 +1,12 @@
 """Writing out a file's entries, one member for each set of labels, within limits."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from denguelab.core.errors import Fault
+from denguelab.core.messages import marked, say
 from denguelab.model.binding import Binder
 from denguelab.model.document import Node
 from denguelab.model.expression import ONE
@@ -18,7 +20,11 @@ from denguelab.model.validation import check_count
 MOST_MEMBERS = 300_000
 MOST_TERMS = 4_000_000
 
-_SMALLER = "Use fewer labels, or a matrix in which most entries are zero."
+_SMALLER = marked("Use fewer labels, or a matrix in which most entries are zero.")
+_TITLES = {
+    "equation": marked("the equation of '{name}'"),
+    "new infection": marked("the new infections of '{name}'"),
+}
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,8 @@ class Expansion:
         self.families.setdefault(name, entry.family)
 
     def binder(self, entry: Entry) -> Binder:
-        where = f"{entry.kind} '{entry.family.name}'"
+        template = _TITLES.get(entry.kind, marked("{kind} '{name}'"))
+        where = say(template, kind=entry.kind, name=entry.family.name)
         binder = Binder(self.strata, self.families, self.known, where, entry.node.key_location)
         return binder.within(entry.header.indices) if entry.header.indices else binder
 
@@ -80,13 +87,16 @@ class Expansion:
         template = self.templates.read(replace(node, key=entry.family.name))
         return replace(self.binder(entry), location=node.location).bind(template)
 
-    def write(self, rules: Sequence[Rule]) -> list[tuple[Rule, str, Any]]:
-        """Every member, with the rule that made it and its name. Compartments' rules must come first."""
+    def write(self, rules: Sequence[Rule]) -> dict[str, dict[str, Any]]:
+        """The members of each kind, by name. Compartments' rules must come first."""
         by_family: dict[int, list[tuple[Rule, Selection]]] = {}
         for rule in rules:
             by_family.setdefault(id(rule.entry.family), []).append((rule, self._selection(rule)))
         chosen = [member for group in by_family.values() for member in self._members(group)]
-        return [(rule, name, rule.make(name, place)) for rule, name, place in chosen]
+        parts: dict[str, dict[str, Any]] = defaultdict(dict)
+        for rule, name, place in chosen:
+            parts[rule.entry.kind][name] = rule.make(name, place)
+        return parts
 
     def _selection(self, rule: Rule) -> Selection:
         """Costs are counted before any work is done, so that a model too large is refused at once."""
@@ -109,7 +119,7 @@ class Expansion:
                     family=entry.family.name,
                     most_terms=MOST_TERMS,
                 ),
-                _SMALLER,
+                say(_SMALLER),
             )
         return selection
 
@@ -120,11 +130,12 @@ class Expansion:
                 family=entry.family.name,
                 most_members=MOST_MEMBERS,
             ),
-            _SMALLER,
+            say(_SMALLER),
         )
 
     def _members(self, group: Sequence[tuple[Rule, Selection]]) -> list[tuple[Rule, str, Place]]:
-        family = group[0][0].entry.family
+        first = group[0][0].entry
+        family = first.family
         found: dict[Labels, tuple[Rule, Place]] = {}
         for rule, selection in sorted(group, key=lambda each: each[0].entry.header.rank):
             for place in selection.places({}):
@@ -135,9 +146,9 @@ class Expansion:
                 if self.members + len(found) > MOST_MEMBERS:
                     raise self._too_many(rule.entry)
         self.members += len(found)
-        if group[0][0].entry.kind == "compartment":
+        if first.kind == "compartment":
             self.compartments += len(found)
-            check_count(self.compartments, group[0][0].entry.node.key_location)
+            check_count(self.compartments, first.node.key_location)
         members = []
         for labels in sorted(found, key=lambda each: in_order(each, family.strata, self.strata)):
             rule, place = found[labels]
@@ -156,11 +167,3 @@ def _check_override(earlier: Entry, later: Entry, labels: Labels) -> None:
             ),
             "Add a condition to one of the entries, so that they do not overlap.",
         )
-
-
-def grouped(written: Iterable[tuple[Rule, str, Any]]) -> Mapping[str, dict[str, Any]]:
-    """The members of each kind, by name."""
-    groups: dict[str, dict[str, Any]] = {}
-    for rule, name, part in written:
-        groups.setdefault(rule.entry.kind, {})[name] = part
-    return groups

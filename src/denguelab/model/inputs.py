@@ -73,9 +73,9 @@ def read_input(name: str, node: Node, sources: Sources, label: str = "", unit: s
         readings.dated,
         linear,
         period,
+        **described,
         range=limits,
         location=node.key_location,
-        **described,
     )
     check_range(series, name, limits)
     return _in_unit(series, unit, sources)

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.model.expression import COMPARISONS, ELEMENTARY, Call, Expr, Name, Number, joined
@@ -32,6 +33,8 @@ _TOKEN = re.compile(
 _PLAIN = str.maketrans("−–‐‑×·⋅∙∗÷⁄∕µ\u200b\ufeff", "----*****///μ  ")
 _LOWERED = str.maketrans("⁻" + _SUPERSCRIPTS, "-0123456789")
 _SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
+_SIGNS = {"or": ("or",), "and": ("and",), "+": ("+", "-"), "*": ("*", "/")}
+_INVERSES = {"-": "neg", "/": "inv"}
 ARITY = {**dict.fromkeys((*ELEMENTARY, "not", "initial"), 1), "if": 3, "min": None, "max": None}
 _FUNCTION_HINTS = {
     "ln": "Write log(x) for the natural logarithm.",
@@ -151,13 +154,13 @@ class Parser:
         return expression
 
     def expression(self) -> Expr:
-        return self.chain("or", lambda: self.chain("and", self.comparison))
+        return self.chain("or", partial(self.chain, "and", self.comparison))
 
-    def chain(self, word: str, operand: Callable[[], Expr]) -> Expr:
+    def chain(self, operator: str, operand: Callable[[], Expr]) -> Expr:
         parts = [operand()]
-        while self.take(word):
-            parts.append(operand())
-        return joined(word, parts)
+        while sign := self.take(*_SIGNS[operator]):
+            parts.append(operand() if sign == operator else Call(_INVERSES[sign], [operand()]))
+        return joined(operator, parts)
 
     def comparison(self) -> Expr:
         left = self.sum()
@@ -169,18 +172,7 @@ class Parser:
         return joined("and", tests, left)
 
     def sum(self) -> Expr:
-        terms = [self.product()]
-        while sign := self.take("+", "-"):
-            term = self.product()
-            terms.append(term if sign == "+" else Call("neg", [term]))
-        return joined("+", terms)
-
-    def product(self) -> Expr:
-        factors = [self.signed()]
-        while sign := self.take("*", "/"):
-            factor = self.signed()
-            factors.append(factor if sign == "*" else Call("inv", [factor]))
-        return joined("*", factors)
+        return self.chain("+", partial(self.chain, "*", self.signed))
 
     def signed(self) -> Expr:
         with self.nested():

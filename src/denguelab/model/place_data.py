@@ -12,14 +12,13 @@ from denguelab.model.model import Model
 from denguelab.model.parser import plain
 from denguelab.model.parts import Input, Quantity
 from denguelab.model.reader import model_from
+from denguelab.model.rules import INHERITED
 from denguelab.model.sources import Sources
 from denguelab.model.strata import split_key
 from denguelab.model.validation import validated
 from denguelab.model.yaml_reader import parse_document
 
 _BY_LABEL = ("parameters", "controls", "compartments")
-# A new value keeps its meaning and its range, but not the source of the old one.
-_KEPT = ("unit", "about", "range", "signed")
 
 
 def with_place_data(model: Model, block: Node, sources: Sources) -> Model:
@@ -61,7 +60,8 @@ def _read_again(model: Model, document: Node, given: Mapping[str, Node], sources
         node = _anchored(node, sources)
         if block in _BY_LABEL:
             old = entries[keys[0]].value
-            kept = {key: old[key] for key in _KEPT if key in old} if isinstance(old, dict) else {}
+            # A new value keeps its meaning and its range, but not the source of the old one.
+            kept = {key: old[key] for key in INHERITED if key in old} if isinstance(old, dict) else {}
             is_long = isinstance(node.value, dict) and {"value", "file"} & node.value.keys()
             node = replace(node, value=kept | (node.entries() if is_long else {"value": node}))
         entries = {key: each for key, each in entries.items() if key not in keys[1:]} | {keys[0]: node}
@@ -154,15 +154,12 @@ def _new_meanings(
     model: Model, name: str, members: list[str], node: Node, sources: Sources, unit: str
 ) -> tuple[dict[str, Expr], dict[str, Input]]:
     if isinstance(node.value, str):
-        expression = node.expression({*model.names, *model.families})
+        expression = node.expression(model.known)
         return {member: model.for_member(expression, member) for member in members}, {}
     fields = node.entries()
     if "file" in fields and not {"column", "value"} & fields.keys():
         columns = {member: ",".join(labels_of(member)) for member in members}
-        return {}, {
-            member: read_input(member, node, sources, label, unit) for member, label in columns.items()
-        }
+        return {}, {each: read_input(each, node, sources, label, unit) for each, label in columns.items()}
     # One series for all the members is held once.
-    return {member: Name(name) for member in members if member != name}, {
-        name: read_input(name, node, sources, unit=unit)
-    }
+    series = read_input(name, node, sources, unit=unit)
+    return {member: Name(name) for member in members if member != name}, {name: series}

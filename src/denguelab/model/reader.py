@@ -8,7 +8,7 @@ from pathlib import Path
 from denguelab.core.errors import Fault, suggest
 from denguelab.model import rules
 from denguelab.model.document import Node, check_format
-from denguelab.model.expansion import Entry, Expansion, Rule, grouped
+from denguelab.model.expansion import Entry, Expansion, Rule
 from denguelab.model.expression import Name, add
 from denguelab.model.inputs import read_input
 from denguelab.model.labels import family_of, split_names
@@ -98,19 +98,19 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
     expansion = Expansion(
         strata, (each for block in entries.values() for each in block), fields.get("functions")
     )
-    entries["equations"] = _entries(_by_compartment(fields.get("equations")), "the equation of", strata)
+    entries["equations"] = _entries(_by_compartment(fields.get("equations")), "equation", strata)
     entries["new_infections"] = _marks(fields, strata)
-    parts = grouped(expansion.write(_rules(entries, expansion, sources)))
+    parts = expansion.write(_rules(entries, expansion, sources))
     model = Model(
         name=text_of(fields, "name") or Path(file).stem,
-        compartments=parts.get("compartment", {}),
-        flows=parts.get("flow", {}),
-        parameters=parts.get("parameter", {}),
-        controls=parts.get("control", {}),
-        definitions=parts.get("definition", {}),
-        outcomes=parts.get("outcome", {}),
-        events=parts.get("event", {}),
-        inputs=parts.get("input", {}),
+        compartments=parts["compartment"],
+        flows=parts["flow"],
+        parameters=parts["parameter"],
+        controls=parts["control"],
+        definitions=parts["definition"],
+        outcomes=parts["outcome"],
+        events=parts["event"],
+        inputs=parts["input"],
         strata={name: tuple(labels) for name, labels in strata.items() if "" not in labels},
         time_unit=fields["time_unit"].choice(DAYS_IN) if "time_unit" in fields else "day",
         start=fields["start"].date() if "start" in fields else None,
@@ -189,7 +189,7 @@ def _check_name(name: str, node: Node, kind: str, stratified: bool) -> None:
         raise node.key_error(
             Fault.BAD_NAME("'t' is the time, and cannot name anything else"), "Choose another name."
         )
-    if (stratified or kind not in ("flow", "the equation of")) and not NAME.fullmatch(name):
+    if (stratified or kind not in ("flow", "equation")) and not NAME.fullmatch(name):
         hint = "A name is letters, digits and _, and does not start with a digit."
         if split_key(name)[1]:
             hint += " To use labels in brackets, list them under `strata`."
@@ -221,8 +221,8 @@ def _rules(entries: Mapping[str, Sequence[Entry]], expansion: Expansion, sources
         *(rules.flow_rule(entry, expansion) for entry in entries["flows"]),
         *(rules.event_rule(entry, expansion) for entry in entries["events"]),
         *(
-            rules.equation_rule(entry, expansion)
-            for entry in (*entries["equations"], *entries["new_infections"])
+            rules.equation_rule(each, expansion)
+            for each in (*entries["equations"], *entries["new_infections"])
         ),
     ]
 
@@ -270,17 +270,17 @@ def _marks(fields: Mapping[str, Node], strata: Strata) -> list[Entry]:
         raise block.key_error(
             Fault.CONFLICT("'new_infections' marks terms of `equations`, and this model has `flows`"), hint
         )
-    return _entries(block, "the new infections of", strata)
+    return _entries(block, "new infection", strata)
 
 
 def _from_equations(model: Model, parts: Mapping[str, dict[str, Quantity]], block: Node) -> Model:
     from denguelab.model.equations import with_recovered_flows
 
-    equations = parts.get("the equation of", {})
+    equations = parts["equation"]
     for name in model.compartments:
         if name not in equations:
             raise block.key_error(
                 Fault.MISSING("compartment '{name}' has no equation", name=name),
                 f"If it is constant, write `{name}: 0`.",
             )
-    return with_recovered_flows(model, equations, parts.get("the new infections of"))
+    return with_recovered_flows(model, equations, parts["new infection"])

@@ -1,11 +1,10 @@
 """Compartments from which infection returns without contact, and which therefore still carry it."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from denguelab.core.errors import describe
-from denguelab.core.graphs import reached
+from denguelab.core.graphs import adjacency, reached
 from denguelab.model.expression import names_in
 from denguelab.model.model import Model
 from denguelab.model.parts import Flow
@@ -20,12 +19,11 @@ def with_relapsing(model: Model) -> Model:
     entering = [
         each for each in model.flows.values() if each.target in infected and each.source not in infected
     ]
-    onward: dict[str, set[str]] = defaultdict(set)
-    backward: dict[str, set[str]] = defaultdict(set)
-    for flow in model.flows.values():
-        if flow.target and flow.target not in infected:
-            onward[flow.source or ""].add(flow.target)
-            backward[flow.target].add(flow.source or "")
+    onward, backward = adjacency(
+        (each.source or "", each.target)
+        for each in model.flows.values()
+        if each.target and each.target not in infected
+    )
     after, born = reached(infected, onward), reached([""], onward)
     returning = (each for each in entering if each.source in after and not each.new_infection)
     relapses = {each.name: each for each in returning if _needs_no_contact(model, each)}

@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
-from denguelab.core.errors import Fault, suggest
-from denguelab.model.document import Node
+from denguelab.core.errors import Fault, InputError, suggest
+from denguelab.model.document import Node, needs
 from denguelab.model.expansion import Entry, Expansion, Rule
 from denguelab.model.labels import member_name, tidy_name
 from denguelab.model.parts import Event, Flow, Moment, Quantity
 from denguelab.model.plans import Place, Plan, expression_of
+from denguelab.model.schedule import check_lengths
 from denguelab.model.sources import Sources
 from denguelab.model.strata import compartments_in
 from denguelab.model.tables import TABLE_KEYS, by_label, is_by_label
@@ -21,7 +22,7 @@ EVENT_KEYS = ("move", "at", "every", "until", "inclusive", "about")
 
 _ARROW = re.compile(r"-+>|→|⟶")
 # What an entry for one label takes from the entry for all, unless it says otherwise.
-_INHERITED = ("unit", "about", "range", "signed")
+INHERITED = ("unit", "about", "range", "signed")
 
 
 def text_of(fields: Mapping[str, Node], key: str) -> str:
@@ -41,7 +42,7 @@ def read_range(node: Node) -> tuple[float, float]:
 
 def long_form(entry: Entry, keys: Collection[str], expansion: Expansion) -> dict[str, Node]:
     """The keys of an entry, whichever way it is written."""
-    node, running = entry.node, [index for index in entry.header.indices if index.only is None]
+    node, running = entry.node, entry.header.running
     if not isinstance(node.value, dict):
         return {"value": node}
     if running and "file" in node.value:
@@ -60,11 +61,9 @@ def quantity_rule(
     expansion: Expansion,
     sources: Sources,
 ) -> Rule:
-    fields = {key: general[key] for key in _INHERITED if key in general} | dict(fields)
+    fields = {key: general[key] for key in INHERITED if key in general} | dict(fields)
     value = replace(fields["value"], key=entry.family.name)
-    running = [index for index in entry.header.indices if index.only is None]
-    if not isinstance(value.value, list | dict):
-        running = []
+    running = entry.header.running if isinstance(value.value, list | dict) else []
     nodes = by_label(value, running, expansion.strata, sources)
     plans = {labels: expansion.plan(entry, node) for labels, node in nodes.items()}
     unit, about, source = (text_of(fields, key) for key in ("unit", "about", "source"))
@@ -152,12 +151,8 @@ def event_rule(entry: Entry, expansion: Expansion) -> Rule:
     fields = entry.node.fields(EVENT_KEYS, required=["move", "at"])
     if not fields["at"].items():
         raise fields["at"].key_error(Fault.MISSING("event {label} has no time", label=entry.node.label))
-    if "until" in fields and "every" not in fields:
-        raise fields["until"].key_error(
-            Fault.MISSING("'until' needs 'every'"), "An event is instant; say how often it repeats."
-        )
-    if "every" in fields and fields["every"].looks_like_date():
-        raise fields["every"].error(Fault.WRONG_TYPE("'every' is a length of time, not a date"))
+    needs(fields, "until", "every", "An event is instant; say how often it repeats.")
+    check_lengths(fields)
     transfer = _Transfer(entry, fields["move"], expansion)
     plans: list[Plan] = [transfer.amount]
 
@@ -190,24 +185,22 @@ def event_rule(entry: Entry, expansion: Expansion) -> Rule:
     return Rule(entry, make, plans, transfer.amount, transfer.moves)
 
 
+def _no_compartment(node: Node, name: str, hint: str) -> InputError:
+    message = Fault.UNKNOWN_NAME("an equation for '{name}', which is no compartment", name=name)
+    return node.key_error(message, hint)
+
+
 def equation_rule(entry: Entry, expansion: Expansion) -> Rule:
     node, family = entry.node, expansion.families.get(entry.family.name)
     if family is None or family.kind != "compartment":
         hint = suggest(entry.family.name, compartments_in(expansion.families))
-        raise node.key_error(
-            Fault.UNKNOWN_NAME(
-                "an equation for '{family}', which is no compartment", family=entry.family.name
-            ),
-            hint,
-        )
+        raise _no_compartment(node, entry.family.name, hint)
     plan = expansion.plan(entry, node)
 
     def make(name: str, place: Place) -> Quantity:
         if entry.family.strata != family.strata or entry.labels(place) not in family.members:
-            hint = f"The compartment is {member_name(family.name, family.strata)}."
-            raise node.key_error(
-                Fault.UNKNOWN_NAME("an equation for '{name}', which is no compartment", name=name), hint
-            )
+            declared = member_name(family.name, family.strata)
+            raise _no_compartment(node, name, f"The compartment is {declared}.")
         return Quantity(name, expression_of(plan.write(place)), location=node.location)
 
     return Rule(entry, make, [plan])

@@ -40,6 +40,11 @@ class Header:
         return tuple(index.stratum for index in self.indices)
 
     @property
+    def running(self) -> list[Index]:
+        """The indices that take every label."""
+        return [index for index in self.indices if index.only is None]
+
+    @property
     def rank(self) -> int:
         """Where two entries cover the same member, the one that gives more labels holds."""
         return sum(index.only is not None for index in self.indices)

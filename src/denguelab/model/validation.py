@@ -3,11 +3,13 @@
 import datetime
 import math
 from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError, Location, extended
+from denguelab.core.messages import say
 from denguelab.model.calculus import gradients
 from denguelab.model.document import locate
 from denguelab.model.evaluation import evaluate
@@ -51,7 +53,7 @@ def check_settings(model: Structure) -> None:
     with_compartments = constants | model.compartments.keys()
     for name, quantity in model.settings.items():
         allowed = with_compartments if name in model.compartments else constants
-        _check_constant(model, quantity.expression, allowed, name, quantity.location)
+        _check_constant(model, quantity.expression, allowed, f"'{name}'", quantity.location)
     meanings = model.setting_meanings()
     _check_acyclic(meanings, {name: each.location for name, each in model.settings.items()})
     # Causes come before their effects, so the error names the value that is really at fault.
@@ -146,7 +148,7 @@ def _check_constant(
             if name in model.compartments:
                 hint += f" For the initial value, write {initial_name(name)}."
             raise InputError(
-                Fault.BAD_MODEL("'{owner}' is a constant, so it cannot use '{name}'", owner=owner, name=name),
+                Fault.BAD_MODEL("{owner} is a constant, so it cannot use '{name}'", owner=owner, name=name),
                 locate(location, name),
                 hint,
             )
@@ -166,17 +168,19 @@ def _check_acyclic(meanings: Mapping[str, Expr], places: Mapping[str, Location |
         ) from None
 
 
-def _check_window(model: Structure, name: str, window: Window, constants: Collection[str]) -> None:
-    def number(moment: Moment) -> float:
-        part = model.time_of(moment, window.location)
-        _check_constant(model, part, constants, f"a window of {name}", window.location)
-        if not math.isfinite(value := model.time_at(part)):
-            raise InputError(
-                Fault.NOT_FINITE("a window of '{name}' holds a number that is not finite", name=name),
-                window.location,
-            )
-        return value
+def _time(
+    model: Structure, constants: Collection[str], owner: str, location: Location | None, moment: Moment
+) -> float:
+    """A part of a window or of an event, as a number. Errors call that its `owner`."""
+    part = model.time_of(moment, location)
+    _check_constant(model, part, constants, owner, location)
+    if not math.isfinite(value := model.time_at(part)):
+        raise InputError(Fault.NOT_FINITE("{owner} holds a number that is not finite", owner=owner), location)
+    return value
 
+
+def _check_window(model: Structure, name: str, window: Window, constants: Collection[str]) -> None:
+    number = partial(_time, model, constants, say("a window of '{name}'", name=name), window.location)
     check_value(model, model.settings[name], number(window.value), window.location)
     start = number(window.start)
     if window.until is not None and number(window.until) <= start:
@@ -202,14 +206,8 @@ def _check_event(model: Structure, event: Event, constants: Collection[str]) -> 
         if isinstance(moment, datetime.date) and model.start is None:
             # A study may yet give the start; a run without one is refused.
             return math.nan
-        part = model.time_of(moment)
-        _check_constant(model, part, constants, f"the time of {event.name}", event.location)
-        if not math.isfinite(value := model.time_at(part)):
-            raise InputError(
-                Fault.NOT_FINITE("a time of event '{event}' is not a finite number", event=event.name),
-                event.location,
-            )
-        return value
+        owner = say("a time of event '{name}'", name=event.name)
+        return _time(model, constants, owner, event.location, moment)
 
     times = [number(each) for each in event.times]
     if event.every is not None and number(event.every) <= 0:
@@ -217,13 +215,11 @@ def _check_event(model: Structure, event: Event, constants: Collection[str]) -> 
             Fault.OUT_OF_RANGE("'every' must be above zero in event '{event}'", event=event.name),
             event.location,
         )
-    if event.until is not None:
-        until = number(event.until)
-        if any(until <= each for each in times):
-            raise InputError(
-                Fault.CONFLICT("event '{event}' ends no later than it starts", event=event.name),
-                event.location,
-            )
+    until = math.nan if event.until is None else number(event.until)
+    if any(until <= each for each in times):
+        raise InputError(
+            Fault.CONFLICT("event '{event}' ends no later than it starts", event=event.name), event.location
+        )
 
 
 def _check_uses_of_events(model: Structure) -> None:

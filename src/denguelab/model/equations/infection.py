@@ -1,12 +1,11 @@
 """Which compartments are infected, where a file does not say."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.graphs import reached
+from denguelab.core.graphs import adjacency, reached
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Expr
 from denguelab.model.model import Model
@@ -23,18 +22,15 @@ def _inferred(model: Model) -> tuple[str, ...]:
     that leads back to those drivers.
     """
     meanings = {**model.meanings, **model.derived}
-    onward: dict[str, set[str]] = defaultdict(set)
-    backward: dict[str, set[str]] = defaultdict(set)
-    driven = []
+    driven, causes = [], []
     for flow in model.flows.values():
         if flow.target is None:
             continue
         drivers, spontaneous = _drivers(model, flow, meanings)
         if drivers and (flow.source or flow.new_infection):
             driven.append((flow, drivers, spontaneous))
-        for cause in drivers or ([flow.source] if flow.source else []):
-            onward[cause].add(flow.target)
-            backward[flow.target].add(cause)
+        causes += [(cause, flow.target) for cause in drivers or ([flow.source] if flow.source else [])]
+    onward, backward = adjacency(causes)
     infected: set[str] = set()
     for flow, drivers, _ in driven:
         if flow.target and flow.target not in infected:

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from denguelab.core.errors import describe
-from denguelab.core.graphs import reached
+from denguelab.core.graphs import adjacency, reached
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import Monomial, Polynomial, divides, negative, positive, times
 from denguelab.model.equations.terms import gathered
@@ -34,17 +34,14 @@ class UnmatchedTerms:
         self._matching = matching
         self._algebra = matching.algebra
         self._infected = set(model.infected)
-        self._onward: dict[str, set[str]] = defaultdict(set)
-        self._fed_by: dict[str, set[str]] = defaultdict(set)
+        transfers = ((each.source, each.target) for each in matching.movements if each.source and each.target)
+        self._onward, self._fed_by = adjacency(transfers)
         self._entries: dict[str, list[Movement]] = defaultdict(list)
         self._exits: dict[str, Polynomial] = {}
         for each in matching.movements:
-            if each.source and each.target:
-                self._onward[each.source].add(each.target)
-                self._fed_by[each.target].add(each.source)
-            elif each.target:
+            if each.target and not each.source:
                 self._entries[each.target].append(each)
-            elif each.source:
+            elif each.source and not each.target:
                 self._exits[each.source] = self._algebra(each.rate)
         self._population = {name: group for group in model.populations for name in group}
         self._death_rates = Counter(

@@ -10,7 +10,7 @@ from denguelab.model.model import Model
 from denguelab.model.parts import Flow, Quantity
 from denguelab.model.printing import number_text
 from denguelab.model.sbml.identifiers import Identifiers
-from denguelab.model.sbml.mathml import condition_mathml, mathml
+from denguelab.model.sbml.mathml import mathml
 from denguelab.model.sbml.schedules import Scheduler, Switch, Variable
 from denguelab.model.sbml.source import NAMESPACE, SECONDS_IN_DAY, open_sbml
 from denguelab.model.sbml.timing import AUXILIARY, counting_events, stamp_of, timing_of
@@ -189,7 +189,7 @@ class _Document:
         trigger = SubElement(
             event, "trigger", initialValue="false" if switch.moves else "true", persistent="true"
         )
-        trigger.append(condition_mathml(switch.trigger))
+        trigger.append(mathml(switch.trigger, condition=True))
         SubElement(event, "priority").append(mathml(ZERO if switch.moves else ONE))
         assignments = SubElement(event, "listOfEventAssignments")
         for key, formula in switch.assignments.items():

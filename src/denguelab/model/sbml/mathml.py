@@ -13,18 +13,11 @@ _TAGS = {"+": "plus", "neg": "minus", "^": "power", "log": "ln", "sqrt": "root"}
 _LOGICAL = ("and", "or", "not")
 
 
-def mathml(expression: Expr) -> Element:
+def mathml(expression: Expr, *, condition: bool = False) -> Element:
     """A formula. Most readers of SBML keep numbers and conditions apart, so each is turned into the other."""
-    return _math(_number(expression, ex.fold([expression], _leaf, _combine)[0]))
-
-
-def condition_mathml(expression: Expr) -> Element:
-    return _math(_condition(expression, ex.fold([expression], _leaf, _combine)[0]))
-
-
-def _math(content: Element) -> Element:
+    [content] = ex.fold([expression], _leaf, _combine)
     math = Element("math", xmlns="http://www.w3.org/1998/Math/MathML")
-    math.append(content)
+    math.append((_condition if condition else _number)(expression, content))
     return math
 
 

@@ -15,7 +15,7 @@ from denguelab.core.errors import Fault
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.model import Model
-from denguelab.model.parts import Event, Input, Moment
+from denguelab.model.parts import Event, Input, Moment, Quantity
 from denguelab.model.printing import to_text
 from denguelab.model.sbml.source import Source, marks
 from denguelab.model.schedule import read_moment, read_windows
@@ -48,14 +48,7 @@ def timing_of(model: Model) -> str:
     counting = counting_events(model)
     timing = {
         "schedules": {
-            name: [
-                _given(
-                    {"value": each.value, "from": each.start, "until": each.until}
-                    | {"every": each.every, "for": each.duration}
-                )
-                for each in windows
-            ]
-            for name, windows in model.schedules.items()
+            name: [_given(each.parts) for each in windows] for name, windows in model.schedules.items()
         },
         "inputs": {
             name: {key: getattr(each, key) for key in _INPUT_KEYS} for name, each in model.inputs.items()
@@ -149,17 +142,19 @@ def with_timing(model: Model, source: Source, levels: Mapping[str, Expr]) -> Mod
             for name, node in blocks.get("schedules", {}).items()
         },
     )
-    definitions, outcomes = (
-        {
+
+    def restored(group: Mapping[str, Quantity], block: str) -> dict[str, Quantity]:
+        nodes = blocks.get(block, {})
+        return {
             name: replace(each, expression=nodes[name].expression(model.names)) if name in nodes else each
             for name, each in group.items()
         }
-        for group, nodes in (
-            (model.definitions, blocks.get("define", {})),
-            (model.outcomes, blocks.get("outcomes", {})),
-        )
+
+    return replace(
+        model,
+        definitions=restored(model.definitions, "define"),
+        outcomes=restored(model.outcomes, "outcomes"),
     )
-    return replace(model, definitions=definitions, outcomes=outcomes)
 
 
 def _input(node: Node) -> Input:

@@ -1,10 +1,9 @@
 """Sorting an SBML file's symbols into compartments, parameters, controls, definitions and outcomes."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from denguelab.core.graphs import reached
+from denguelab.core.graphs import adjacency, reached
 from denguelab.model.expression import ZERO, Expr, Name, names_in
 from denguelab.model.model import Model
 from denguelab.model.parser import initial_name
@@ -83,10 +82,10 @@ class Values:
 
     def _varying(self, totals: Sequence[str]) -> set[str]:
         symbols = self._symbols
-        users: dict[str, set[str]] = defaultdict(set)
-        for name, rule in symbols.assigned.items():
-            for used in names_in([rule.expression]):
-                users[used].add(name)
+        uses = (
+            (name, used) for name, rule in symbols.assigned.items() for used in names_in([rule.expression])
+        )
+        _, users = adjacency(uses)
         defined = (name for name in symbols.assigned if symbols.role(name) == "definition")
         return reached(["t", *self._states, *totals, *self._laws, *symbols.reset, *defined], users)
 
