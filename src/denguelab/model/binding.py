@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from denguelab.core.errors import Fault, InputError, Location, extended, suggest
+from denguelab.core.messages import say
+from denguelab.core.words import listed
 from denguelab.model import plans
 from denguelab.model.document import locate, resolved
 from denguelab.model.expression import Call, Expr, Name, Number, add
@@ -60,7 +62,7 @@ class Binder:
             if index.name != index.stratum and (
                 taken or index.name in self.strata or index.name in self.strata[index.stratum]
             ):
-                hint = "Choose another name for the index."
+                hint = say("Choose another name for the index.")
                 raise self.error(
                     Fault.DUPLICATE("the index '{index}' already means something else", index=index.name),
                     index.name,
@@ -85,15 +87,15 @@ class Binder:
     def condition(self, template: Expr) -> Plan:
         plan = self.bind(template)
         if not plan.fixed:
-            hint = "Inside the expression, if(condition, a, b) may use anything."
+            hint = say("Inside the expression, if(condition, a, b) may use anything.")
             raise self.error(
                 Fault.BAD_MODEL("a condition on strata can use only labels and matrices"), "if", hint
             )
         return plan
 
     def _reduction(self, template: Call) -> Plan:
-        term, test, *listed = template.arguments
-        pairs = [each.name.split(" in ") for each in listed if isinstance(each, Name)]
+        term, test, *ranges = template.arguments
+        pairs = [each.name.split(" in ") for each in ranges if isinstance(each, Name)]
         indices = [Index(name, stratum) for name, stratum in pairs]
         inner = self.within(indices)
         plan = inner.bind(term)
@@ -136,11 +138,11 @@ class Binder:
         return None
 
     def _unknown(self, text: str, strata: Sequence[str]) -> _Subscript:
-        names = " or ".join(dict.fromkeys(strata))
+        names = listed(dict.fromkeys(strata), last=" or ")
         options = [index.name for index in self.scope if index.stratum in strata]
         hint = suggest(text, [*options, *(label for each in strata for label in self.strata[each] if label)])
         if text in strata and not self._index(text):
-            hint = f"Put [{text}] after the entry's name, or write sum(... for {text})."
+            hint = say("Put [{text}] after the entry's name, or write sum(... for {text}).", text=text)
         raise self.error(
             Fault.UNKNOWN_NAME("'{text}' is not a label or an index of {names}", text=text, names=names),
             text,
@@ -165,9 +167,10 @@ class Binder:
                     shift=subscript.shift,
                     label=own,
                 )
-                raise self.error(
-                    message, index.name, f"Leave it out, as in [{index.name} if {index.name} != '{own}']."
+                hint = say(
+                    "Leave it out, as in [{index} if {index} != '{label}'].", index=index.name, label=own
                 )
+                raise self.error(message, index.name, hint)
             return labels[positions[own] + subscript.shift]
 
         return shifted
@@ -176,16 +179,13 @@ class Binder:
         """One for each of the family's strata; None for a stratum that is neither written nor in scope."""
         strata = family.strata
         if len(written) > len(strata):
-            has = f"has only the strata [{', '.join(strata)}]" if strata else "has no strata"
-            raise self.error(
-                Fault.BAD_MODEL(
-                    "'{family}' {has}, but is given [{written}]",
-                    family=family.name,
-                    has=has,
-                    written=", ".join(written),
-                ),
-                family.name,
+            template = (
+                "'{family}' has only the strata [{strata}], but is given [{written}]"
+                if strata
+                else "'{family}' has no strata, but is given [{written}]"
             )
+            lists = {"strata": ", ".join(strata), "written": ", ".join(written)}
+            raise self.error(Fault.BAD_MODEL(template, family=family.name, **lists), family.name)
         if len(written) == len(strata):
             pairs = zip(written, strata, strict=True)
             return [self._subscript(text, each) or self._unknown(text, [each]) for text, each in pairs]
@@ -206,7 +206,8 @@ class Binder:
         return _Subscript(stratum, indices[0]) if indices else None
 
     def _ambiguous(self, family: Family, stratum: str = "label", hint: str = "") -> InputError:
-        hint = hint or f"Give it in brackets; its strata are {family.name}[{', '.join(family.strata)}]."
+        declared = f"{family.name}[{', '.join(family.strata)}]"
+        hint = hint or say("Give it in brackets; its strata are {declared}.", declared=declared)
         return self.error(
             Fault.AMBIGUOUS(
                 "it is not clear which {stratum} of '{family}' is meant", stratum=stratum, family=family.name
@@ -224,7 +225,7 @@ class Binder:
             raise self.error(
                 Fault.WRONG_TYPE("'{word}' is a label, not a number,", word=word),
                 word,
-                "Compare it, as in if(i == j, 1, 0).",
+                say("Compare it, as in if(i == j, 1, 0)."),
             )
         if family is None or (initial and family.kind != "compartment"):
             unknown = text if initial else family_of(text)
@@ -264,7 +265,7 @@ class Binder:
         return plans.remembered(Plan(write, free))
 
     def _missing(self, family: Family, labels: Sequence[str]) -> InputError:
-        hint = f"Declare it, or leave it out here with the condition that '{family.name}' has."
+        hint = say("Declare it, or leave it out here with the condition that '{name}' has.", name=family.name)
         return self.error(
             Fault.UNKNOWN_NAME(
                 "there is no {kind} '{member}'", kind=family.kind, member=member_name(family.name, labels)
@@ -287,7 +288,9 @@ class Binder:
         if None in subscripts:
             stratum = family.strata[subscripts.index(None)]
             raise self._ambiguous(
-                family, stratum, f"Put [{stratum}] after the entry's name, or give a label."
+                family,
+                stratum,
+                say("Put [{stratum}] after the entry's name, or give a label.", stratum=stratum),
             )
         choosers = [self._chooser(each) for each in subscripts if each]
 

@@ -2,11 +2,12 @@
 
 import datetime
 from collections.abc import Iterator, Mapping
-from enum import StrEnum
 
 import numpy as np
 
 from denguelab.core.cautions import Caution
+from denguelab.core.messages import marked, say
+from denguelab.model.cautions import Code
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.labels import family_of
@@ -17,28 +18,10 @@ from denguelab.model.units import unit_cautions
 _TRIALS = 32
 
 
-class Code(StrEnum):
-    MODEL_FILE = "model_file"
-    UNUSED = "unused_name"
-    UNCONNECTED = "unconnected"
-    DRAINING = "draining_flow"
-    NO_INFECTION = "no_infection"
-    SHADOWED_FLOW = "shadowed_flow"
-    EARLY_EVENT = "early_event"
-    MORE = "more_warnings"
-
-
 def check(model: Model) -> list[Caution]:
     """Everything worth a warning, each with its line."""
-    notes = (Caution.of(Code.MODEL_FILE, each) for each in model.notes)
-    return [
-        *unit_cautions(model),
-        *notes,
-        *_unused(model),
-        *_draining(model),
-        *_about_infection(model),
-        *_early(model),
-    ]
+    found = [*_unused(model), *_draining(model), *_about_infection(model), *_early(model)]
+    return [*unit_cautions(model), *model.cautions, *found]
 
 
 def _unused(model: Model) -> Iterator[Caution]:
@@ -110,12 +93,13 @@ def _drains(model: Model, rate: Expr, end: str, sign: int, values: dict[str, np.
 
 
 def _drain_warning(flow: Flow, end: str, sign: int) -> Caution:
-    template, hint = "flow '{flow}' can run backwards and drain '{end}' when it is empty", ""
+    template, hint = marked("flow '{flow}' can run backwards and drain '{end}' when it is empty"), ""
     if sign > 0:
         template = "flow '{flow}' can drain '{end}' when it is empty"
-        hint = (
-            f"A flow is an amount, not a rate for each member: multiply by {end}, "
-            f"or cap it with min(..., {end})."
+        hint = say(
+            "A flow is an amount, not a rate for each member: multiply by {end}, or cap it with min(..., "
+            "{end}).",
+            end=end,
         )
     return Caution(
         Code.DRAINING, template, {"flow": flow.name, "end": end}, location=flow.location, hint=hint

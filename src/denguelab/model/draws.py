@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from denguelab.core.words import listed
 from denguelab.model import Model, Quantity
 from denguelab.model.expression import Name, Number
 
@@ -35,7 +36,7 @@ class _Combined:
 
     @property
     def about(self) -> str:
-        return " and ".join(source.about for source in self.sources)
+        return listed(source.about for source in self.sources)
 
     def draw(self, count: int, seed: int) -> dict[str, np.ndarray]:
         seeds = np.random.SeedSequence(seed).generate_state(len(self.sources)).tolist()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from denguelab.core.errors import Fault
+from denguelab.core.errors import Fault, extended
 from denguelab.core.messages import marked, say
 from denguelab.model.binding import Binder
 from denguelab.model.document import Node
@@ -38,6 +38,11 @@ class Entry:
 
     def labels(self, place: Place) -> Labels:
         return tuple(place[index.name] for index in self.header.indices)
+
+    def with_line(self, message: str) -> str:
+        """A message about this entry, which stands elsewhere than the error."""
+        place = self.node.key_location
+        return extended(message, "{cause} on line {line}", line=place.line) if place else message
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ class Expansion:
         name, node = entry.family.name, entry.node
         if name in self.strata:
             raise node.key_error(
-                Fault.DUPLICATE("'{name}' is already a stratum", name=name), "Rename one of them."
+                Fault.DUPLICATE("'{name}' is already a stratum", name=name), say("Rename one of them.")
             )
         # A flow or an outcome may share its name with something earlier, which keeps it in expressions.
         self.families.setdefault(name, entry.family)
@@ -160,10 +165,8 @@ class Expansion:
 
 def _check_override(earlier: Entry, later: Entry, labels: Labels) -> None:
     if earlier.header.rank == later.header.rank:
-        line = f" on line {earlier.node.key_location.line}" if earlier.node.key_location else ""
-        raise later.node.key_error(
-            Fault.DUPLICATE(
-                "'{member}' is already given{line}", member=member_name(later.family.name, labels), line=line
-            ),
-            "Add a condition to one of the entries, so that they do not overlap.",
+        message = Fault.DUPLICATE(
+            "'{member}' is already given", member=member_name(later.family.name, labels)
         )
+        hint = say("Add a condition to one of the entries, so that they do not overlap.")
+        raise later.node.key_error(earlier.with_line(message), hint)

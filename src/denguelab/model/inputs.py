@@ -9,8 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.cautions import Caution
+from denguelab.core.errors import Fault, InputError, extended
+from denguelab.core.messages import say
 from denguelab.core.weather_units import CELSIUS, RAIN, TEMPERATURE, unit_named
+from denguelab.model.cautions import Code
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import names_in
@@ -42,7 +45,7 @@ def read_input(name: str, node: Node, sources: Sources, label: str = "", unit: s
     if not isinstance(node.value, dict):
         raise node.error(
             Fault.MISSING("input {label} needs a file, points or monthly values", label=node.label),
-            "Write {file: weather.csv, column: temperature}. A constant belongs under `parameters`.",
+            say("Write {{file: weather.csv, column: temperature}}. A constant belongs under `parameters`."),
         )
     node.fields(INPUT_KEYS)
     form = one_of(node, list(INPUT_FORMS))
@@ -92,23 +95,22 @@ def check_range(series: Input, name: str, limits: tuple[float, float] | None) ->
     if not len(outside):
         return
     time = series.times[outside[0]]
-    hint = "Correct or shorten the series, or widen `range` in the model file."
+    hint = say("Correct or shorten the series, or widen `range` in the model file.")
     if unit := unit_named(series.unit):
-        hint += f" If it is not in {unit.name}, give its `unit`, or for a file its `{unit.kind}_unit`."
+        template = "If it is not in {unit}, give its `unit`, or for a file its `{kind}_unit`."
+        hint += " " + say(template, unit=unit.name, kind=unit.kind)
     yearly = series.dated and series.period
-    raise InputError(
-        Fault.OUT_OF_RANGE(
-            "'{name}' is {value:g} at {time}, outside its range of {low:g} to {high:g}{others}",
-            name=name,
-            value=values[outside[0]],
-            time=f"{datetime.date.fromordinal(int(time)):%d %B}" if yearly else _shown(time, series.dated),
-            low=low,
-            high=high,
-            others=f", as are {len(outside) - 1:,} more of its values" * (len(outside) > 1),
-        ),
-        series.location,
-        hint,
+    message = Fault.OUT_OF_RANGE(
+        "'{name}' is {value:g} at {time}, outside its range of {low:g} to {high:g}",
+        name=name,
+        value=values[outside[0]],
+        time=f"{datetime.date.fromordinal(int(time)):%d %B}" if yearly else _shown(time, series.dated),
+        low=low,
+        high=high,
     )
+    if len(outside) > 1:
+        message = extended(message, "{cause}, as are {others:,} more of its values", others=len(outside) - 1)
+    raise InputError(message, series.location, hint)
 
 
 def unit_needed(name: str, unit: str, value: float | None) -> str:
@@ -129,19 +131,25 @@ def _weather(name: str, unit: str) -> dict[str, str | None]:
 def _in_unit(series: Input, unit: str, sources: Sources) -> Input:
     own, needed = unit_named(series.unit), unit_named(unit)
     if own and needed and own.kind == needed.kind and not own.equals(needed):
-        sources.notes[f"'{series.name}' was converted from {own.name} to {needed.name}"] = None
+        units = {"name": series.name, "own": own.name, "needed": needed.name}
+        sources.cautions.append(
+            Caution(Code.MODEL_FILE, "'{name}' was converted from {own} to {needed}", units)
+        )
         values = tuple(own.converted(np.array(series.values), needed).tolist())
         return replace(series, values=values, unit=unit, range=None)
     if needed and series.unit and (own is None or own.kind != needed.kind):
-        note = f"'{series.name}' is given in {series.unit}, and is used as if it were in {unit}"
-        sources.notes[note] = None
+        template = "'{name}' is given in {own}, and is used as if it were in {needed}"
+        units = {"name": series.name, "own": series.unit, "needed": unit}
+        sources.cautions.append(Caution(Code.MODEL_FILE, template, units))
     return series
 
 
 def _points(node: Node) -> Readings:
     keys = [Node(key, each.key_location, node.key) for key, each in node.entries().items()]
     if not keys:
-        raise node.key_error(Fault.MISSING("'points' is empty"), "Write {0: 24, 30: 27}, or use dates.")
+        raise node.key_error(
+            Fault.MISSING("'points' is empty"), say("Write {{0: 24, 30: 27}}, or use dates.")
+        )
     dated = keys[0].looks_like_date()
     times = [_time(key, dated) for key in keys]
     for key, time, before in zip(keys[1:], times[1:], times, strict=False):
@@ -154,13 +162,12 @@ def _points(node: Node) -> Readings:
 
 def _time(node: Node, dated: bool) -> float:
     if node.looks_like_date() != dated:
-        raise node.error(
-            Fault.WRONG_TYPE(
-                "'{text}' must be a {what}, like the series' times",
-                text=node.text(),
-                what="date" if dated else "number",
-            )
+        template = (
+            "'{text}' must be a date, like the series' times"
+            if dated
+            else "'{text}' must be a number, like the series' times"
         )
+        raise node.error(Fault.WRONG_TYPE(template, text=node.text()))
     return node.date().toordinal() if dated else node.number()
 
 
@@ -169,7 +176,7 @@ def _period(node: Node, readings: Readings) -> float:
     if period <= readings.times[-1] - readings.times[0]:
         raise node.error(
             Fault.CONFLICT("the period must be longer than the time from the first point to the last"),
-            "The series returns to its first point by itself.",
+            say("The series returns to its first point by itself."),
         )
     return period
 
@@ -203,7 +210,7 @@ def _from_file(node: Node, sources: Sources, label: str, wanted: Mapping[str, st
     columns = {name: sources.readings(fields, column=name, **(wanted if is_mean else {})) for name in names}
     if not columns:
         raise formula.error(
-            Fault.MISSING("'value' must use a column of the file"), "For example (tmax + tmin) / 2."
+            Fault.MISSING("'value' must use a column of the file"), say("For example (tmax + tmin) / 2.")
         )
     known = [dict(zip(each.times, each.values, strict=True)) for each in columns.values()]
     lengths = {
@@ -229,7 +236,7 @@ def _from_file(node: Node, sources: Sources, label: str, wanted: Mapping[str, st
 
 
 def _shown(time: float, dated: bool) -> str:
-    return str(datetime.date.fromordinal(int(time))) if dated else f"time {time:g}"
+    return str(datetime.date.fromordinal(int(time))) if dated else say("time {time:g}", time=time)
 
 
 def _rows(readings: Readings, kept: Sequence[int]) -> Readings:
@@ -281,22 +288,24 @@ def _bridged(name: str, readings: Readings, node: Node, linear: bool, sources: S
         return result
     worst = gaps[np.argmax(spans[gaps])]
     first, last = (_shown(time, readings.dated) for time in result.times[worst : worst + 2])
-    fields = node.entries()
+    fields, found = node.entries(), {"name": name, "size": gaps.size, "first": first, "last": last}
     if spans[worst] > (fields["longest_gap"].number() if "longest_gap" in fields else 0):
-        hint = f"To bridge them, add `longest_gap: {spans[worst]:g}`. To avoid them, add `from` or `until`."
-        raise node.key_error(
-            Fault.TOO_LITTLE_DATA(
-                "'{name}' has {size} gap(s); the longest has no value between {first} and {last}",
-                name=name,
-                size=gaps.size,
-                first=first,
-                last=last,
-            ),
-            " ".join([*readings.notes, hint]),
+        message = Fault.TOO_LITTLE_DATA(
+            "'{name}' has {size} gap(s); the longest has no value between {first} and {last}", **found
         )
-    how = "with straight lines" if linear else "by holding the last value"
-    note = f"{gaps.size} gap(s) in '{name}' are bridged {how}; the longest lies between {first} and {last}"
-    sources.notes[note] = None
+        hint = say(
+            "To bridge them, add `longest_gap: {gap}`. To avoid them, add `from` or `until`.",
+            gap=f"{spans[worst]:g}",
+        )
+        raise node.key_error(message, " ".join([*readings.notes, hint]))
+    template = (
+        "{size} gap(s) in '{name}' are bridged with straight lines; the longest lies between {first} and "
+        "{last}"
+        if linear
+        else "{size} gap(s) in '{name}' are bridged by holding the last value; the longest lies between "
+        "{first} and {last}"
+    )
+    sources.cautions.append(Caution(Code.MODEL_FILE, template, found))
     return result
 
 

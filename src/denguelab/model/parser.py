@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from denguelab.core.errors import Fault, InputError, suggest
+from denguelab.core.messages import marked, say
 from denguelab.model.expression import COMPARISONS, ELEMENTARY, Call, Expr, Name, Number, joined
 from denguelab.model.labels import tidy_name
 
@@ -36,24 +37,25 @@ _SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
 _SIGNS = {"or": ("or",), "and": ("and",), "+": ("+", "-"), "*": ("*", "/")}
 _INVERSES = {"-": "neg", "/": "inv"}
 ARITY = {**dict.fromkeys((*ELEMENTARY, "not", "initial"), 1), "if": 3, "min": None, "max": None}
+_CONDITIONAL = marked("Write a conditional as if(condition, a, b).")
 _FUNCTION_HINTS = {
-    "ln": "Write log(x) for the natural logarithm.",
-    "pow": "Write a power as x^y.",
-    "ifelse": "Write a conditional as if(condition, a, b).",
-    "where": "Write a conditional as if(condition, a, b).",
-    "log10": "Write log(x) / log(10).",
-    "sum": "A sum runs over labels, which are listed under `strata`.",
+    "ln": marked("Write log(x) for the natural logarithm."),
+    "pow": marked("Write a power as x^y."),
+    "ifelse": _CONDITIONAL,
+    "where": _CONDITIONAL,
+    "log10": marked("Write log(x) / log(10)."),
+    "sum": marked("A sum runs over labels, which are listed under `strata`."),
 }
 _SIGN_HINTS = {
-    "if": _FUNCTION_HINTS["ifelse"],
-    ",": "Write numbers with a decimal point and no thousands marks, as in 480000 or 0.375.",
-    "%": "Write a percentage as a fraction, such as 0.25.",
-    "=": "Write == to compare two values.",
-    "&": "Join conditions with `and`.",
-    "|": "Join conditions with `or`, and write |x| as abs(x).",
-    "!": "Write not(condition).",
-    ".": "Write a function by its plain name, as in exp(x), and * / ^ with no dot before them.",
-    **dict.fromkeys("[{", "Group with round brackets."),
+    "if": _CONDITIONAL,
+    ",": marked("Write numbers with a decimal point and no thousands marks, as in 480000 or 0.375."),
+    "%": marked("Write a percentage as a fraction, such as 0.25."),
+    "=": marked("Write == to compare two values."),
+    "&": marked("Join conditions with `and`."),
+    "|": marked("Join conditions with `or`, and write |x| as abs(x)."),
+    "!": marked("Write not(condition)."),
+    ".": marked("Write a function by its plain name, as in exp(x), and * / ^ with no dot before them."),
+    **dict.fromkeys("[{", marked("Group with round brackets.")),
 }
 
 
@@ -120,7 +122,7 @@ class Parser:
         if self.depth > DEEPEST:
             raise self.next.error(
                 Fault.TOO_LARGE("nested more than {deepest} deep", deepest=DEEPEST),
-                "Name some parts under `define`.",
+                say("Name some parts under `define`."),
             )
         yield
         self.depth -= 1
@@ -132,8 +134,10 @@ class Parser:
         if token.kind == "date":
             return token.error(
                 Fault.SYNTAX("the date {text} stands where a number is needed", text=token.text),
-                "A time in a window, an event or `set` can be a date by itself, written as year-month-day. "
-                "If this is arithmetic, put spaces around its signs.",
+                say(
+                    "A time in a window, an event or `set` can be a date by itself, written as "
+                    "year-month-day. If this is arithmetic, put spaces around its signs."
+                ),
             )
         before = self.tokens[self.position - 1]
         hint = ""
@@ -142,9 +146,9 @@ class Parser:
         elif before.kind == "number" and token.text.lstrip("_")[:1].isdigit():
             hint = _SIGN_HINTS[","]
         elif token.kind != "sign" or token.text == "(":
-            hint = "Put an operator such as * between two values."
+            hint = marked("Put an operator such as * between two values.")
         return token.error(
-            Fault.SYNTAX("unexpected '{text}'", text=token.text[:30]), _SIGN_HINTS.get(token.text, hint)
+            Fault.SYNTAX("unexpected '{text}'", text=token.text[:30]), say(_SIGN_HINTS.get(token.text, hint))
         )
 
     def whole(self) -> Expr:
@@ -216,20 +220,21 @@ class Parser:
             arguments.append(self.expression())
         self.close(opening)
         if len(arguments) != wanted if wanted else len(arguments) < 2:
+            template = (
+                "{text} takes {wanted} value(s), not {count}"
+                if wanted
+                else "{text} takes at least 2 value(s), not {count}"
+            )
             raise function.error(
-                Fault.SYNTAX(
-                    "{text} takes {wanted} value(s), not {count}",
-                    text=function.text,
-                    wanted=wanted or "at least 2",
-                    count=len(arguments),
-                )
+                Fault.SYNTAX(template, text=function.text, wanted=wanted, count=len(arguments))
             )
         return arguments
 
     def call(self, function: Token) -> Expr:
         name = function.text
         if name not in ARITY:
-            hint = _FUNCTION_HINTS.get(name) or f"{suggest(name, ARITY)} For a product, write {name} * (...)."
+            product = say("For a product, write {name} * (...).", name=name)
+            hint = say(_FUNCTION_HINTS.get(name, "")) or f"{suggest(name, ARITY)} {product}"
             raise function.error(Fault.UNKNOWN_NAME("unknown function '{name}'", name=name), hint)
         arguments = self.arguments(function, ARITY[name])
         if name != "initial":

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from denguelab.core.errors import Fault, InputError, suggest
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.inputs import INPUT_FORMS, check_range, read_input, unit_needed
@@ -31,10 +32,8 @@ def with_place_data(model: Model, block: Node, sources: Sources) -> Model:
         model = _read_again(model, document, structure, sources)
     for name, node in over_time.items():
         model = _with_series(model, name, node, sources)
-    notes, files = (*model.notes, *sources.notes), (*model.data_files, *sources.opened)
-    return validated(
-        replace(model, notes=tuple(dict.fromkeys(notes)), data_files=tuple(dict.fromkeys(files)))
-    )
+    files = tuple(dict.fromkeys([*model.data_files, *sources.opened]))
+    return validated(replace(model, data_files=files).with_cautions(sources.cautions))
 
 
 def _document(model: Model) -> Node:
@@ -78,7 +77,7 @@ def _check_unchanged(model: Model, as_read: Model) -> None:
             Fault.CONFLICT(
                 "strata, matrices and values by label would undo the changes already made to this model"
             ),
-            hint="Give them all at once, to the model as it is loaded, and before `set`.",
+            hint=say("Give them all at once, to the model as it is loaded, and before `set`."),
         )
 
 
@@ -112,7 +111,7 @@ def _with_series(model: Model, name: str, node: Node, sources: Sources) -> Model
     if not members:
         hint = suggest(name, dict.fromkeys(map(family_of, replaceable)))
         if model.matching(name, model.settings):
-            hint = "Give controls and initial values with `set`. For a table by label, add `by`."
+            hint = say("Give controls and initial values with `set`. For a table by label, add `by`.")
         raise node.key_error(
             Fault.UNKNOWN_NAME("'{name}' is not a parameter or an input of the model", name=name), hint
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from denguelab.core.errors import Fault, suggest
+from denguelab.core.messages import say
 from denguelab.model import rules
 from denguelab.model.document import Node, check_format
 from denguelab.model.expansion import Entry, Expansion, Rule
@@ -79,7 +80,7 @@ def read_model(text: str, file: str, readers: Readers | None = None, infected: N
 def model_from(document: Node, text: str, file: str, readers: Readers | None) -> Model:
     if "model" in document.entries():
         raise document.error(
-            Fault.WRONG_TYPE("this is a study file, not a model file"), "Run it with `denguelab run`."
+            Fault.WRONG_TYPE("this is a study file, not a model file"), say("Run it with `denguelab run`.")
         )
     check_format(document, FORMAT)
     fields = document.fields(MODEL_KEYS)
@@ -90,7 +91,7 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
     if not entries["compartments"]:
         raise document.error(
             Fault.MISSING("the model has no compartments"),
-            "List them, with initial values, under `compartments`.",
+            say("List them, with initial values, under `compartments`."),
         )
     if ("flows" in fields) == ("equations" in fields):
         raise document.error(Fault.CONFLICT("the model needs either `flows` or `equations`, and not both"))
@@ -116,11 +117,10 @@ def model_from(document: Node, text: str, file: str, readers: Readers | None) ->
         start=fields["start"].date() if "start" in fields else None,
         about=text_of(fields, "about"),
         source=text_of(fields, "source"),
-        notes=tuple(sources.notes),
         file=file,
         text=text,
         data_files=tuple(sources.opened),
-    )
+    ).with_cautions(sources.cautions)
     if not model.compartments:
         raise fields["compartments"].key_error(
             Fault.BAD_MODEL("the conditions leave the model with no compartments")
@@ -161,9 +161,13 @@ def _entries(block: Node | None, kind: str, strata: Strata) -> list[Entry]:
             )
         family = families.setdefault(header.family, Family(header.family, kind, header.strata))
         if family.strata != header.strata or (earlier and kind == "matrix"):
-            shown = f"with the strata [{', '.join(family.strata)}]" if family.strata else "with no strata"
+            template = (
+                "'{family}' is already given, with the strata [{strata}]"
+                if family.strata
+                else "'{family}' is already given, with no strata"
+            )
             raise node.key_error(
-                Fault.DUPLICATE("'{family}' is already given, {shown}", family=family.name, shown=shown)
+                Fault.DUPLICATE(template, family=family.name, strata=", ".join(family.strata))
             )
         entries[key] = Entry(kind, header, node, family)
     return list(entries.values())
@@ -179,7 +183,7 @@ def _by_compartment(block: Node | None) -> Node | None:
         name = derivative[1] or derivative[2] if derivative else key
         if equations.setdefault(name, node) is not node:
             raise node.key_error(
-                Fault.DUPLICATE("'{name}' has two equations", name=name), "Keep one of them."
+                Fault.DUPLICATE("'{name}' has two equations", name=name), say("Keep one of them.")
             )
     return replace(block, value=equations)
 
@@ -187,12 +191,12 @@ def _by_compartment(block: Node | None) -> Node | None:
 def _check_name(name: str, node: Node, kind: str, stratified: bool) -> None:
     if name == "t":
         raise node.key_error(
-            Fault.BAD_NAME("'t' is the time, and cannot name anything else"), "Choose another name."
+            Fault.BAD_NAME("'t' is the time, and cannot name anything else"), say("Choose another name.")
         )
     if (stratified or kind not in ("flow", "equation")) and not NAME.fullmatch(name):
-        hint = "A name is letters, digits and _, and does not start with a digit."
+        hint = say("A name is letters, digits and _, and does not start with a digit.")
         if split_key(name)[1]:
-            hint += " To use labels in brackets, list them under `strata`."
+            hint += " " + say("To use labels in brackets, list them under `strata`.")
         raise node.key_error(Fault.BAD_NAME("'{key}' cannot be a name", key=node.key), hint)
 
 
@@ -203,13 +207,13 @@ def _check_distinct(entries: Mapping[str, Sequence[Entry]]) -> None:
             name = entry.family.name
             other = first.setdefault(name, entry) if block in _DISTINCT else first.get(name, entry)
             if other.kind != entry.kind and (block in _DISTINCT or other.kind == "event"):
-                place = other.node.key_location
-                kind = f"{'an' if other.kind[0] in 'ei' else 'a'} {other.kind}"
-                line = f" on line {place.line}" if place else ""
-                raise entry.node.key_error(
-                    Fault.DUPLICATE("'{name}' is already {kind}{line}", name=name, kind=kind, line=line),
-                    "Rename one of them.",
+                template = (
+                    "'{name}' is already an {kind}"
+                    if other.kind[0] in "ei"
+                    else "'{name}' is already a {kind}"
                 )
+                message = Fault.DUPLICATE(template, name=name, kind=other.kind)
+                raise entry.node.key_error(other.with_line(message), say("Rename one of them."))
 
 
 def _rules(entries: Mapping[str, Sequence[Entry]], expansion: Expansion, sources: Sources) -> list[Rule]:
@@ -266,7 +270,7 @@ def _with_totals(model: Model, entries: Sequence[Entry]) -> dict[str, Quantity]:
 def _marks(fields: Mapping[str, Node], strata: Strata) -> list[Entry]:
     block = fields.get("new_infections")
     if block and "equations" not in fields:
-        hint = "Mark a flow as {flow: S -> I; ..., new_infection: true}."
+        hint = say("Mark a flow as {{flow: S -> I; ..., new_infection: true}}.")
         raise block.key_error(
             Fault.CONFLICT("'new_infections' marks terms of `equations`, and this model has `flows`"), hint
         )
@@ -281,6 +285,6 @@ def _from_equations(model: Model, parts: Mapping[str, dict[str, Quantity]], bloc
         if name not in equations:
             raise block.key_error(
                 Fault.MISSING("compartment '{name}' has no equation", name=name),
-                f"If it is constant, write `{name}: 0`.",
+                say("If it is constant, write `{name}: 0`.", name=name),
             )
     return with_recovered_flows(model, equations, parts["new infection"])

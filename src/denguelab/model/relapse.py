@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from denguelab.core.errors import describe
+from denguelab.core.cautions import Caution
 from denguelab.core.graphs import adjacency, reached
+from denguelab.core.messages import say
+from denguelab.model.cautions import Code
 from denguelab.model.expression import names_in
 from denguelab.model.model import Model
 from denguelab.model.parts import Flow
@@ -41,28 +43,32 @@ def with_relapsing(model: Model) -> Model:
         elif _leaves_susceptibles(model, {flow.source or ""}, contacts):
             notes.append(_left_out(flow))
     added = (name for name in model.compartments if name in carriers)
-    return replace(
-        model, infected=(*model.infected, *added), notes=tuple(dict.fromkeys([*model.notes, *notes[:3]]))
+    return replace(model, infected=(*model.infected, *added)).with_cautions(notes[:3])
+
+
+def _taken(flow: Flow, holding: Collection[str]) -> Caution:
+    hint = say(
+        "Add {names} to `infected` to confirm it, or mark the flow as a new infection to leave it out of R0.",
+        names=", ".join(sorted(holding)[:8]),
     )
-
-
-def _taken(flow: Flow, holding: Collection[str]) -> str:
-    return describe(
-        f"flow '{flow.name}' enters '{flow.target}' without contact, so it is taken to be a relapse, "
-        f"and '{flow.source}' to be infected",
-        flow.location,
-        f"Add {', '.join(sorted(holding)[:8])} to `infected` to confirm it, "
-        "or mark the flow as a new infection to leave it out of R0.",
+    template = (
+        "flow '{flow}' enters '{target}' without contact, so it is taken to be a relapse, "
+        "and '{source}' to be infected"
     )
+    return Caution(Code.MODEL_FILE, template, _ends(flow), location=flow.location, hint=hint)
 
 
-def _left_out(flow: Flow) -> str:
-    return describe(
-        f"flow '{flow.name}' enters '{flow.target}' without contact, from '{flow.source}', which also "
-        "holds people who were never infected; R0 leaves it out, and so may not be a threshold",
-        flow.location,
-        "If it is a relapse, give the recovered a compartment of their own.",
+def _left_out(flow: Flow) -> Caution:
+    hint = say("If it is a relapse, give the recovered a compartment of their own.")
+    template = (
+        "flow '{flow}' enters '{target}' without contact, from '{source}', which also "
+        "holds people who were never infected; R0 leaves it out, and so may not be a threshold"
     )
+    return Caution(Code.MODEL_FILE, template, _ends(flow), location=flow.location, hint=hint)
+
+
+def _ends(flow: Flow) -> dict[str, str | None]:
+    return {"flow": flow.name, "source": flow.source, "target": flow.target}
 
 
 def _needs_no_contact(model: Model, flow: Flow) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from denguelab.core.errors import Fault, suggest
+from denguelab.core.messages import marked, say
 from denguelab.model.document import Node
 from denguelab.model.labels import family_of, split_names
 from denguelab.model.structure import Structure
@@ -12,14 +13,14 @@ PEOPLE, ADULT_DEATHS, EMERGENCE = "people", "adult_deaths", "emergence"
 NO_ROUND = 1e9
 # What each role names.
 ROLES = {
-    PEOPLE: "the parameter that counts the people, or their compartments",
-    ADULT_DEATHS: "the compartments of adult mosquitoes",
-    EMERGENCE: "the flows by which adult mosquitoes emerge",
-    "biting": "the flows or definitions that a bite is needed for, in both directions",
-    "competence": "the flows or definitions by which mosquitoes infect people",
-    "susceptibility": "the flows or definitions that infect people",
-    "illness": "the definitions that multiply the risk of illness",
-    "admission": "the definitions that multiply the risk of admission to hospital",
+    PEOPLE: marked("the parameter that counts the people, or their compartments"),
+    ADULT_DEATHS: marked("the compartments of adult mosquitoes"),
+    EMERGENCE: marked("the flows by which adult mosquitoes emerge"),
+    "biting": marked("the flows or definitions that a bite is needed for, in both directions"),
+    "competence": marked("the flows or definitions by which mosquitoes infect people"),
+    "susceptibility": marked("the flows or definitions that infect people"),
+    "illness": marked("the definitions that multiply the risk of illness"),
+    "admission": marked("the definitions that multiply the risk of admission to hospital"),
 }
 
 
@@ -33,9 +34,10 @@ def read_roles(block: Node, model: Structure) -> dict[str, tuple[str, ...]]:
         found: list[str] = []
         for item, name in ((each, name) for each in node.items() for name in split_names(each.name())):
             if not (members := model.matching(name, among)):
+                takes = say("It takes {parts}.", parts=say(ROLES[role]))
                 raise item.error(
                     Fault.UNKNOWN_NAME("'{name}' cannot play the role {role}", name=name, role=role),
-                    f"It takes {ROLES[role]}. {suggest(name, dict.fromkeys(map(family_of, among)))}",
+                    f"{takes} {suggest(name, dict.fromkeys(map(family_of, among)))}",
                 )
             found += members
         if found:

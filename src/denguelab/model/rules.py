@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from denguelab.core.errors import Fault, InputError, suggest
+from denguelab.core.messages import say
 from denguelab.model.document import Node, needs
 from denguelab.model.expansion import Entry, Expansion, Rule
 from denguelab.model.labels import member_name, tidy_name
@@ -36,7 +37,9 @@ def read_range(node: Node) -> tuple[float, float]:
         for each in node.items()
     ]
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise node.error(Fault.WRONG_TYPE("a range is two numbers, the lower first"), "Write it as [0, 1].")
+        raise node.error(
+            Fault.WRONG_TYPE("a range is two numbers, the lower first"), say("Write it as [0, 1].")
+        )
     return ends[0], ends[1]
 
 
@@ -93,7 +96,7 @@ def read_transfer(node: Node) -> tuple[Node, Node, Node]:
     if not arrow:
         raise node.error(
             Fault.SYNTAX("{label} must read `from -> to; amount`", label=node.label),
-            "For example `S -> I; beta * S * I / N`. Leave one side empty for a birth or a death.",
+            say("For example `S -> I; beta * S * I / N`. Leave one side empty for a birth or a death."),
         )
     return node.part(0, arrow.start()), node.part(arrow.end(), semicolon), node.part(semicolon + 1)
 
@@ -146,12 +149,12 @@ def event_rule(entry: Entry, expansion: Expansion) -> Rule:
     if not isinstance(entry.node.value, dict):
         raise entry.node.error(
             Fault.MISSING("event {label} must say what moves and when", label=entry.node.label),
-            "Write {move: S -> I; 1, at: 30}.",
+            say("Write {{move: S -> I; 1, at: 30}}."),
         )
     fields = entry.node.fields(EVENT_KEYS, required=["move", "at"])
     if not fields["at"].items():
         raise fields["at"].key_error(Fault.MISSING("event {label} has no time", label=entry.node.label))
-    needs(fields, "until", "every", "An event is instant; say how often it repeats.")
+    needs(fields, "until", "every", say("An event is instant; say how often it repeats."))
     check_lengths(fields)
     transfer = _Transfer(entry, fields["move"], expansion)
     plans: list[Plan] = [transfer.amount]
@@ -200,7 +203,7 @@ def equation_rule(entry: Entry, expansion: Expansion) -> Rule:
     def make(name: str, place: Place) -> Quantity:
         if entry.family.strata != family.strata or entry.labels(place) not in family.members:
             declared = member_name(family.name, family.strata)
-            raise _no_compartment(node, name, f"The compartment is {declared}.")
+            raise _no_compartment(node, name, say("The compartment is {declared}.", declared=declared))
         return Quantity(name, expression_of(plan.write(place)), location=node.location)
 
     return Rule(entry, make, [plan])

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
 from denguelab.model.document import Node, needs
 from denguelab.model.expression import ZERO
 from denguelab.model.parts import WINDOW_KEYS, Moment, Window
@@ -30,13 +31,13 @@ def _read_window(node: Node, known: Collection[str]) -> Window:
     if not isinstance(node.value, dict):
         raise node.error(
             Fault.WRONG_TYPE("{label} takes one level, or windows", label=node.label),
-            "A window reads {value: 0.5, from: 0, until: 84}. To compare several levels, use `grids`.",
+            say("A window reads {{value: 0.5, from: 0, until: 84}}. To compare several levels, use `grids`."),
         )
     fields = node.fields(WINDOW_KEYS, required=["value"])
-    needs(fields, "every", "for", "Say how long each round lasts, as in `for: 1`.")
+    needs(fields, "every", "for", say("Say how long each round lasts, as in `for: 1`."))
     if "for" in fields and "until" in fields and "every" not in fields:
         raise fields["for"].key_error(
-            Fault.CONFLICT("'for' and 'until' both end this window"), "Remove one, or add `every`."
+            Fault.CONFLICT("'for' and 'until' both end this window"), say("Remove one, or add `every`.")
         )
     check_lengths(fields)
     return Window(

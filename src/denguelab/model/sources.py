@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError, Location
+from denguelab.core.messages import say
+from denguelab.model.cautions import Code
 from denguelab.model.document import Node
 
 TABLE_OPTIONS = ("sheet", "decimal", "encoding")
@@ -61,7 +64,7 @@ class Sources:
     folder: Path
     readers: Readers | None
     opened: dict[str, None] = field(default_factory=dict)
-    notes: dict[str, None] = field(default_factory=dict)
+    cautions: list[Caution] = field(default_factory=list)
     _read: dict[str, Any] = field(default_factory=dict)
 
     def table(self, fields: Mapping[str, Node]) -> Table:
@@ -76,7 +79,7 @@ class Sources:
     def _open(self, reader: str, fields: Mapping[str, Node], keys: Sequence[str], **wanted: Any) -> Any:
         if self.readers is None:
             raise fields["file"].error(
-                Fault.NOT_APPLICABLE("this model names a data file"), "Open it with denguelab.load."
+                Fault.NOT_APPLICABLE("this model names a data file"), say("Open it with denguelab.load.")
             )
         path = fields["file"].path(self.folder)
         options = {key: fields[key].to_python() for key in keys if key in fields} | wanted
@@ -89,5 +92,8 @@ class Sources:
                     error.message, error.location or fields["file"].location, error.hint
                 ) from None
             self.opened[str(path)] = None
-            self.notes |= {f"{path.name}: {note}": None for note in self._read[request].notes}
+            for note in self._read[request].notes:
+                self.cautions.append(
+                    Caution(Code.MODEL_FILE, "{file}: {note}", {"file": path.name, "note": note})
+                )
         return self._read[request]

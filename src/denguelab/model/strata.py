@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from denguelab.core.errors import Fault, suggest
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.labels import label_of
 from denguelab.model.parser import NAME
@@ -99,11 +100,8 @@ def read_header(key: str, node: Node, strata: Strata, like: Sequence[str] = ()) 
         if names.count(index.name) > 1 and index.only is not None:
             indices[place] = Index(f"#{place}", index.stratum, index.only)
     if len({index.name for index in indices}) < len(indices):
-        example = f"[i in {indices[-1].stratum}, j in {indices[-1].stratum}]"
-        raise node.key_error(
-            Fault.DUPLICATE("'{key}' uses one index twice", key=key),
-            f"Give each its own name, as in {example}.",
-        )
+        hint = say("Give each its own name, as in [i in {name}, j in {name}].", name=indices[-1].stratum)
+        raise node.key_error(Fault.DUPLICATE("'{key}' uses one index twice", key=key), hint)
     test = Node(condition[0].strip(), node.key_location, key, node.key_location) if condition else None
     return Header(family, tuple(indices), test)
 
@@ -130,7 +128,7 @@ def _index(item: str, node: Node, strata: Strata, expected: str) -> Index:
                 first=homes[0],
                 second=homes[1],
             ),
-            "Write the entry for the whole stratum first, and this one after it.",
+            say("Write the entry for the whole stratum first, and this one after it."),
         )
     known = [*strata, *(label for labels in strata.values() for label in labels if label)]
     raise node.key_error(

@@ -7,8 +7,10 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, Self, TypeVar
 
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.core.graphs import components
+from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs, table
 from denguelab.model import expression as ex
 from denguelab.model.calculus import gradients
@@ -54,7 +56,7 @@ class Structure:
     about: str = ""
     source: str = ""
     # What the user should know about how the file was read.
-    notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     # The file that was read, its text, and the other files that it names.
     file: str = ""
     text: str = ""
@@ -68,13 +70,23 @@ class Structure:
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The sentences of its cautions."""
+        return tuple(each.text for each in self.cautions)
+
+    def with_cautions(self, cautions: Iterable[Caution]) -> Self:
+        """With these as well, each once."""
+        distinct = {each.text: each for each in (*self.cautions, *cautions)}
+        return replace(self, cautions=tuple(distinct.values()))
+
     def with_parameters(self, values: Mapping[str, float]) -> Self:
         """A new model with extra parameters, such as a date that a schedule uses."""
         for name in values:
             if name == "t" or name in self.names:
                 raise InputError(
                     Fault.DUPLICATE("the model already has a '{name}'", name=name),
-                    hint="Choose another name.",
+                    hint=say("Choose another name."),
                 )
         added = {name: Quantity(name, Number(value)) for name, value in values.items()}
         return replace(self, parameters={**self.parameters, **added})
@@ -177,7 +189,7 @@ class Structure:
         finer = self.matching(family + member.removeprefix(family_of(member)), self.names) if own else []
         if len(coarser) == 1 or (finer and family in self.totals):
             return ex.add(*map(Name, coarser or finer))
-        hint = f"Give its labels, as in {self.families[family][0]}."
+        hint = say("Give its labels, as in {member}.", member=self.families[family][0])
         raise InputError(
             Fault.AMBIGUOUS(
                 "it is not clear which '{family}' is meant in '{member}'", family=family, member=member
@@ -191,12 +203,11 @@ class Structure:
         if not found:
             name = tidy_name(plain(name))
             computed = self.matching(name, self.names)
-            what = "cannot be set, since it is computed" if computed else "is not in the model"
-            raise InputError(
-                Fault.UNKNOWN_NAME("'{name}' {what}", name=name, what=what),
-                location,
-                suggest(name, self._settable),
+            template = (
+                "'{name}' cannot be set, since it is computed" if computed else "'{name}' is not in the model"
             )
+            settable = dict.fromkeys([*map(family_of, self.settings), *self.settings])
+            raise InputError(Fault.UNKNOWN_NAME(template, name=name), location, suggest(name, settable))
         return found
 
     def outcome_named(self, name: str, location: Location | None = None) -> str:
@@ -208,10 +219,6 @@ class Structure:
                 suggest(name, self.outcomes),
             )
         return found[0]
-
-    @property
-    def _settable(self) -> list[str]:
-        return list(dict.fromkeys([*map(family_of, self.settings), *self.settings]))
 
     def setting_meanings(self, given: Collection[str] = ()) -> dict[str, Expr]:
         """What each setting's name, and each `initial(X)`, stands for, except for the `given` names."""
@@ -307,7 +314,7 @@ class Structure:
             raise InputError(
                 Fault.MISSING("the date {moment} cannot be placed, since time 0 has no date", moment=moment),
                 location,
-                f"Give a start date, as in `start: {moment}`.",
+                _how_to_date(moment),
             )
         return Number((moment - self.start).days / DAYS_IN[self.time_unit])
 
@@ -325,7 +332,7 @@ class Structure:
             raise InputError(
                 Fault.MISSING("the dates of '{name}' cannot be placed, since time 0 has no date", name=name),
                 series.location,
-                f"Give a start date, as in `start: {first}`.",
+                _how_to_date(first),
             )
         origin = (self.start or datetime.date(CALENDAR_YEAR, 1, 1)).toordinal()
         days = DAYS_IN[self.time_unit]
@@ -351,9 +358,13 @@ class Structure:
         ]
         return (
             paragraphs(repr(self)[1:-1])
-            + table(("name", "value", "meaning"), values, 100)
-            + table(("flow", "", "rate"), flows, 100)
+            + table((say("name"), say("value"), say("meaning")), values, 100)
+            + table((say("flow"), "", say("rate")), flows, 100)
         )
+
+
+def _how_to_date(start: datetime.date) -> str:
+    return say("Give a start date, as in `start: {start}`.", start=start.isoformat())
 
 
 AnyStructure = TypeVar("AnyStructure", bound=Structure)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from denguelab.core.errors import Fault, InputError, Location, suggest
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.labels import label_of
 from denguelab.model.parser import NAME, plain
@@ -28,7 +29,7 @@ def read_strata(block: Node | None, sources: Sources) -> Strata:
         if not NAME.fullmatch(name) or name == "t":
             raise node.key_error(
                 Fault.BAD_NAME("'{name}' cannot be the name of a stratum", name=name),
-                "Use letters, digits and _.",
+                say("Use letters, digits and _."),
             )
         labels = strata[name] = {}
         for each in _listed(node, sources):
@@ -36,7 +37,7 @@ def read_strata(block: Node | None, sources: Sources) -> Strata:
             if not label or label in entries:
                 raise each.error(
                     Fault.BAD_NAME("'{text}' cannot be a label of {name}", text=each.text(), name=name),
-                    "Choose another label.",
+                    say("Choose another label."),
                 )
             if label in labels:
                 raise each.error(
@@ -66,7 +67,7 @@ def _listed(node: Node, sources: Sources) -> list[Node]:
     if isinstance(node.value, str):
         raise node.error(
             Fault.WRONG_TYPE("{label} needs a list of labels", label=node.label),
-            "Write [north, south], or {count: 12}.",
+            say("Write [north, south], or {{count: 12}}."),
         )
     if not isinstance(node.value, dict):
         return node.items()
@@ -90,7 +91,9 @@ def _listed(node: Node, sources: Sources) -> list[Node]:
 def _label(text: str, index: Index, strata: Strata, location: Location | None) -> str:
     label, known = label_in(text), strata[index.stratum]
     if not label or label not in known:
-        hint = suggest(label, filter(None, known)) or f"List the labels of {index.stratum} first."
+        hint = suggest(label, filter(None, known)) or say(
+            "List the labels of {stratum} first.", stratum=index.stratum
+        )
         raise InputError(
             Fault.UNKNOWN_NAME("'{text}' is not a label of {stratum}", text=text, stratum=index.stratum),
             location,
@@ -104,24 +107,23 @@ def _column(table: Table, node: Node) -> int:
     found = [place for place, each in enumerate(table.header) if each == name]
     found = found or [place for place, each in enumerate(table.header) if each.casefold() == name.casefold()]
     if len(found) != 1:
-        problem = "more than one column" if found else "no column"
-        raise node.error(
-            Fault.BAD_DATA("the file has {problem} '{name}'", problem=problem, name=name),
-            "" if found else suggest(name, table.header),
+        template = (
+            "the file has more than one column '{name}'" if found else "the file has no column '{name}'"
         )
+        raise node.error(Fault.BAD_DATA(template, name=name), "" if found else suggest(name, table.header))
     return found[0]
 
 
 def _number(table: Table, row: int, column: int) -> float:
     text, number = table.texts[row][column], table.rows[row][column]
     if not isinstance(number, float):
-        found = f"holds '{text[:40]}', which is not a number" if text else "is empty"
-        hint = "Write 0 where there is none." if not text else ""
-        raise InputError(
-            Fault.BAD_DATA("column '{column}' {found}", column=table.header[column], found=found),
-            table.location(row),
-            hint,
+        template = (
+            "column '{column}' holds '{text}', which is not a number"
+            if text
+            else "column '{column}' is empty"
         )
+        message = Fault.BAD_DATA(template, column=table.header[column], text=text[:40])
+        raise InputError(message, table.location(row), "" if text else say("Write 0 where there is none."))
     return number
 
 
@@ -180,7 +182,10 @@ def _long(
     if "column" not in fields or "by" not in fields or len(fields["by"].items()) != len(indices):
         raise node.key_error(
             Fault.MISSING("{label} needs `column` and `by`", label=node.label),
-            f"`column` names the column of values, and `by` the column of labels for each of [{example}].",
+            say(
+                "`column` names the column of values, and `by` the column of labels for each of [{example}].",
+                example=example,
+            ),
         )
     table = sources.table(fields)
     column, keys = _column(table, fields["column"]), [_column(table, each) for each in fields["by"].items()]
@@ -209,7 +214,7 @@ def read_matrix(header: Header, node: Node, strata: Strata, sources: Sources) ->
     if not indices or header.rank or header.condition:
         raise node.key_error(
             Fault.BAD_MODEL("matrix {label} must run over whole strata", label=node.label),
-            "Write its key as `travel[origin in district, destination in district]`.",
+            say("Write its key as `travel[origin in district, destination in district]`."),
         )
     if not isinstance(node.value, dict):
         node = replace(node, value={"value": node})
@@ -236,7 +241,7 @@ def _oriented(node: Node, indices: Sequence[Index]) -> Sequence[Index]:
     if "rows" not in node.entries():
         raise node.key_error(
             Fault.MISSING("matrix {label} must say what its rows are", label=node.label),
-            f"Add `rows: {names[0]}` or `rows: {names[1]}`.",
+            say("Add `rows: {first}` or `rows: {second}`.", first=names[0], second=names[1]),
         )
     return indices if node.entries()["rows"].choice(names) == names[0] else indices[::-1]
 
@@ -254,7 +259,7 @@ def _written(
                 "matrix {label} needs rows of numbers, a file, or `identity` over one stratum",
                 label=node.label,
             ),
-            "Write {rows: ..., value: [[0, 1], [1, 0]]} or {rows: ..., file: travel.csv}.",
+            say("Write {{rows: ..., value: [[0, 1], [1, 0]]}} or {{rows: ..., file: travel.csv}}."),
         )
     order = _oriented(node, indices)
     step = 1 if order[0] is indices[0] else -1
@@ -279,7 +284,9 @@ def _wide(table: Table, rows: Index, columns: Index, strata: Strata) -> dict[Lab
             seen.add(label)
         for label in strata[index.stratum]:
             if label not in seen:
-                hint = "Put the labels in the first row and the first column, after a cell for the corner."
+                hint = say(
+                    "Put the labels in the first row and the first column, after a cell for the corner."
+                )
                 raise InputError(
                     Fault.MISSING("the matrix has no {what} for '{label}'", what=what, label=label), top, hint
                 )

@@ -9,6 +9,7 @@ import re
 from collections.abc import Collection
 
 from denguelab.core.errors import Fault, InputError, nearest, suggest
+from denguelab.core.messages import say
 from denguelab.model.document import Node, resolved
 from denguelab.model.expression import ONE, Call, Expr, Name, fold, names_in, substitute
 from denguelab.model.labels import label_of
@@ -55,11 +56,15 @@ class Templates:
         if not match or not all(map(NAME.fullmatch, arguments)) or len(set(arguments)) < len(arguments):
             raise node.key_error(
                 Fault.SYNTAX("'{key}' cannot declare a function", key=key),
-                "Give its name and its arguments, each once, as in `logistic(x, k): 1 / (1 + exp(-k * x))`.",
+                say(
+                    "Give its name and its arguments, each once, as in `logistic(x, k): 1 / (1 + exp(-k * "
+                    "x))`."
+                ),
             )
         if match[1] in (*ARITY, *REDUCTIONS, "and", "or", *self.signatures):
             raise node.key_error(
-                Fault.DUPLICATE("there is already a function '{name}'", name=match[1]), "Choose another name."
+                Fault.DUPLICATE("there is already a function '{name}'", name=match[1]),
+                say("Choose another name."),
             )
         self.signatures[match[1]] = arguments, node
 
@@ -85,7 +90,7 @@ class Templates:
                 if used not in known and used != "pi":
                     hint = suggest(used, [*arguments, *self.shared])
                     if self.stratified:
-                        hint += " Pass a stratified value as an argument."
+                        hint += " " + say("Pass a stratified value as an argument.")
                     raise node.error(
                         Fault.UNKNOWN_NAME(
                             "unknown name '{used}' in function '{name}'", used=used, name=name
@@ -110,7 +115,7 @@ class Templates:
 
 def _too_deep(node: Node) -> InputError:
     message = Fault.TOO_LARGE("{label} is nested too deep", label=node.label)
-    return node.error(message, "Name some parts under `define`.")
+    return node.error(message, say("Name some parts under `define`."))
 
 
 class _TemplateParser(Parser):
@@ -152,7 +157,7 @@ class _TemplateParser(Parser):
         if size > LARGEST_CALL or depth > DEEPEST or self.templates.written > LARGEST_TOTAL:
             raise function.error(
                 Fault.TOO_LARGE("'{text}' grows too large when written out", text=function.text),
-                "Name some parts under `define`.",
+                say("Name some parts under `define`."),
             )
         return result
 
@@ -160,7 +165,7 @@ class _TemplateParser(Parser):
         if self.renamed:
             raise function.error(
                 Fault.BAD_MODEL("a function cannot hold a {text}", text=function.text),
-                "Pass it as an argument.",
+                say("Pass it as an argument."),
             )
         opening = self.next
         self.position += 1
@@ -168,7 +173,7 @@ class _TemplateParser(Parser):
         if not self.take("for"):
             raise function.error(
                 Fault.MISSING("a {text} must say what it runs over", text=function.text),
-                "Write sum(I for district), or sum(I[j] for j in district).",
+                say("Write sum(I for district), or sum(I[j] for j in district)."),
             )
         indices = [self.index()]
         while self.take(",", "for"):
@@ -184,7 +189,8 @@ class _TemplateParser(Parser):
     def word(self) -> str:
         if self.next.kind != "name":
             raise self.next.error(
-                Fault.SYNTAX("expected the name of a stratum"), "Write `for district` or `for j in district`."
+                Fault.SYNTAX("expected the name of a stratum"),
+                say("Write `for district` or `for j in district`."),
             )
         self.position += 1
         return self.tokens[self.position - 1].text

@@ -7,13 +7,15 @@ quantity of any dimension, so only a conflict that none of them can explain is r
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum, StrEnum
+from enum import IntEnum
 from functools import cache, lru_cache, reduce
 from pathlib import Path
 
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import Location
+from denguelab.core.messages import marked, say
 from denguelab.core.words import listed
+from denguelab.model.cautions import Code
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import COMPARISONS, Call, Expr, Name, Number, fold, names_in
 from denguelab.model.labels import family_of
@@ -22,18 +24,52 @@ from denguelab.model.parts import Input, Quantity
 from denguelab.model.structure import DAYS_IN, Structure
 from denguelab.model.unit_text import NONE, TIME, Powers, combined, read_unit
 
-UNKNOWN_TIME = (
-    "the file's unit of time is not a day, a week or a year; times are in its own unit, and called days"
-)
 # A month of 30 days or a year of 360 is near enough.
 _NEAR = 0.02
 _MOST_SIZES = 64
 _MOST_NOTICES = 5
-_PER_TIME = {0: "does not depend on time", -1: "is per unit of time", 1: "is a length of time"}
+# By the power of time: what a term is, and what it should be.
+_IS = {
+    0.0: marked("{subject} does not depend on time"),
+    -1.0: marked("{subject} is per unit of time"),
+    1.0: marked("{subject} is a length of time"),
+}
+_SHOULD_BE = {
+    0.0: marked("{finding}, where it should be something that does not depend on time"),
+    -1.0: marked("{finding}, where it should be something that is per unit of time"),
+    1.0: marked("{finding}, where it should be something that is a length of time"),
+}
+_FORMULAS = {
+    "flow": marked("flow '{name}'"),
+    "value": marked("the value of '{name}'"),
+    "event": marked("event '{name}'"),
+    "time": marked("a time of event '{name}'"),
+    "outcome": marked("outcome '{name}'"),
+}
 
 
-class Code(StrEnum):
-    UNITS = "units"
+@dataclass(frozen=True)
+class _Conflict:
+    """`verdict` follows up the `finding`. With an `operator`, they are about an argument of that."""
+
+    finding: str
+    amount: float = 0.0
+    verdict: str = "{finding}"
+    operator: str = ""
+
+    def text(self, formula: str) -> str:
+        subject = say("one" if self.operator == "+" else "that term") if self.operator else formula
+        finding = say(self.verdict, finding=say(self.finding, subject=subject, amount=self.amount))
+        template = (
+            "{formula} adds or compares terms of which {finding}"
+            if self.operator == "+"
+            else "{formula} takes {function} of a term, and {finding}"
+        )
+        return (
+            say(template, formula=formula, function=self.operator, finding=finding)
+            if self.operator
+            else finding
+        )
 
 
 class _Known(IntEnum):
@@ -55,7 +91,7 @@ class _Unit:
     # It is made of plain numbers alone.
     bare: bool = False
     # A conflict within the expression.
-    fault: str = ""
+    fault: _Conflict | None = None
 
     def power(self, times: float) -> "_Unit":
         sizes = frozenset(each**times for each in self.sizes if abs(times * math.log(each)) < 300)
@@ -86,26 +122,21 @@ def _number(value: float) -> _Unit:
 
 # The members of a stratified flow ask the same question many times.
 @lru_cache(maxsize=1024)
-def _conflict(found: _Unit, needed: _Unit) -> str:
-    """How the first unit differs from the second; empty if they may be the same."""
-    known = min(found.known, needed.known)
-    if found.powers[0] != needed.powers[0] and known:
-        own, other = (
-            _PER_TIME.get(int(power), "") if power == int(power) else ""
-            for power in (found.powers[0], needed.powers[0])
-        )
-        own = own or f"has time to the power {found.powers[0]:g}"
-        return (
-            f"{own}, where it should be something that {other}" if other else f"{own}, which is wrong there"
-        )
+def _conflict(found: _Unit, needed: _Unit) -> _Conflict | None:
+    """How the first unit differs from the second, unless they may be the same."""
+    known, own, other = min(found.known, needed.known), found.powers[0], needed.powers[0]
+    if own != other and known:
+        finding = _IS.get(own, marked("{subject} has time to the power {amount:g}"))
+        return _Conflict(finding, own, _SHOULD_BE.get(other, marked("{finding}, which is wrong there")))
     if found.powers != needed.powers:
-        return "has the wrong dimension of length or mass" if known is _Known.ALL else ""
-    ratios = [own / other for own in found.sizes for other in needed.sizes]
+        wrong = _Conflict(marked("{subject} has the wrong dimension of length or mass"))
+        return wrong if known is _Known.ALL else None
+    ratios = [size / wanted for size in found.sizes for wanted in needed.sizes]
     if not ratios or any(abs(math.log(each)) < _NEAR for each in ratios):
-        return ""
+        return None
     if len(ratios) > 1:
-        return "has a unit of the wrong size"
-    return f"is out by a factor of {max(ratios[0], 1 / ratios[0]):.5g}"
+        return _Conflict(marked("{subject} has a unit of the wrong size"))
+    return _Conflict(marked("{subject} is out by a factor of {amount:.5g}"), max(ratios[0], 1 / ratios[0]))
 
 
 @lru_cache(maxsize=1024)
@@ -126,7 +157,7 @@ def _alike(parts: Sequence[_Unit]) -> _Unit:
         return _FREE
     for each in terms:
         if (best.known or each.powers != NONE) and (conflict := _conflict(each, best)):
-            return replace(best, fault=f"adds or compares terms of which one {conflict}")
+            return replace(best, fault=replace(conflict, operator="+"))
     return replace(best, heads=best.heads if all(each.heads == best.heads for each in terms) else None)
 
 
@@ -185,29 +216,35 @@ class _Units:
             yield "flow", flow.name, flow.rate, ends, flow.location
         for name, each in (*model.settings.items(), *model.definitions.items()):
             if each.unit and names_in([each.expression]):
-                yield "the value of", name, each.expression, [self.of(name)], each.location
+                yield "value", name, each.expression, [self.of(name)], each.location
         for name, event in model.events.items():
             ends = [self.of(end) for end in (event.source, event.target) if end]
             yield "event", name, event.amount, ends, event.location
             for moment in (*event.times, event.every, event.until):
                 if isinstance(moment, Expr) and names_in([moment]):
-                    yield "a time of event", name, moment, [self.time], event.location
+                    yield "time", name, moment, [self.time], event.location
         for name, each in model.outcomes.items():
             yield "outcome", name, each.expression, [_FREE.times(per_time)], each.location
 
     def caution(
-        self, kind: str, name: str, expression: Expr, fault: str, location: Location | None
+        self, kind: str, name: str, expression: Expr, fault: _Conflict, location: Location | None
     ) -> Caution:
         days, unit = DAYS_IN[self.model.time_unit], self.model.time_unit
         used = [self.named[each] for each in names_in([expression], self.meanings) if each in self.named]
         given = {family_of(each.name): (each.unit, read) for each in used if (read := read_unit(each.unit))}
         foreign = {key: each for key, each in given.items() if set(each[1].times) - {days}}
-        arguments = {"kind": kind, "name": family_of(name), "fault": fault, "time_unit": unit}
-        arguments["units"] = listed(
-            f"'{key}' has the unit '{each[0]}'" for key, each in (foreign or given).items()
+        units = listed(
+            say("'{name}' has the unit '{unit}'", name=key, unit=each[0])
+            for key, each in (foreign or given).items()
         )
-        template = "{kind} '{name}' {fault}: the model runs in {time_unit}s" + ", and {units}" * bool(given)
-        hint = "Units are not converted. Correct the formula, or the value and its unit."
+        finding = fault.text(say(_FORMULAS[kind], name=family_of(name)))
+        arguments = {"name": family_of(name), "finding": finding, "unit": unit, "units": units}
+        template = (
+            "{finding}: the model runs in {unit}s, and {units}"
+            if given
+            else "{finding}: the model runs in {unit}s"
+        )
+        hint = say("Units are not converted. Correct the formula, or the value and its unit.")
         return Caution(Code.UNITS, template, arguments, location=location, hint=hint)
 
 
@@ -229,14 +266,16 @@ def _combined(node: Call, parts: list[_Unit]) -> _Unit:
     if operator in ("^", "log"):
         return _FREE
     # An argument may have a dimension, as in the chance of a day, 1 - exp(-rate).
-    conflict = _conflict(first, _FREE) if operator in ("exp", "sin", "cos", "tanh") else ""
-    return replace(_PURE, fault=conflict and f"takes {operator} of something that {conflict}")
+    conflict = _conflict(first, _FREE) if operator in ("exp", "sin", "cos", "tanh") else None
+    return replace(_PURE, fault=conflict and replace(conflict, operator=operator))
 
 
 def unit_cautions(model: Structure) -> list[Caution]:
     """A caution for each formula whose units disagree. The members of a stratified one share it."""
     units = _Units(model)
-    if UNKNOWN_TIME in model.notes or not any(each.unit for each in units.named.values()):
+    if any(each.code is Code.UNKNOWN_TIME_UNIT for each in model.cautions):
+        return []
+    if not any(each.unit for each in units.named.values()):
         return []
     demands = list(units.demands())
     cautions: dict[object, Caution] = {}
@@ -245,8 +284,11 @@ def unit_cautions(model: Structure) -> list[Caution]:
     ):
         faults = [found.fault, *(_conflict(found, each) for each in needed if not found.bare)]
         if kind == "flow" and (found.heads or 0) > 1 and all(each.heads == 1 for each in needed):
-            faults.append("multiplies two numbers of individuals, and does not divide by a third")
-        if fault := next(filter(None, faults), ""):
+            finding = marked(
+                "{subject} multiplies two numbers of individuals, and does not divide by a third"
+            )
+            faults.append(_Conflict(finding))
+        if fault := next(filter(None, faults), None):
             caution = units.caution(kind, name, expression, fault, location)
             repeats = kind == "outcome" and any(
                 each in model.flows for each in names_in([expression], units.meanings)
@@ -258,5 +300,8 @@ def unit_cautions(model: Structure) -> list[Caution]:
 
 def unit_notices(model: Structure) -> list[Caution]:
     """The first few cautions, each on one line and with the file's name alone, as a report gives them."""
-    lines = (each.text.splitlines()[0] for each in unit_cautions(model)[:_MOST_NOTICES])
-    return [Caution.of(Code.UNITS, line.replace(model.file, Path(model.file).name)) for line in lines]
+    notices = []
+    for each in unit_cautions(model)[:_MOST_NOTICES]:
+        place = each.location and Location(Path(each.location.file).name, each.location.line)
+        notices.append(replace(each, location=place, hint=""))
+    return notices

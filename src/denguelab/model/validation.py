@@ -81,7 +81,7 @@ def check_value(model: Structure, quantity: Quantity, value: float, location: Lo
         raise InputError(
             Fault.NOT_FINITE("'{name}' is not a finite number", name=name),
             location,
-            "Look for a division by zero, or the root or logarithm of a negative number.",
+            say("Look for a division by zero, or the root or logarithm of a negative number."),
         )
     if quantity.range:
         _check_within(name, value, quantity.range, location)
@@ -111,7 +111,7 @@ def _check_within(name: str, value: float, limits: tuple[float, float], location
                 high=high,
             ),
             location,
-            "Choose a value in the range, or widen `range` in the model file.",
+            say("Choose a value in the range, or widen `range` in the model file."),
         )
 
 
@@ -144,9 +144,9 @@ def _check_constant(
 ) -> None:
     for name in names_in([expression]):
         if name not in allowed:
-            hint = "Write a quantity that changes under `define`."
+            hint = say("Write a quantity that changes under `define`.")
             if name in model.compartments:
-                hint += f" For the initial value, write {initial_name(name)}."
+                hint += " " + say("For the initial value, write {initial}.", initial=initial_name(name))
             raise InputError(
                 Fault.BAD_MODEL("{owner} is a constant, so it cannot use '{name}'", owner=owner, name=name),
                 locate(location, name),
@@ -164,7 +164,7 @@ def _check_acyclic(meanings: Mapping[str, Expr], places: Mapping[str, Location |
         raise InputError(
             Fault.BAD_MODEL("circular definition: {shown}", shown=" -> ".join(shown)),
             location,
-            "Give one of these a value of its own.",
+            say("Give one of these a value of its own."),
         ) from None
 
 
@@ -197,7 +197,7 @@ def _check_window(model: Structure, name: str, window: Window, constants: Collec
         raise InputError(
             Fault.CONFLICT("each round of '{name}' lasts longer than the time between rounds", name=name),
             window.location,
-            "Make `for` at most `every`.",
+            say("Make `for` at most `every`."),
         )
 
 
@@ -245,5 +245,5 @@ def _check_uses_of_events(model: Structure) -> None:
             raise InputError(
                 Fault.BAD_MODEL("outcome '{outcome}' can only add multiples of events", outcome=outcome.name),
                 outcome.location,
-                "Write it as `infection + arrival` or `0.3 * arrival`.",
+                say("Write it as `infection + arrival` or `0.3 * arrival`."),
             )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.core.yaml_writer import one_line
 from denguelab.model.expression import Expr, Name, inline, substitute
 from denguelab.model.labels import labels_of
@@ -22,7 +23,7 @@ def to_yaml(model: Model) -> str:
     for name in model.schedules:
         raise InputError(
             Fault.UNSUPPORTED("a model file has no place for the schedule of '{name}'", name=name),
-            hint="Give the schedule in a study's `scenarios`, or write SBML, which keeps it.",
+            hint=say("Give the schedule in a study's `scenarios`, or write SBML, which keeps it."),
         )
     writer = _Writer(model)
     head = {"format": FORMAT, "name": model.name, "about": model.about, "source": model.source}
@@ -40,19 +41,18 @@ def to_yaml(model: Model) -> str:
 def losses_in_yaml(model: Model) -> Iterator[str]:
     """What `to_yaml` cannot keep."""
     if stratified := [name for name in model.compartments if labels_of(name)]:
-        yield f"strata are written out, so {stratified[0]} is called {_Writer(model).names[stratified[0]]}"
+        old, new = stratified[0], _Writer(model).names[stratified[0]]
+        yield say("strata are written out, so {old} is called {new}", old=old, new=new)
     for name, series in model.inputs.items():
         if series.dated and not series.period and not _has_whole_days(series):
-            yield (
-                f"input '{name}' is written in days from "
-                f"{model.start}, and will not follow another start date"
+            template = (
+                "input '{name}' is written in days from {start}, and will not follow another start date"
             )
+            yield say(template, name=name, start=model.start)
     for name, idle in model.idle.items():
         if model.values[name] != idle:
-            yield (
-                f"control '{name}' is written as {model.values[name]:g}, "
-                "which a model file takes to mean not used"
-            )
+            template = "control '{name}' is written as {value:g}, which a model file takes to mean not used"
+            yield say(template, name=name, value=model.values[name])
 
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:

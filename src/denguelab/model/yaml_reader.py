@@ -13,6 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from denguelab.core.errors import Fault, InputError, Location
 from denguelab.core.files import MEGABYTE, read_bytes
+from denguelab.core.messages import say
 from denguelab.model.document import Node, Passage
 
 LARGEST_FILE = 5 * MEGABYTE
@@ -47,7 +48,7 @@ def read_text(path: Path) -> str:
     raise InputError(
         Fault.CANNOT_READ("this is not a text file in a known encoding"),
         Location(str(path)),
-        "Save it as UTF-8.",
+        say("Save it as UTF-8."),
     )
 
 
@@ -81,14 +82,14 @@ def _clean_lines(text: str, file: str) -> list[str]:
             raise InputError(
                 Fault.CANNOT_READ("this is not a plain text file"),
                 Location(file, number),
-                "Save it as UTF-8 text.",
+                say("Save it as UTF-8 text."),
             )
         if content and not content.startswith("#") and "\t" in line[: len(line) - len(content)]:
             where = Location(file, number, line, line.index("\t"))
             raise InputError(
                 Fault.SYNTAX("a tab indents this line"),
                 where,
-                "Indent with spaces; YAML does not allow tabs.",
+                say("Indent with spaces; YAML does not allow tabs."),
             )
         lines.append(line.translate(_SPACES).rstrip())
     return lines
@@ -120,20 +121,20 @@ class _Builder:
         problem, context = str(error.problem), str(error.context or "")
         unclosed = any(word in context for word in ("flow", "quoted", "simple key"))
         mark = (error.context_mark if unclosed else None) or error.problem_mark
-        hint = "Check the indentation, and that each entry reads `name: value`."
+        hint = say("Check the indentation, and that each entry reads `name: value`.")
         if "sequence entries" in problem or "found '-'" in problem:
-            hint = "If this is a minus sign, leave no space after it, or put quotes around the value."
+            hint = say("If this is a minus sign, leave no space after it, or put quotes around the value.")
         elif "flow" in context and "got '['" in problem:
             mark = error.problem_mark
-            hint = 'Inside { } or [ ], put quotes around a name with labels, as in "I[north]".'
+            hint = say('Inside {{ }} or [ ], put quotes around a name with labels, as in "I[north]".')
         elif "alias" in context or "anchor" in context:
-            hint = (
+            hint = say(
                 "A value cannot start with * or &. Join the line to the one above, or put quotes around it."
             )
         elif "flow" in context or "quoted" in context:
-            hint = "Close each bracket and quote. Inside { } or [ ], put quotes around an expression."
+            hint = say("Close each bracket and quote. Inside {{ }} or [ ], put quotes around an expression.")
         elif "mapping values" in problem:
-            hint = "Check the indentation, and put quotes around text that holds a colon."
+            hint = say("Check the indentation, and put quotes around text that holds a colon.")
         return InputError(
             Fault.SYNTAX("this is not valid YAML: {problem}", problem=problem), self.location(mark), hint
         )
@@ -148,7 +149,7 @@ class _Builder:
             raise InputError(Fault.TOO_LITTLE_DATA("the file is empty"), Location(self.file))
         if len(found) > 1:
             raise found[1].error(
-                Fault.SYNTAX("the file holds more than one document"), "Remove the `---` line above."
+                Fault.SYNTAX("the file holds more than one document"), say("Remove the `---` line above.")
             )
         return replace(found[0], location=Location(self.file))
 
@@ -164,7 +165,7 @@ class _Builder:
             raise InputError(
                 Fault.UNSUPPORTED("YAML tags are not supported"),
                 location,
-                "Remove the word that starts with `!`.",
+                say("Remove the word that starts with `!`."),
             )
         size_before = self.size
         self.size += 10
@@ -200,7 +201,7 @@ class _Builder:
             raise InputError(
                 Fault.TOO_LARGE("the aliases expand beyond the limit for a file"),
                 location,
-                "Use fewer aliases.",
+                say("Use fewer aliases."),
             )
         return node
 
@@ -225,7 +226,7 @@ class _Builder:
                         line=first.line,
                         other_line=event.start_mark.line + 1,
                     ),
-                    "\n".join(["It first stands here; keep one of them.", *first.excerpt()]),
+                    "\n".join([say("It first stands here; keep one of them."), *first.excerpt()]),
                 )
             else:
                 place = key.location if value.value is None else value.location

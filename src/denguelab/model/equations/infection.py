@@ -5,7 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from denguelab.core.cautions import Caution
 from denguelab.core.graphs import adjacency, reached
+from denguelab.core.words import listed
+from denguelab.model.cautions import Code
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import Expr
 from denguelab.model.model import Model
@@ -82,12 +85,13 @@ def with_missing_infected(model: Model) -> Model:
     filling = [flow for flow in model.flows.values() if flow.target in whole and flow.target not in listed]
     if _running(model, filling, whole) or len(_running(model, leaks, whole)) == len(leaks):
         return model
-    note = (
-        f"infection also passes through {', '.join(missing[:20])}, which R0 therefore counts as infected; "
+    template = (
+        "infection also passes through {names}, which R0 therefore counts as infected; "
         "add that to `infected` to confirm it"
     )
+    caution = Caution(Code.MODEL_FILE, template, {"names": ", ".join(missing[:20])})
     infected = tuple(name for name in model.compartments if name in whole)
-    return replace(model, infected=infected, notes=(*model.notes, note))
+    return replace(model, infected=infected).with_cautions([caution])
 
 
 def _running(model: Model, flows: list[Flow], empty: set[str]) -> list[Flow]:
@@ -114,9 +118,10 @@ def with_inferred_infected(model: Model) -> Model:
     infected = _inferred(model)
     if not infected:
         return model
-    rest = f" and {len(infected) - 20} more" if len(infected) > 20 else ""
-    note = (
-        f"the infected compartments are taken to be {', '.join(infected[:20])}{rest}; "
-        "to choose others, use `infected` or --infected"
+    template = (
+        "the infected compartments are taken to be {names}; to choose others, use `infected` or --infected"
     )
-    return replace(model, infected=infected, notes=(*model.notes, note))
+    names = listed(infected, 21, ", ")
+    return replace(model, infected=infected).with_cautions(
+        [Caution(Code.MODEL_FILE, template, {"names": names})]
+    )

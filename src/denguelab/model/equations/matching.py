@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.model.equations import polynomials
 from denguelab.model.equations.polynomials import Algebra, Monomial, Polynomial, negative, positive
 from denguelab.model.equations.samples import Samples
@@ -106,13 +107,14 @@ class Matching:
         wanted = dict(self.algebra(mark.expression))
         taken = [each for gain in gains for each in self._take(gain, wanted, self.algebra)]
         if wanted:
+            terms = to_text(add(*gains))[:300]
             raise InputError(
                 Fault.BAD_MODEL(
                     "the new infections in '{compartment}' are not among the terms that arrive there",
                     compartment=compartment,
                 ),
                 mark.location,
-                f"Copy whole terms from its equation, which gains: {to_text(add(*gains))[:300]}",
+                say("Copy whole terms from its equation, which gains: {terms}", terms=terms),
             )
         return [Movement(None, compartment, piece, is_new) for piece, is_new in taken]
 

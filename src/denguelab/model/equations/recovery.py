@@ -6,7 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import ComputationError, Fault, InputError, describe
+from denguelab.core.cautions import Caution
+from denguelab.core.errors import ComputationError, Fault, InputError
+from denguelab.core.messages import say
+from denguelab.model.cautions import Code
 from denguelab.model.equations.infection import with_inferred_infected
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import negative, positive
@@ -51,8 +54,7 @@ def with_recovered_flows(
     ends = UnmatchedTerms(result, matching)
     for error in _unclear(result, matching, ends, marking):
         raise error
-    notes = (*ends.notes(), *_unsourced_infections(result, matching, marking))
-    return replace(result, notes=(*result.notes, *notes))
+    return result.with_cautions([*ends.cautions(), *_unsourced_infections(result, matching, marking)])
 
 
 def _flows(matching: Matching, taken: set[str]) -> dict[str, Flow]:
@@ -101,7 +103,7 @@ def _check_sums(model: Model, matching: Matching) -> None:
                 raise ComputationError(
                     Fault.BAD_MODEL("the flows found for '{name}' do not sum to its equation", name=name),
                     matching.equations[name].location,
-                    "Write the model with `flows`, and please report this.",
+                    say("Write the model with `flows`, and please report this."),
                 )
 
 
@@ -115,9 +117,11 @@ def _unmarked_entries(model: Model, matching: Matching) -> Iterator[Movement]:
 
 
 def _marking(arrival: Movement) -> str:
-    return (
-        f"Under `new_infections:`, write `{arrival.target}: {to_text(arrival.rate)[:200]}`, with any other "
-        f"new infections there, if it is one; leave it out, or write `{arrival.target}: 0`, if it is not."
+    return say(
+        "Under `new_infections:`, write `{target}: {rate}`, with any other new infections there, if it is "
+        "one; leave it out, or write `{target}: 0`, if it is not.",
+        target=arrival.target,
+        rate=to_text(arrival.rate)[:200],
     )
 
 
@@ -134,11 +138,12 @@ def _unclear(model: Model, matching: Matching, ends: UnmatchedTerms, marking: st
                     parent=parent,
                 ),
                 matching.equations[arrival.target or ""].location,
-                marking or f"Write the same term in both equations, or mark it. {_marking(arrival)}",
+                marking
+                or say("Write the same term in both equations, or mark it.") + " " + _marking(arrival),
             )
 
 
-def _unsourced_infections(model: Model, matching: Matching, marking: str) -> Iterator[str]:
+def _unsourced_infections(model: Model, matching: Matching, marking: str) -> Iterator[Caution]:
     """Say how terms such as infected births were counted, since papers differ."""
     algebra = matching.algebra
     for arrival in _unmarked_entries(model, matching):
@@ -146,8 +151,10 @@ def _unsourced_infections(model: Model, matching: Matching, marking: str) -> Ite
         # With 1 - I in the place of S, an infection has no source but is plainly an infection.
         saturates = any(not algebra.linear_in(each) for each in negative(gain))
         if all(map(algebra.linear_in, positive(gain))) and not saturates:
-            yield describe(
-                f"{quoted(arrival.rate)} is counted as new infections in '{arrival.target}'",
-                matching.equations[arrival.target or ""].location,
-                marking or _marking(arrival),
+            yield Caution(
+                Code.MODEL_FILE,
+                "{rate} is counted as new infections in '{target}'",
+                {"rate": quoted(arrival.rate), "target": arrival.target},
+                location=matching.equations[arrival.target or ""].location,
+                hint=marking or _marking(arrival),
             )

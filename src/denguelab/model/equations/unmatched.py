@@ -7,8 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from denguelab.core.errors import describe
+from denguelab.core.cautions import Caution
 from denguelab.core.graphs import adjacency, reached
+from denguelab.core.messages import say
+from denguelab.model.cautions import Code
 from denguelab.model.equations.matching import Matching, Movement
 from denguelab.model.equations.polynomials import Monomial, Polynomial, divides, negative, positive, times
 from denguelab.model.equations.terms import gathered
@@ -48,7 +50,7 @@ class UnmatchedTerms:
             self._rate(name, monomial) for name, exits in self._exits.items() for monomial in positive(exits)
         )
 
-    def notes(self) -> Iterator[str]:
+    def cautions(self) -> Iterator[Caution]:
         yield from self._without_source()
         yield from self._without_target()
 
@@ -101,29 +103,39 @@ class UnmatchedTerms:
             return False
         return any(name in self._exits for name in self._population[target])
 
-    def _without_source(self) -> Iterator[str]:
+    def _without_source(self) -> Iterator[Caution]:
         for target, arrivals in list(self._entries.items()):
             for arrival in arrivals:
                 if parent := self.parent(arrival):
-                    yield describe(
-                        f"{quoted(arrival.rate)} arrives in '{target}' and never leaves '{parent}'",
-                        self._matching.equations[target].location,
-                        f"If it is a transfer, subtract it in the equation of '{parent}'.",
+                    yield Caution(
+                        Code.MODEL_FILE,
+                        "{rate} arrives in '{target}' and never leaves '{parent}'",
+                        {"rate": quoted(arrival.rate), "target": target, "parent": parent},
+                        location=self._matching.equations[target].location,
+                        hint=say(
+                            "If it is a transfer, subtract it in the equation of '{name}'.", name=parent
+                        ),
                     )
 
-    def _without_target(self) -> Iterator[str]:
+    def _without_target(self) -> Iterator[Caution]:
         empty = self._never_entered()
         for source in self._exits:
             own = self._own_exits(source)
             stray = self._stray_infections(source) or (own if self._is_unusual(source, own) else [])
             receiver = self._receiver(source, empty) if own else None
             if stray or receiver:
-                mend = f"Nothing arrives in '{receiver}'. " if receiver else ""
-                yield describe(
-                    f"{quoted(self._written(source, stray or own))} leaves '{source}' and arrives nowhere",
-                    self._matching.equations[source].location,
-                    f"{mend}If it is a transfer, add it to the equation of the compartment that receives it; "
-                    "if it is a death, say so in the `about` of its rate.",
+                hint = say(
+                    "If it is a transfer, add it to the equation of the compartment that receives it; "
+                    "if it is a death, say so in the `about` of its rate."
+                )
+                yield Caution(
+                    Code.MODEL_FILE,
+                    "{rate} leaves '{source}' and arrives nowhere",
+                    {"rate": quoted(self._written(source, stray or own)), "source": source},
+                    location=self._matching.equations[source].location,
+                    hint=say("Nothing arrives in '{name}'.", name=receiver) + " " + hint
+                    if receiver
+                    else hint,
                 )
 
     def _never_entered(self) -> list[str]:

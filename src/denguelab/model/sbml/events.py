@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from denguelab.core.errors import Fault
+from denguelab.core.messages import marked, say
 from denguelab.model import expression as ex
 from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import ONE, TIME, ZERO, Call, Expr, Name, Number
@@ -13,7 +15,7 @@ from denguelab.model.sbml.formulas import piecewise
 from denguelab.model.sbml.symbols import Symbols
 
 _FLIPPED = {"<=": ">=", "<": ">"}
-_HINT = "Only an event at a set time, with no delay, that gives constant values can be read."
+_HINT = marked("Only an event at a set time, with no delay, that gives constant values can be read.")
 
 
 @dataclass(frozen=True)
@@ -36,24 +38,25 @@ def read_steps(symbols: Symbols, constants: Mapping[str, float]) -> dict[str, li
     for place, event in enumerate(source.model.getListOfEvents(), 1):
         label = event.getId() or f"event_{place}"
         if event.isSetDelay():
-            raise source.unsupported(event, f"the delay of event '{label}'", _HINT)
+            message = Fault.UNSUPPORTED("the delay of event '{event}' is not supported", event=label)
+            raise source.error(event, message, say(_HINT))
         time, happens, inclusive = _moment(symbols, event, label, constants)
         for assignment in event.getListOfEventAssignments():
             name = symbols.find(assignment.getVariable(), assignment)
-            [value] = ex.substitute([symbols.formulas.read(assignment, f"event '{label}'")], {"t": time})
+            formula = symbols.formulas.read(assignment, say("event '{name}'", name=label))
+            [value] = ex.substitute([formula], {"t": time})
             for used in ex.names_in([value]):
                 if used != name and used not in constants:
-                    raise source.unsupported(
-                        event, f"event '{label}', which sets '{name}' from '{used}',", _HINT
-                    )
+                    template = "event '{event}', which sets '{name}' from '{used}', is not supported"
+                    message = Fault.UNSUPPORTED(template, event=label, name=name, used=used)
+                    raise source.error(event, message, say(_HINT))
             steps[name].append(Step(event, label, time, happens, value, inclusive))
     return {name: _in_order(symbols, name, own, constants) for name, own in steps.items()}
 
 
 def _moment(symbols: Symbols, event: Any, label: str, constants: Collection[str]) -> tuple[Expr, Expr, bool]:
-    trigger = symbols.formulas.read(
-        event.getTrigger() or event.createTrigger(), f"the trigger of event '{label}'"
-    )
+    owner = say("the trigger of event '{name}'", name=label)
+    trigger = symbols.formulas.read(event.getTrigger() or event.createTrigger(), owner)
     if isinstance(trigger, Call) and trigger.operator in _FLIPPED:
         trigger = Call(_FLIPPED[trigger.operator], trigger.arguments[::-1])
     if isinstance(trigger, Call) and trigger.operator in (">=", ">") and trigger.arguments[0] is TIME:
@@ -62,7 +65,8 @@ def _moment(symbols: Symbols, event: Any, label: str, constants: Collection[str]
             if event.getLevel() > 2 and not event.getTrigger().getInitialValue():
                 return _simplest(Call("max", [time, ZERO])), ONE, inclusive
             return time, _simplest(Call(">" if inclusive else ">=", [time, ZERO])), inclusive
-    raise symbols.source.unsupported(event, f"the trigger of event '{label}'", _HINT)
+    message = Fault.UNSUPPORTED("the trigger of event '{event}' is not supported", event=label)
+    raise symbols.source.error(event, message, say(_HINT))
 
 
 def _simplest(expression: Expr) -> Expr:
@@ -75,8 +79,11 @@ def _in_order(symbols: Symbols, name: str, steps: list[Step], constants: Mapping
     by_time: dict[float, Step] = {}
     for time, step in zip(times, steps, strict=True):
         if (other := by_time.setdefault(time, step)) is not step:
-            what = f"setting '{name}' in both event '{other.label}' and event '{step.label}', at one time,"
-            raise symbols.source.unsupported(step.element, what)
+            template = (
+                "setting '{name}' in both event '{other}' and event '{event}', at one time, is not supported"
+            )
+            message = Fault.UNSUPPORTED(template, name=name, other=other.label, event=step.label)
+            raise symbols.source.error(step.element, message)
     return [by_time[time] for time in sorted(by_time)]
 
 
@@ -87,8 +94,11 @@ def stepped(symbols: Symbols, name: str, first: Expr, steps: Sequence[Step]) -> 
     movable = not all(isinstance(step.time, Number) for step in steps)
     for place, step in enumerate(steps):
         if movable and len(steps) > 1 and name in ex.names_in([step.value]):
-            what = f"event '{step.label}', which sets '{name}' from itself at a time that is a parameter,"
-            raise symbols.source.unsupported(step.element, what)
+            template = (
+                "event '{event}', which sets '{name}' from itself at a time that is a "
+                "parameter, is not supported"
+            )
+            raise symbols.source.error(step.element, Fault.UNSUPPORTED(template, event=step.label, name=name))
         [value] = ex.substitute([step.value], {name: value})
         tests = [Call(">=", [TIME, step.time]), *([] if step.happens is ONE else [step.happens])]
         for earlier in steps[:place] if movable else ():

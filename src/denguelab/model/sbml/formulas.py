@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from denguelab.core.errors import Fault, suggest
+from denguelab.core.messages import say
 from denguelab.model import expression as ex
 from denguelab.model.expression import ELEMENTARY, ONE, TIME, ZERO, Call, Expr, Name, Number
 from denguelab.model.sbml.source import DEEPEST, MOST_TERMS, Source
@@ -82,7 +83,7 @@ class Formulas:
         return self._tree(element.getMath(), element, owner, local or {})
 
     def _kind(self, node: Any) -> str:
-        return self._kinds.get(node.getType()) or node.getName() or "an unknown operator"
+        return self._kinds.get(node.getType()) or node.getName() or say("an unknown operator")
 
     def _tree(self, node: Any, element: Any, owner: str, local: Mapping[str, Expr]) -> Expr:
         if node.getType() in self._constants:
@@ -93,7 +94,8 @@ class Formulas:
                 # libSBML's own value of 1e-5 can be off in the last digit.
                 value = float(f"{Decimal(repr(node.getMantissa())):f}e{node.getExponent()}")
             if not math.isfinite(value):
-                raise self._source.unsupported(element, f"the number {value} in {owner}")
+                template = "the number {value} in {owner} is not supported"
+                raise self._source.error(element, Fault.UNSUPPORTED(template, value=value, owner=owner))
             return Number(value)
         kind = self._kind(node)
         if kind == "a name":
@@ -117,8 +119,9 @@ class Formulas:
         )
         self._depth -= 1
         if result is None:
-            raise self._source.unsupported(
-                element, f"the function '{kind}' of {len(parts)} value(s), in {owner},"
+            template = "the function '{name}' of {count} value(s), in {owner}, is not supported"
+            raise self._source.error(
+                element, Fault.UNSUPPORTED(template, name=kind, count=len(parts), owner=owner)
             )
         return result
 
@@ -135,9 +138,8 @@ class Formulas:
         if function is None or function.getBody() is None:
             raise self._source.error(element, Fault.UNKNOWN_NAME("unknown function '{name}'", name=name))
         if _STAND_IN.search(function.getAnnotationString()):
-            raise self._source.unsupported(
-                function, f"function '{name}', which stands for a random number or a derivative,"
-            )
+            template = "function '{name}', which stands for a random number or a derivative, is not supported"
+            raise self._source.error(function, Fault.UNSUPPORTED(template, name=name))
         if function.getNumArguments() != len(values):
             raise self._source.error(
                 element,
@@ -152,7 +154,8 @@ class Formulas:
         if name not in self._bodies:
             self._bodies[name] = None
             local = {function.getArgument(index).getName(): Name(place) for index, place in enumerate(places)}
-            self._bodies[name] = self._tree(function.getBody(), function, f"function '{name}'", local)
+            owner = say("function '{name}'", name=name)
+            self._bodies[name] = self._tree(function.getBody(), function, owner, local)
         body = self._bodies[name]
         if body is None:
             raise self._source.error(function, Fault.BAD_MODEL("function '{name}' calls itself", name=name))

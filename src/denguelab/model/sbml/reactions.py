@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
 from denguelab.model import expression as ex
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import ONE, Call, Expr, Name, Number
@@ -40,7 +41,8 @@ class Reaction:
 def read_reaction(symbols: Symbols, element: Any) -> Reaction:
     name = symbols.name(element)
     if element.isSetFast() and element.getFast():
-        raise symbols.source.unsupported(element, f"the fast reaction '{name}'")
+        message = Fault.UNSUPPORTED("the fast reaction '{name}' is not supported", name=name)
+        raise symbols.source.error(element, message)
     law = element.getKineticLaw()
     if law is None:
         raise symbols.source.error(element, Fault.MISSING("reaction '{name}' has no kinetic law", name=name))
@@ -57,7 +59,7 @@ def read_reaction(symbols: Symbols, element: Any) -> Reaction:
         own = symbols.fresh(f"{element.getId()}_{each.getId()}")
         local[each.getId()] = Name(own)
         parameters[own] = symbols.described(own, symbols.number(each.getValue(), each), each)
-    rate = symbols.formulas.read(law, f"reaction '{name}'", local)
+    rate = symbols.formulas.read(law, say("reaction '{name}'", name=name), local)
     is_new = {"true": True, "false": False}.get(marks(element).get("new_infection", ""))
     return Reaction(
         name, symbols.described(name, rate, element), _changes(symbols, element), is_new, parameters
@@ -82,7 +84,7 @@ def _changes(symbols: Symbols, reaction: Any) -> list[Change]:
                     Fault.BAD_MODEL(
                         "a reaction changes '{name}', which is constant or set by a rule", name=name
                     ),
-                    'If reactions should leave it alone, give it boundaryCondition="true".',
+                    say('If reactions should leave it alone, give it boundaryCondition="true".'),
                 )
             count = _stoichiometry(symbols, reference)
             number, factor = (count.value, ONE) if isinstance(count, Number) else (1.0, count)
@@ -91,7 +93,7 @@ def _changes(symbols: Symbols, reaction: Any) -> list[Change]:
 
 
 def _stoichiometry(symbols: Symbols, reference: Any) -> Expr:
-    owner = f"the stoichiometry of '{reference.getSpecies()}'"
+    owner = say("the stoichiometry of '{name}'", name=reference.getSpecies())
     if reference.getLevel() < 3:
         if reference.isSetStoichiometryMath():
             return symbols.formulas.read(reference.getStoichiometryMath(), owner)

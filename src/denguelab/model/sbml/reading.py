@@ -4,7 +4,10 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
+from denguelab.model.cautions import Code
 from denguelab.model.document import Node
 from denguelab.model.expression import names_in
 from denguelab.model.model import Model
@@ -17,7 +20,6 @@ from denguelab.model.sbml.timing import annotated, remove_scheduling, with_timin
 from denguelab.model.sbml.transfers import with_flows, with_signs
 from denguelab.model.sbml.values import Values
 from denguelab.model.structure import DAYS_IN
-from denguelab.model.units import UNKNOWN_TIME
 from denguelab.model.validation import validated
 
 
@@ -55,9 +57,11 @@ def read_sbml(text: str, file: str, infected: Node | None = None) -> Model:
 def _refuse_unsupported(source: Source) -> None:
     for rule in source.model.getListOfRules():
         if rule.isAlgebraic():
-            raise source.unsupported(rule, "an algebraic rule", "Solve it, and write an assignment rule.")
+            message = Fault.UNSUPPORTED("an algebraic rule is not supported")
+            raise source.error(rule, message, say("Solve it, and write an assignment rule."))
     for constraint in source.model.getListOfConstraints():
-        raise source.unsupported(constraint, "a constraint", "Removing it does not change the run.")
+        message = Fault.UNSUPPORTED("a constraint is not supported")
+        raise source.error(constraint, message, say("Removing it does not change the run."))
 
 
 def _described(model: Model, symbols: Symbols, text: str) -> Model:
@@ -65,7 +69,11 @@ def _described(model: Model, symbols: Symbols, text: str) -> Model:
     noted = marks(source.model)
     unit = _time_unit(source)
     if unit is None:
-        symbols.notes.append(UNKNOWN_TIME)
+        template = (
+            "the file's unit of time is not a day, a week or a year; times are in its own "
+            "unit, and called days"
+        )
+        symbols.cautions.append(Caution(Code.UNKNOWN_TIME_UNIT, template))
     strata = annotated(source, "strata").entries()
     return replace(
         model,
@@ -75,10 +83,9 @@ def _described(model: Model, symbols: Symbols, text: str) -> Model:
         start=Node.of(noted["start"], "start").date() if "start" in noted else None,
         strata={name: tuple(each.text() for each in labels.items()) for name, labels in strata.items()},
         time_unit=unit or "day",
-        notes=tuple(symbols.notes),
         file=source.file,
         text=text,
-    )
+    ).with_cautions(symbols.cautions)
 
 
 def _time_unit(source: Source) -> str | None:

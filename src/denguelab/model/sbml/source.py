@@ -6,6 +6,7 @@ from typing import Any
 from xml.parsers import expat
 
 from denguelab.core.errors import Fault, InputError, Location, how_to_add
+from denguelab.core.messages import say
 
 # What SBML has no place for, such as which parameters are controls, goes in annotations of this namespace.
 NAMESPACE = "urn:denguelab:sbml:1"
@@ -34,9 +35,6 @@ class Source:
 
     def error(self, element: Any, message: str, hint: str = "") -> InputError:
         return InputError(message, self.location(element), hint)
-
-    def unsupported(self, element: Any, what: str, hint: str = "") -> InputError:
-        return self.error(element, Fault.UNSUPPORTED("{what} is not supported", what=what), hint)
 
 
 def marks(element: Any) -> dict[str, str]:
@@ -79,7 +77,9 @@ def open_sbml(text: str, file: str) -> Source:
             )
     if document.getLevel() < 2:
         raise InputError(
-            Fault.UNSUPPORTED("SBML Level 1 is not supported"), Location(file), "Save it as Level 2 or 3."
+            Fault.UNSUPPORTED("SBML Level 1 is not supported"),
+            Location(file),
+            say("Save it as Level 2 or 3."),
         )
     if document.getModel() is None:
         raise InputError(Fault.MISSING("the SBML file holds no model"), Location(file))
@@ -108,7 +108,7 @@ def _screen(body: str, file: str, lines: list[str]) -> None:
     def doctype(*_: Any) -> None:
         raise refuse(
             Fault.UNSUPPORTED("a DOCTYPE, which can declare XML entities, is not supported"),
-            "SBML needs none; remove it.",
+            say("SBML needs none; remove it."),
         )
 
     def start(name: str, attributes: dict[str, str]) -> None:
@@ -119,7 +119,7 @@ def _screen(body: str, file: str, lines: list[str]) -> None:
             if (package := _PACKAGE.match(each)) and package[1] not in _DRAWINGS:
                 raise refuse(
                     Fault.UNSUPPORTED("the SBML package '{package}' is not supported", package=package[1]),
-                    "Save the model as core SBML.",
+                    say("Save the model as core SBML."),
                 )
         children[-1] += 1
         if len(path) > DEEPEST or (path[-1:] == ["apply"] and children[-1] > MOST_TERMS):

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
+from denguelab.model.cautions import Code
 from denguelab.model.document import Node
 from denguelab.model.expression import ONE, Expr, Name, Number, divide, multiply
 from denguelab.model.parser import NAME
@@ -21,7 +24,7 @@ class Symbols:
     def __init__(self, source: Source, levels: Mapping[str, Expr]) -> None:
         """`levels` has the ids of our own schedules and inputs, which are read from an annotation."""
         self.source = source
-        self.notes: list[str] = []
+        self.cautions: list[Caution] = []
         model = source.model
         references = [
             reference
@@ -79,7 +82,8 @@ class Symbols:
         self._marked.add(name)
         if name == "t":
             name = self.fresh("t")
-            self.notes.append(f"the id 't' is renamed '{name}', since t is the time")
+            template = "the id 't' is renamed '{name}', since t is the time"
+            self.cautions.append(Caution(Code.MODEL_FILE, template, {"name": name}))
         self._names[key] = name
 
     def name(self, element: Any) -> str:
@@ -115,7 +119,7 @@ class Symbols:
                 raise self.source.error(
                     rule, Fault.DUPLICATE("'{name}' has more than one {kind}", name=name, kind=kind)
                 )
-            formula = self.formulas.read(rule, f"the {kind} of '{name}'")
+            formula = self.formulas.read(rule, say("the {kind} of '{name}'", kind=kind, name=name))
             found[name] = Quantity(name, formula, location=self.source.location(rule))
         return found
 
@@ -152,19 +156,21 @@ class Symbols:
             case "compartment" if element.isSetSize():
                 value = self.number(element.getSize(), element)
             case "compartment":
-                self.notes.append(f"the SBML compartment '{name}' has no size, and is taken to have size 1")
+                template = "the SBML compartment '{name}' has no size, and is taken to have size 1"
+                self.cautions.append(Caution(Code.MODEL_FILE, template, {"name": name}))
                 value = ONE
             case kind:
                 raise self.source.error(
                     element,
                     Fault.MISSING("{kind} '{name}' has no value", kind=kind, name=name),
-                    "Give it one in the SBML file.",
+                    say("Give it one in the SBML file."),
                 )
         return self.described(name, value)
 
     def number(self, value: float, element: Any) -> Expr:
         if not math.isfinite(value):
-            raise self.source.unsupported(element, f"the value {value} of '{element.getId()}'")
+            template = "the value {value} of '{name}' is not supported"
+            raise self.source.error(element, Fault.UNSUPPORTED(template, value=value, name=element.getId()))
         return Number(value)
 
     def described(self, name: str, expression: Expr, element: Any = None) -> Quantity:

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from denguelab.core.errors import Fault
+from denguelab.core.messages import say
 from denguelab.model.document import Node
 from denguelab.model.expression import Expr, Name, names_in
 from denguelab.model.model import Model
@@ -103,7 +104,7 @@ def remove_scheduling(source: Source) -> dict[str, Expr]:
             Fault.BAD_MODEL(
                 "the events, schedules or input series in this file were changed after denguelab wrote it"
             ),
-            "Make the change in the model file, and convert that again.",
+            say("Make the change in the model file, and convert that again."),
         )
     model.getListOfEvents().clear()
     noted = {each.getId(): marks(each) for each in model.getListOfParameters()}

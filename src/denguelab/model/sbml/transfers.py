@@ -5,6 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from denguelab.core.cautions import Caution
+from denguelab.core.errors import Fault
+from denguelab.core.messages import marked, say
+from denguelab.model.cautions import Code
 from denguelab.model.equations import with_inferred_infected, with_recovered_flows
 from denguelab.model.equations.matching import Matching
 from denguelab.model.equations.samples import Samples
@@ -18,7 +22,7 @@ from denguelab.model.sbml.symbols import Symbols
 from denguelab.model.sbml.values import Values
 from denguelab.model.validation import validated
 
-_MARKING = (
+_MARKING = marked(
     "Convert the file to YAML without --infected, list `infected` there, "
     "and give this flow `new_infection: true` or `false`."
 )
@@ -34,16 +38,16 @@ def with_flows(model: Model, symbols: Symbols, values: Values, reactions: Sequen
         equations = _equations(result, result.flows.values()) | rules
         laws = {each.name: each.law for each in reactions if each.name in values.used}
         return with_recovered_flows(
-            replace(model, definitions={**model.definitions, **laws}), equations, marking=_MARKING
+            replace(model, definitions={**model.definitions, **laws}), equations, marking=say(_MARKING)
         )
     if rules:
-        return with_recovered_flows(result, rules, marking=_MARKING)
+        return with_recovered_flows(result, rules, marking=say(_MARKING))
     if not result.infected and (inferred := with_inferred_infected(result)).infected:
         # Knowing the infected can change which reactant becomes which product.
         return with_flows(
-            replace(model, infected=inferred.infected, notes=inferred.notes), symbols, values, reactions
+            replace(model, infected=inferred.infected, cautions=inferred.cautions), symbols, values, reactions
         )
-    return replace(result, notes=(*result.notes, *_mixed(result, reactions)))
+    return result.with_cautions(_mixed(result, reactions))
 
 
 def _reaction_flows(
@@ -72,10 +76,14 @@ def _dilution(model: Model, symbols: Symbols, varying: Collection[str]) -> Itera
             if name in symbols.rates and size not in symbols.reset:
                 continue
             if size not in symbols.rates or size in symbols.reset or name not in model.compartments:
-                raise symbols.source.unsupported(
+                template = (
+                    "the concentration '{name}' in the SBML compartment '{size}', whose size "
+                    "changes, is not supported"
+                )
+                raise symbols.source.error(
                     element,
-                    f"the concentration '{name}' in the SBML compartment '{size}', whose size changes,",
-                    "Give the size a rate rule, or count the species with hasOnlySubstanceUnits.",
+                    Fault.UNSUPPORTED(template, name=name, size=size),
+                    say("Give the size a rate rule, or count the species with hasOnlySubstanceUnits."),
                 )
             rate = divide(multiply(Name(name), symbols.rates[size].expression), Name(size))
             location = symbols.rates[size].location
@@ -107,15 +115,16 @@ def _hides_transfers(model: Model) -> bool:
     )
 
 
-def _mixed(model: Model, reactions: Sequence[Reaction]) -> Iterator[str]:
+def _mixed(model: Model, reactions: Sequence[Reaction]) -> Iterator[Caution]:
     infected = set(model.infected)
     for reaction in reactions:
         used = {each.species in infected for each in reaction.changes if each.count < 0}
         if len(used) == 2 and any(each.species in infected for each in reaction.changes if each.count > 0):
-            yield (
-                f"reaction '{reaction.name}' uses up both infected and uninfected species, and is counted "
-                f"as a new infection. If it is not one: {_MARKING}"
+            template = (
+                "reaction '{name}' uses up both infected and uninfected species, and is counted "
+                "as a new infection. If it is not one: {mend}"
             )
+            yield Caution(Code.MODEL_FILE, template, {"name": reaction.name, "mend": say(_MARKING)})
 
 
 def with_signs(model: Model, symbols: Symbols) -> Model:
