@@ -9,7 +9,8 @@ from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution
 from denguelab.core.files import LARGEST_DATA_FILE, read_bytes
 from denguelab.engine.cluster import connected
-from denguelab.model.checks import Code, check
+from denguelab.model.cautions import Code
+from denguelab.model.checks import check
 from denguelab.model.roles import round_names
 from denguelab.study.blocks import entries_for
 from denguelab.study.result import Results

@@ -12,7 +12,7 @@ from denguelab.core.messages import say
 from denguelab.core.version import __version__
 from denguelab.core.words import counted, date_text
 from denguelab.library import FOLDER
-from denguelab.model.checks import Code
+from denguelab.model.cautions import Code
 from denguelab.report.blocks import Block, Heading, Listing, Page, Part, Section, Table, Text
 from denguelab.report.model_pages import model_sections
 from denguelab.report.words import duration
