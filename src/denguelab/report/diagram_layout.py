@@ -35,7 +35,7 @@ class Layout:
     def half_box(self) -> np.ndarray:
         return np.array([self.box_width, BOX_HEIGHT]) / 2
 
-    def covers(self, points: np.ndarray, name: str, margin: float) -> np.ndarray:
+    def covers(self, points: np.ndarray, name: str, margin: float = 0.0) -> np.ndarray:
         return (np.abs(points - self.centres[name]) <= self.half_box + margin).all(axis=-1)
 
 
