@@ -7,6 +7,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import denguelab as dl
+from denguelab.engine import runge_kutta
+from denguelab.engine.solver import Solver
 
 DAYS = np.arange(31.0)
 WARMTH = (25 + 4 * np.random.default_rng(2).standard_normal(len(DAYS))).round(1)
@@ -80,3 +82,49 @@ def test_a_draw_is_the_same_alone_with_the_table_and_without_it(model):
     whole, alike = totals(slice(None)), np.flatnonzero(DRAWS["first"] == 10)
     for chosen in (alike, alike[::-1], alike[DRAWS["speed"][alike] < 0.3], alike[:1]):
         assert np.array_equal(totals(chosen), whole[chosen])
+
+
+def with_and_without_the_shared_step(monkeypatch, model, draws, times, **options):
+    """Only long jobs get the shared step, so a short one must be made to."""
+    for worth in (np.inf, 0):
+        runge_kutta.compile_steps.cache_clear()
+        monkeypatch.setattr(runge_kutta, "_WORTH_SHARING", worth)
+        solver = Solver(model, times, list(model.outcomes), draws, states=True, **options)
+        batch = solver.run(draws)
+        assert bool(solver.program()[1].shared(0)) == (worth == 0)
+        yield batch
+
+
+def assert_same(one, other):
+    for part in ("states", "final", "peaks", "failed"):
+        assert np.array_equal(getattr(one, part), getattr(other, part), equal_nan=True)
+    assert all(np.array_equal(each, other.series[name], equal_nan=True) for name, each in one.series.items())
+
+
+@pytest.mark.parametrize(("tolerance", "peaks"), [(2e-6, False), (1e-3, False), (1e-3, True)])
+def test_the_shared_step_changes_no_digit(model, monkeypatch, tolerance, peaks):
+    draws = {"speed": np.geomspace(0.05, 3, 40), "dose": DRAWS["dose"]}
+    assert_same(
+        *with_and_without_the_shared_step(monkeypatch, model, draws, TIMES, tolerance=tolerance, peaks=peaks)
+    )
+
+
+def test_a_march_misses_no_rebound_and_no_negative_compartment(write, monkeypatch):
+    points = {day: -0.3 if day < 130 else 0.3 for day in range(261)}
+    text = f"""
+        format: 1
+        parameters: {{speed: 1, harvest: 0}}
+        compartments: {{few: 1, stock: 100}}
+        flows:
+          growth: -> few; speed * trend * few
+          taking: stock ->; harvest
+        outcomes: {{grown: growth}}
+        inputs: {{trend: {{points: {points}}}}}
+    """
+    draws = {"speed": np.linspace(0.1, 1, 20), "harvest": np.resize([0, 0, 0.1, 0.5], 20)}
+    plain, shared = with_and_without_the_shared_step(monkeypatch, dl.load(write(text)), draws, [260])
+    assert_same(plain, shared)
+    # The trend adds up to 0.3, and the stock lasts 100 / harvest days.
+    assert np.array_equal(shared.failed, draws["harvest"] == 0.5)
+    kept = ~shared.failed
+    assert shared.final[kept, 0] == pytest.approx(np.exp(0.3 * draws["speed"][kept]), rel=1e-5)

@@ -9,7 +9,7 @@ import struct
 import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 from llvmlite import binding
@@ -25,6 +25,14 @@ POINTERS = ("time", "state", "constants", "result")
 _ROUNDER = 1.5 * 2.0**52
 # The first part of log(2) ends in zero bits, so that its product with a whole number is exact.
 _LOG_TWO = (0.6931471803691238, 1.9082149292705877e-10)
+# Chebyshev's polynomial for (exp(r) - 1 - r) / r^2 where |r| < log(2) / 2, as pairs of rising powers.
+_EXP_TERMS = (
+    (0.5000000000000001, 0.16666666666666669),
+    (0.041666666666624164, 0.008333333333330065),
+    (0.0013888888917196719, 0.00019841269863040545),
+    (2.4801521322368692e-05, 2.7557268480310024e-06),
+    (2.7620075879983367e-07, 2.5100375832561234e-08),
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,8 @@ class Assembler:
 
     def end_function(self, name: str) -> None:
         arguments = ", ".join(f"ptr noalias %{each}" for each in POINTERS)
-        head = f"define void @{name}({arguments}) nounwind {{\nentry:"
+        # LLVM would otherwise put spilled registers across cache lines.
+        head = f"define void @{name}({arguments}) nounwind alignstack(64) {{\nentry:"
         self._functions.append("\n".join([head, *self._lines, "ret void", "}"]))
         self._lines, self._block = [], "entry"
 
@@ -80,6 +89,19 @@ class Assembler:
     def load(self, place: Place) -> str:
         return self.emit(f"load {self.kind}, ptr {self._address(place)}, align 8")
 
+    def spread(self, place: Place) -> str:
+        """One number in every lane. Here the place counts single numbers, not rows."""
+        address = self.emit(f"getelementptr double, ptr %{place[0]}, i64 {place[1]}")
+        number = self.emit(f"load double, ptr {address}")
+        first = self.emit(f"insertelement {self.kind} poison, double {number}, i32 0")
+        return self.emit(
+            f"shufflevector {self.kind} {first}, {self.kind} poison, <{self.width} x i32> zeroinitializer"
+        )
+
+    def fence(self) -> None:
+        """Keep LLVM from moving loads across this point, which would use up the registers."""
+        self._lines.append('fence syncscope("singlethread") seq_cst')
+
     def store(self, value: str, place: Place) -> None:
         self._lines.append(f"store {self.kind} {value}, ptr {self._address(place)}, align 8")
 
@@ -102,6 +124,23 @@ class Assembler:
         self._lines += [f"br i1 {finished}, label %{self._block}, label %{label}", f"{self._block}:"]
         return results
 
+    def repeat(
+        self, pointer: str, stride: int, stops: Callable[[str], str], between: Callable[[], None]
+    ) -> None:
+        """Call `stops` with a pointer that moves on by `stride` numbers, until it is true in some lane."""
+        before, label = self._block, f"repeat{len(self._lines)}"
+        self._lines += [f"br label %{label}", f"{label}:"]
+        self._block, top, moving = label, len(self._lines), self.emit("phi")
+        lanes = self.emit(f"bitcast {self.truth} {stops(moving[1:])} to i{self.width}")
+        finished = self.emit(f"icmp ne i{self.width} {lanes}, 0")
+        self._block = f"between_{label}"
+        self._lines += [f"br i1 {finished}, label %after_{label}, label %{self._block}", f"{self._block}:"]
+        between()
+        following = self.emit(f"getelementptr double, ptr {moving}, i64 {stride}")
+        self._lines[top] += f" ptr [%{pointer}, %{before}], [{following}, %{self._block}]"
+        self._block = f"after_{label}"
+        self._lines += [f"br label %{label}", f"{self._block}:"]
+
     def constant(self, number: float) -> str:
         return self._repeated("double", f"0x{struct.pack('>d', number).hex()}")
 
@@ -117,6 +156,9 @@ class Assembler:
 
     def fused(self, first: str, second: str, addend: str) -> str:
         return self.intrinsic("fmuladd", first, second, addend)
+
+    def logical(self, instruction: str, *tests: str) -> str:
+        return reduce(lambda left, right: self.emit(f"{instruction} {self.truth} {left}, {right}"), tests)
 
     def select(self, test: str, chosen: str, other: str) -> str:
         return self.emit(f"select {self.truth} {test}, {self.kind} {chosen}, {self.kind} {other}")
@@ -148,14 +190,11 @@ class Assembler:
         power = self.binary("fsub", rounded, number(_ROUNDER + 2046))
         for part in _LOG_TWO:
             value = fused(power, number(-part), value)
-        # Estrin's scheme adds up Taylor's series in pairs, so that few terms wait for each other.
-        terms, factor = [number(1 / math.factorial(order)) for order in range(2, 14)], value
+        # The terms are added in pairs, so that few wait for each other.
         square = self.binary("fmul", value, value)
-        while len(terms) > 1:
-            pairs = [fused(odd, factor, even) for even, odd in zip(terms[::2], terms[1::2], strict=False)]
-            terms = pairs + terms[2 * len(pairs) :]
-            factor = square if factor == value else self.binary("fmul", factor, factor)
-        result = self.binary("fadd", fused(terms[0], square, value), number(1))
+        pairs = [fused(number(odd), value, number(even)) for even, odd in reversed(_EXP_TERMS)]
+        series = reduce(lambda total, pair: fused(total, square, pair), [*pairs, value])
+        result = self.binary("fadd", series, number(1))
         # 2^n is applied in two halves, each of which fits an exponent even where the result does not.
         half = self.on_bits("lshr", rounded, 1)
         for exponent in (half, self.on_bits("sub", rounded, half)):

@@ -52,8 +52,9 @@ def ensemble(
     chunks = ({name: column[rows] for name, column in columns.items()} for rows in parts)
     results = map_chunks(work, chunks, threads, scheduler)
     for rows, (own, failures, error) in zip(parts, results, strict=True):
-        for whole, part in zip(series, own, strict=True):
-            whole[rows] = part
+        # Emptying the list frees the chunk's memory for the next one, which is quicker than new memory.
+        for whole in series:
+            whole[rows] = own.pop(0)
         failed[rows], cause = failures, cause or error
         advance("Running draws", min(rows.stop, count), count)
     if cause:

@@ -18,13 +18,15 @@ from denguelab.engine.lanes import (
     call_kernel,
     first_lane,
     fused,
+    gather,
     larger,
     magnitude,
-    rough_tenth_root_inverse,
     rows_of,
+    scatter,
     smaller,
     where,
 )
+from denguelab.engine.runge_kutta import LEAST_GROWTH
 
 # How a run ended. REBOUND: a compartment fell below the floor of the error control and then grew back.
 DONE, STIFF, NEGATIVE, NOT_FINITE, REBOUND = range(5)
@@ -45,14 +47,12 @@ _STIFF_STEPS = 1e6
 # Steps that change a compartment by this share are short for accuracy's sake, and LSODA's would be too.
 _BRISK_CHANGE = 3e-4
 _BRISK_STEPS = 1e8
-# Their product is below 1, so a step that was refused is never tried again at the same length.
-_SAFETY, _STRETCH = 0.9, 1.1
+# The last step before a break may be this much longer than wanted.
+_STRETCH = 1.1
 _LARGEST_TABLE = 4_000_000
 
 # What a level is: part of an input's line, a scheduled setting, or how often an event fires.
 LINE, SETTING, FIRING = range(3)
-# Whole numbers for each lane.
-_DRAW, _OUTPUT, _STATUS = range(3)
 
 
 class Job(NamedTuple):
@@ -62,6 +62,8 @@ class Job(NamedTuple):
     forcing: int  # 0 if there is none
     rates: int
     step: int
+    accept: int
+    shared_step: int  # 0 if `step` must serve
     jump: int  # 0 if there are no events
     constant_rows: int
     forcing_rows: int  # the time and the terms; 0 if the rates need neither
@@ -128,19 +130,25 @@ def _force(job: Any, own: Any, size: int, moment: int, time: Any) -> None:
 
 
 @inlined
-def _tabulate(job: Any, own: Any, size: int, table: Any) -> None:
-    """The forcing for one step across each segment. Here the lanes stand for the moments of that step."""
-    constants, rows = _block(own, size, at.CONSTANTS), _moment(job, own, size, 0)
+def _tabulate(job: Any, own: Any, size: int, table: Any, entry: int, start: float, end: float) -> None:
+    """The forcing of one step, then its start and end. Here the lanes stand for the moments of that step."""
+    rows, nodes = _moment(job, own, size, 0), own[at.NODES]
+    _force(job, own, size, 0, where(nodes < 1.0, fused(nodes, end - start, start), end))
+    for moment in range(at.MOMENTS):
+        for row in range(job.forcing_rows):
+            table[entry, moment * job.forcing_rows + row] = rows[row, moment]
+    table[entry, -2], table[entry, -1] = start, end
+
+
+@inlined
+def _tabulate_segments(job: Any, own: Any, size: int, table: Any) -> None:
+    constants = _block(own, size, at.CONSTANTS)
     call_kernel(job.prepare, own, own, constants, constants + job.constants.shape[0])
     for moment in range(at.MOMENTS):
-        own[at.SCRATCH, moment] = tableau.NODES[moment + 1]
-    for segment in range(table.shape[0]):
+        own[at.NODES, moment] = tableau.NODES[moment + 1]
+    for segment in range(job.levels.shape[1]):
         _enter_segment(job, own, size, -1, 0, segment)
-        start, end, nodes = own[at.START], own[at.END], own[at.SCRATCH]
-        _force(job, own, size, 0, where(nodes < 1.0, fused(nodes, end - start, start), end))
-        for moment in range(at.MOMENTS):
-            for row in range(job.forcing_rows):
-                table[segment, moment * job.forcing_rows + row] = rows[row, moment]
+        _tabulate(job, own, size, table, segment, job.breaks[0, segment], job.breaks[0, segment + 1])
 
 
 @inlined
@@ -162,26 +170,24 @@ def _interpolate(terms: Any, start: Any, step: Any, share: Any) -> Any:
 
 
 @inlined
-def _write_outputs(
-    job: Any, answer: Any, own: Any, book: Any, size: int, accepted: int, step: Any, end: Any
-) -> None:
+def _write_outputs(job: Any, answer: Any, own: Any, size: int, accepted: int, step: Any, end: Any) -> None:
     due = accepted & (own[at.DUE] <= end)
+    _, draws, times = answer.series.shape
     while due:
-        share = (own[at.DUE] - own[at.TIME]) / step
+        share, places = (own[at.DUE] - own[at.TIME]) / step, fused(own[at.DRAW], times, own[at.OUTPUT])
+        # A branch for each lane would be slow, so the lanes that are not due repeat one that is.
+        lane = first_lane(due)
+        places = where(due, places, own[at.DRAW, lane] * times + own[at.OUTPUT, lane])
         for output, row in enumerate(job.output_rows):
             value = _interpolate(_polynomial(own, size, row), _block(own, size, at.STATE)[row], step, share)
             own[at.SCRATCH] = larger(value, 0.0) if job.counted[row] else value
-            waiting = due
-            while waiting:
-                lane = first_lane(waiting)
-                waiting &= waiting - 1
-                answer.series[output, book[_DRAW, lane], book[_OUTPUT, lane]] = own[at.SCRATCH, lane]
-        waiting = due
-        while waiting:
-            lane = first_lane(waiting)
-            waiting &= waiting - 1
-            book[_OUTPUT, lane] += 1
-            own[at.DUE, lane] = job.times[book[_OUTPUT, lane]]
+            scatter(
+                answer.series,
+                places + output * draws * times,
+                where(due, own[at.SCRATCH], own[at.SCRATCH, lane]),
+            )
+        own[at.OUTPUT] = where(due, own[at.OUTPUT] + 1.0, own[at.OUTPUT])
+        own[at.DUE] = gather(job.times, own[at.OUTPUT])
         due &= own[at.DUE] <= end
 
 
@@ -213,54 +219,55 @@ def _track_peaks(own: Any, size: int, count: int, accepted: int, step: Any, end:
 
 
 @inlined
-def _accept(job: Any, own: Any, size: int, accepted: int) -> int:
-    """Move the accepted lanes on, and give those in which a compartment has rebounded."""
-    state, trial, stages = _method_rows(own, size)
-    floors, alarm = _block(own, size, at.FLOORS), _block(own, size, at.ALARM)
-    floor, count = own[at.FLOOR], job.initial.shape[0]
-    fallen = floor * 0.0
-    for row in range(size):
-        value = where(accepted, trial[row], state[row])
-        state[row], stages[row] = value, where(accepted, stages[6 * size + row], stages[row])
-        if row < count and not job.deep:
-            # The alarm is 0 at first, 1 once the value has been above the floor, and 2 or more once it has
-            # fallen again.
-            level = alarm[row]
-            alarm[row] = larger(where(value > floor, 1.0, level + level), level)
-            fallen = larger(where(level > 1.5, value, 0.0), fallen)
-    for row in range(count if job.deep else 0):
+def _deepen(job: Any, own: Any, size: int, accepted: int) -> None:
+    """Lower the floor of each compartment that has been above it."""
+    stages, floors, alarm = (
+        _block(own, size, at.STAGES),
+        _block(own, size, at.FLOORS),
+        _block(own, size, at.ALARM),
+    )
+    for row in range(job.initial.shape[0]):
         # Relative accuracy still ends at what the compartment moves within the rounding of the time.
-        alarm[row] = where(accepted & (state[row] > floor), 1.0, alarm[row])
         rounding = magnitude(stages[row]) * own[at.TIME] * (_TIME_ROUNDING / job.tolerance)
-        floors[row] = where(accepted, rounding + where(alarm[row] > 0.0, _DEEPEST_FLOOR, floor), floors[row])
-    return accepted & (fallen > GROWN_BACK * floor)
+        floor = where(alarm[row] > 0.0, _DEEPEST_FLOOR, own[at.FLOOR])
+        floors[row] = where(accepted, rounding + floor, floors[row])
 
 
 @inlined
-def _load_draw(job: Any, answer: Any, own: Any, book: Any, size: int, lane: int, draw: int) -> None:
+def _load_draw(job: Any, answer: Any, own: Any, size: int, lane: int, draw: int) -> None:
     state, constants = _block(own, size, at.STATE), _block(own, size, at.CONSTANTS)
-    book[_DRAW, lane], book[_OUTPUT, lane], book[_STATUS, lane] = draw, 0, DONE
     for index, row in enumerate(job.varied_rows):
         constants[row, lane] = job.varied[index, draw]
     column = min(draw, job.initial.shape[1] - 1)
     for row in range(size):
         state[row, lane] = job.initial[row, column] if row < job.initial.shape[0] else 0.0
-    own[at.FLOOR, lane], own[at.TIMELINE, lane] = job.floors[column], job.timelines[draw]
+    own[at.DRAW, lane], own[at.FLOOR, lane], own[at.TIMELINE, lane] = (
+        draw,
+        job.floors[column],
+        job.timelines[draw],
+    )
     if job.times[0] == 0.0:
         for output, row in enumerate(job.output_rows):
             answer.series[output, draw, 0] = state[row, lane]
-        book[_OUTPUT, lane] = 1
-    own[at.DUE, lane] = job.times[book[_OUTPUT, lane]]
 
 
 @inlined
 def _begin(job: Any, own: Any, size: int, fresh: int) -> None:
     """Forget the draws that ran in these lanes before."""
-    own[at.TIME] = where(fresh, job.breaks[0, 0], own[at.TIME])
-    own[at.CHECKED] = where(fresh, job.breaks[0, 0], own[at.CHECKED])
-    own[at.STEPS] = where(fresh, 0.0, own[at.STEPS])
-    own[at.STEP] = where(fresh, job.first_step, own[at.STEP])
-    own[at.SEGMENT] = where(fresh, -1.0, own[at.SEGMENT])
+    start, written = job.breaks[0, 0], int(job.times[0] == 0.0)
+    for row, value in (
+        (at.TIME, start),
+        (at.CHECKED, start),
+        (at.STEPS, 0.0),
+        (at.STEP, job.first_step),
+        (at.SEGMENT, -1.0),
+        (at.STATUS, float(DONE)),
+        (at.OUTPUT, float(written)),
+        (at.DUE, job.times[written]),
+        (at.REGROWN, 0.0),
+    ):
+        own[row] = where(fresh, value, own[row])
+    own[at.LEAST] = -BELOW_ZERO * own[at.FLOOR]
     state, floors, alarm = (
         _block(own, size, at.STATE),
         _block(own, size, at.FLOORS),
@@ -286,15 +293,17 @@ def _enter_segment(job: Any, own: Any, size: int, lanes: int, timeline: int, seg
     start, end = job.breaks[cut, segment], job.breaks[cut, segment + 1]
     early, half = min(job.breaks[0, -1], EARLY), 0.5 * (end - start)
     own[at.SEGMENT] = where(lanes, segment, own[at.SEGMENT])
-    own[at.START], own[at.END] = where(lanes, start, own[at.START]), where(lanes, end, own[at.END])
-    own[at.EARLIEST] = where(lanes, start + min(MARGIN * max(start, early), half), own[at.EARLIEST])
-    own[at.LATEST] = where(lanes, end - min(MARGIN * max(end, early), half), own[at.LATEST])
+    # Lanes that keep together share their times and lines, idle or not, since any may compute the forcing.
+    timed = -1 if job.together else lanes
+    own[at.START], own[at.END] = where(timed, start, own[at.START]), where(timed, end, own[at.END])
+    own[at.EARLIEST] = where(timed, start + min(MARGIN * max(start, early), half), own[at.EARLIEST])
+    own[at.LATEST] = where(timed, end - min(MARGIN * max(end, early), half), own[at.LATEST])
     constants, changed = _block(own, size, at.CONSTANTS), 0
     for row, kind in enumerate(job.level_kinds):
         level, old = job.levels[timeline, segment, row], constants[row]
         if kind != LINE:
             changed |= -1 if kind == FIRING and level > 0.0 else ~_equal(old, level)
-        constants[row] = where(lanes, level, old)
+        constants[row] = where(timed if kind == LINE else lanes, level, old)
     return lanes & changed
 
 
@@ -317,12 +326,12 @@ def _move_on(job: Any, own: Any, size: int, waiting: int) -> tuple[int, int]:
 
 
 @inlined
-def _finish_draws(answer: Any, own: Any, book: Any, size: int, waiting: int) -> None:
+def _finish_draws(answer: Any, own: Any, size: int, waiting: int) -> None:
     while waiting:
         lane = first_lane(waiting)
         waiting &= waiting - 1
-        draw = book[_DRAW, lane]
-        answer.status[draw], answer.ended[draw] = book[_STATUS, lane], own[at.TIME, lane]
+        draw = int(own[at.DRAW, lane])
+        answer.status[draw], answer.ended[draw] = own[at.STATUS, lane], own[at.TIME, lane]
         for row in range(size):
             answer.final[draw, row] = _block(own, size, at.STATE)[row, lane]
         for row in range(answer.peaks.shape[1]):
@@ -359,11 +368,9 @@ def _restart(job: Any, answer: Any, own: Any, size: int, lanes: int, changed: in
 
 
 @inlined
-def _mark(book: Any, lanes: int, status: int) -> int:
-    waiting = lanes
-    while waiting:
-        book[_STATUS, first_lane(waiting)] = status
-        waiting &= waiting - 1
+def _mark(own: Any, lanes: int, status: int) -> int:
+    if lanes:
+        own[at.STATUS] = where(lanes, status, own[at.STATUS])
     return lanes
 
 
@@ -388,52 +395,105 @@ def _too_slow(job: Any, own: Any, size: int, running: int) -> int:
 
 
 @inlined
-def _step(job: Any, answer: Any, own: Any, book: Any, table: Any, size: int, running: int) -> tuple[int, int]:
-    """Try one step in every running lane. Gives the lanes that reached a break, and those that failed."""
+def _shared_step(job: Any, own: Any, table: Any, entry: int, running: int, most: int) -> int:
+    """Accept at most so many steps of the table, and try the next. Gives the number accepted."""
+    own[at.LEFT] = where(running, own[at.FLOOR] * 0.0 + most, -1.0)
+    call_kernel(job.shared_step, rows_of(table, (0,)) + entry * table.shape[1], own, own, own)
+    return most - int(own[at.LEFT, first_lane(running)])
+
+
+@inlined
+def _march(job: Any, own: Any, table: Any, smooth: Any, size: int, running: int) -> bool:
+    """Cross the segments in which `_step` would only accept one step. True if the next one has been tried."""
+    lane, stretched = first_lane(running), _STRETCH * own[at.STEP]
+    first = last = int(own[at.SEGMENT, lane])
+    if running & ~((own[at.TIME] <= own[at.START]) & (stretched >= own[at.END] - own[at.START])):
+        return False
+    while smooth[last] and job.breaks[0, last + 1] < own[at.DUE, lane]:
+        length = job.breaks[0, last + 2] - job.breaks[0, last + 1]
+        if running & ((stretched < length) | (own[at.STEPS] >= _STEPS_BETWEEN_CHECKS - 1 - last + first)):
+            break
+        last += 1
+    if last == first:
+        return False
+    reached = first + _shared_step(job, own, table, first, running, last - first)
+    own[at.TIME], own[at.SEGMENT] = job.breaks[0, reached], reached
+    own[at.STEPS] = own[at.STEPS] + (reached - first)
+    _enter_segment(job, own, size, 0, 0, reached)
+    return True
+
+
+@inlined
+def _try(job: Any, own: Any, table: Any, size: int, running: int, end: Any) -> None:
+    """The trial step to `end`, with the forcing found in the cheapest way."""
     time, forcing = own[at.TIME], _moment(job, own, size, 0)
+    own[at.SPAN], own[at.SCRATCH], lane, entry = end - time, end, first_lane(running), -1
+    start, stop = own[at.TIME, lane], own[at.SCRATCH, lane]
+    if table.shape[0] and not running & ~(_equal(time, start) & _equal(end, stop)):
+        entry = int(own[at.SEGMENT, lane])
+        if start > own[at.START, lane] or stop < own[at.END, lane]:
+            # Most steps that are not a whole segment are one of its halves, which the next draws need too.
+            entry = job.levels.shape[1] + 2 * entry + (start > own[at.START, lane])
+            if table[entry, -2] != start or table[entry, -1] != stop:
+                _tabulate(job, own, size, table, entry, start, stop)
+        if job.shared_step:
+            _shared_step(job, own, table, entry, running, 0)
+            return
+        for row in range(table.shape[1] - 2):
+            forcing[row] = table[entry, row]
+    elif job.forcing_rows:
+        for moment in range(at.MOMENTS):
+            node = tableau.NODES[moment + 1]
+            _force(job, own, size, moment, fused(node, own[at.SPAN], time) if node < 1.0 else end)
+    call_kernel(job.step, forcing, own, own, own)
+
+
+@inlined
+def _step(
+    job: Any, answer: Any, own: Any, table: Any, size: int, running: int, tried: bool
+) -> tuple[int, int]:
+    """Try one step in every running lane. Gives the lanes that reached a break, and those that failed."""
+    time = own[at.TIME]
     shortest = 2e-15 * larger(time, 1e-6 * min(job.breaks[0, -1], EARLY))
     wanted = larger(own[at.STEP], shortest)
     # The last step before a break may be a little longer than wanted, and the last two are made equal.
     left = own[at.END] - time
     clipped = _STRETCH * wanted >= left
     end = where(clipped, own[at.END], time + smaller(wanted, 0.5 * left))
-    own[at.SPAN] = step = end - time
-    if table.shape[0] and not running & ~(clipped & (time <= own[at.START])):
-        segment = int(own[at.SEGMENT, first_lane(running)])
-        for row in range(table.shape[1]):
-            forcing[row] = table[segment, row]
-    elif job.forcing_rows:
-        for moment in range(at.MOMENTS):
-            node = tableau.NODES[moment + 1]
-            _force(job, own, size, moment, fused(node, step, time) if node < 1.0 else end)
+    step = end - time
     # No step is short enough for a jump in the rates, so the shortest one may cross it with a larger error.
     # Nor is any step accurate in relative terms where a flow sets in to a compartment that is all but empty.
     cornered = running & (wanted <= shortest)
     floors = _block(own, size, at.FLOORS)
     for row in range(size if cornered else 0):
         floors[row] = where(cornered, larger(floors[row], own[at.FLOOR]), floors[row])
-    call_kernel(job.step, forcing, own, own, own)
-    factor = step * (1.0 / job.tolerance)
-    error, lowest = magnitude(own[at.ERROR] * (factor * factor)), own[at.LOWEST]
+    if not tried:
+        _try(job, own, table, size, running, end)
 
     # A step that goes far below zero is shortened, so that the time of running out is found closely.
-    zero = -BELOW_ZERO * own[at.FLOOR]
-    overshot = lowest < 2.0 * zero
+    error, lowest = own[at.ERROR], own[at.LOWEST]
+    overshot = lowest < 2.0 * own[at.LEAST]
     accepted = running & (error <= 1.0) & ~overshot
     if cornered:
         accepted |= cornered & (error <= (1e-5 / job.tolerance) ** 2)
-    growth = larger(smaller(_SAFETY * rough_tenth_root_inverse(error), 6.0), 0.2)
-    proposed = step * where(overshot, 0.2, growth)
+    own[at.ACCEPTED] = where(accepted, own[at.STRICTNESS], 0.0)
+    proposed = step * where(overshot, LEAST_GROWTH, own[at.GROWTH])
     proposed = where(accepted & clipped, larger(proposed, wanted), proposed)
     own[at.STEP] = where(running, proposed, own[at.STEP])
 
-    _write_outputs(job, answer, own, book, size, accepted, step, end)
+    _write_outputs(job, answer, own, size, accepted, step, end)
     _track_peaks(own, size, answer.peaks.shape[1], accepted, step, end)
-    rebound = _accept(job, own, size, accepted)
+    call_kernel(job.accept, own, own, own, own)
+    if job.deep:
+        _deepen(job, own, size, accepted)
     own[at.TIME] = where(accepted, end, time)
-    failed = _mark(book, _too_slow(job, own, size, running), STIFF) | _mark(book, rebound, REBOUND)
-    failed |= _mark(book, accepted & (lowest < zero), NEGATIVE)
-    return accepted & clipped, failed | _mark(book, cornered & ~accepted, NOT_FINITE)
+    failed = _mark(own, _too_slow(job, own, size, running), STIFF)
+    failed |= _mark(own, accepted & (lowest < own[at.LEAST]), NEGATIVE)
+    failed |= _mark(own, cornered & ~accepted, NOT_FINITE)
+    # A march does not stop for a rebound, so one may have come before any of those.
+    if not job.deep:
+        failed |= _mark(own, running & (own[at.REGROWN] > GROWN_BACK * own[at.FLOOR]), REBOUND)
+    return accepted & clipped, failed
 
 
 @compiled
@@ -442,38 +502,40 @@ def _run_lanes(
     answer: Answer,
     draws: np.ndarray,
     memory: np.ndarray,
-    book: np.ndarray,
     table: np.ndarray,
+    smooth: np.ndarray,
     lanes: Any,
 ) -> None:
     own, size = rows_of(memory, lanes), job.counted.shape[0]
     for row, value in enumerate(job.constants):
         _block(own, size, at.CONSTANTS)[row] = value
+    own[at.STRICTNESS] = 1.0 / job.tolerance
     if table.shape[0]:
-        _tabulate(job, own, size, table)
+        _tabulate_segments(job, own, size, table)
     # A lane is idle, has stopped at a break or a failure, has entered a segment, or is running in one.
     idle = (1 << len(lanes)) - 1
     loaded = stopped = failed = entered = changed = running = 0
     while True:
         if stopped and not (job.together and running):
             moved, differing = _move_on(job, own, size, stopped & ~failed)
-            _finish_draws(answer, own, book, size, stopped & ~moved)
+            _finish_draws(answer, own, size, stopped & ~moved)
             idle, entered, changed = idle | stopped & ~moved, entered | moved, changed | differing
             stopped = failed = 0
         elif idle and loaded < draws.shape[0] and not (job.together and entered | running):
             while idle and loaded < draws.shape[0]:
-                _load_draw(job, answer, own, book, size, first_lane(idle), draws[loaded])
+                _load_draw(job, answer, own, size, first_lane(idle), draws[loaded])
                 stopped, idle, loaded = stopped | idle & -idle, idle & (idle - 1), loaded + 1
             _begin(job, own, size, stopped)
             changed |= stopped
         elif entered:
             if restarted := entered & changed if job.continuous else entered:
                 broken = _restart(job, answer, own, size, restarted, entered & changed)
-                stopped = failed = _mark(book, broken, NOT_FINITE)
+                stopped = failed = _mark(own, broken, NOT_FINITE)
             running |= entered & ~failed
             entered = changed = 0
         elif running:
-            arrived, broken = _step(job, answer, own, book, table, size, running)
+            tried = len(smooth) > 0 and not stopped and _march(job, own, table, smooth, size, running)
+            arrived, broken = _step(job, answer, own, table, size, running, tried)
             stopped, failed = stopped | arrived | broken, failed | broken
             running &= ~stopped
         else:
@@ -486,6 +548,15 @@ def integrate(job: Job, answer: Answer, draws: np.ndarray, width: int) -> None:
     rows = at.first_row(len(job.counted), at.CONSTANTS) + job.constant_rows + max(moments, 1)
     segments = job.levels.shape[1]
     tabled = job.together and job.forcing and width >= at.MOMENTS and segments * moments <= _LARGEST_TABLE
-    table = np.empty((segments if tabled else 0, moments))
-    book = np.zeros((3, width), dtype=np.int64)
-    _run_lanes(job, answer, draws, aligned_rows(rows, width), book, table, (0,) * width)
+    table = np.zeros((3 * segments if tabled else 0, moments + 2))
+    marches = tabled and job.shared_step and job.continuous and not (job.deep or answer.peaks.shape[1])
+    smooth = _smooth_breaks(job) if marches else np.zeros(0, dtype=bool)
+    _run_lanes(job, answer, draws, aligned_rows(rows, width), table, smooth, (0,) * width)
+
+
+def _smooth_breaks(job: Job) -> np.ndarray:
+    """For each segment, whether only the inputs' lines change at its end, and it and the next have length."""
+    levels, firings = job.levels[:, :, job.level_kinds != LINE], job.levels[:, 1:, job.level_kinds == FIRING]
+    eventful = (levels[:, 1:] != levels[:, :-1]).any(axis=(0, 2)) | firings.any(axis=(0, 2))
+    long = np.diff(job.breaks[0]) > 1e-9 * job.breaks[0, -1]
+    return np.append(long[:-1] & long[1:] & ~eventful, False)

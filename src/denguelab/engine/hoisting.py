@@ -61,11 +61,19 @@ def split_forcing(
     uses_time = fold(
         shared, lambda node: isinstance(node, Name) and node.name in timed, lambda _, parts: any(parts)
     )
-    terms = {node: Name(f"forcing {index}") for index, node in enumerate(compress(shared, uses_time))}
-    named = fold(
-        gathered, lambda node: node, lambda node, parts: terms.get(node) or Call(node.operator, parts)
-    )
-    return named, {name.name: node for node, name in terms.items()}
+    parts = list(compress(shared, uses_time))
+
+    def named(parts: Iterable[Expr]) -> list[Expr]:
+        terms = {node: Name(f"forcing {index}") for index, node in enumerate(parts)}
+        return fold(
+            gathered,
+            lambda node: terms.get(node, node),
+            lambda node, inner: terms.get(node) or Call(node.operator, inner),
+        )
+
+    # An input that the rates use as it is counts too, so that they read nothing else that follows the time.
+    terms = [*parts, *(Name(name) for name in names_in(named(parts)) if name in timed and name != "t")]
+    return named(terms), {f"forcing {index}": node for index, node in enumerate(terms)}
 
 
 def _whole(term: _Term) -> Expr:

@@ -1,6 +1,6 @@
 """Expressions to machine code, written straight from their graph as vector instructions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 from denguelab.engine.assembly import POINTERS, Assembler, Kernel, Place
@@ -18,7 +18,7 @@ _INTRINSICS = {"abs": "fabs", "^": "pow"}
 def compile_kernel(results: Sequence[Expr], places: Mapping[Expr, Place], rows: int, width: int) -> Kernel:
     """Compile `results`, given where known values lie. Rows of `constants` from `rows` on are scratch."""
     code = Assembler(width)
-    writer = _Writer(code, places)
+    writer = Writer(code, places, code.load)
     order = writer.order(results)
     last_use = {part: index // _PIECE for index, node in enumerate(order) for part in writer.operands(node)}
     rows_of: dict[Expr, list[int]] = {}
@@ -42,11 +42,11 @@ def compile_kernel(results: Sequence[Expr], places: Mapping[Expr, Place], rows: 
     return code.compile(rows, len(order) < _OPTIMISED)
 
 
-class _Writer:
+class Writer:
     """Writes the instructions for nodes, reading those that have `places` and remembering its `registers`."""
 
-    def __init__(self, code: Assembler, places: Mapping[Expr, Place]) -> None:
-        self.code = code
+    def __init__(self, code: Assembler, places: Mapping[Expr, Place], load: Callable[[Place], str]) -> None:
+        self.code, self.load = code, load
         self.places = dict(places)
         self.registers: dict[Expr, str] = {}
 
@@ -82,7 +82,7 @@ class _Writer:
         if isinstance(node, Number):
             return self.code.constant(node.value)
         if node not in self.registers:
-            self.registers[node] = self.code.load(self.places[node])
+            self.registers[node] = self.load(self.places[node])
         return self.registers[node]
 
     def compute(self, node: Expr) -> bool:
@@ -114,8 +114,7 @@ class _Writer:
             return code.select(code.binary(f"fcmp {_PREDICATES[operator]}", *values), one, zero)
         if operator in ("and", "or"):
             tests = [code.binary("fcmp une", each, zero) for each in values]
-            joined = reduce(lambda left, right: code.emit(f"{operator} {code.truth} {left}, {right}"), tests)
-            return code.select(joined, one, zero)
+            return code.select(code.logical(operator, *tests), one, zero)
         if operator in ("min", "max"):
             return self._extreme(operator, node.arguments)
         name = _INTRINSICS.get(operator, operator)

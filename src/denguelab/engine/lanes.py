@@ -16,7 +16,6 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
-_BITS_OF_ONE = 0x3FF0000000000000
 
 
 def aligned_rows(count: int, width: int) -> np.ndarray:
@@ -150,26 +149,35 @@ def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return _lanes_among(chosen, other)(types.int64, chosen, other), lowering  # type: ignore[misc]
 
 
-def _on_bits(builder: Any, vector: Any, change: Callable[[Any, Callable[[int], Any]], Any]) -> Any:
-    integers = ir.VectorType(_INT64, vector.type.count)
-    bits = change(builder.bitcast(vector, integers), lambda number: integers([number] * integers.count))
-    return builder.bitcast(bits, vector.type)
+def _addresses(context: Any, builder: Any, kind: Any, array: Any, indices: Any) -> list[Any]:
+    """In a contiguous array, the address of each lane's entry. The indices are whole numbers below 2^52."""
+    width, data = indices.type.count, context.make_array(kind)(context, builder, array).data
+    whole = builder.fptosi(indices, ir.VectorType(_INT64, width))
+    return [builder.gep(data, [builder.extract_element(whole, _INT32(lane))]) for lane in range(width)]
 
 
 @intrinsic
-def rough_tenth_root_inverse(typing: Any, value: Any) -> Any:
-    """About x^-0.1 for x > 0. A float's bits are near its logarithm, and 1/16 + 1/32 + 1/128 near 0.1."""
+def gather(typing: Any, array: Any, indices: Any) -> Any:
+    """Each lane's entry of a flat array."""
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def change(bits: Any, each: Callable[[int], Any]) -> Any:
-            result = each(_BITS_OF_ONE + sum(_BITS_OF_ONE >> shift for shift in (4, 5, 7)))
-            for shift in (4, 5, 7):
-                result = builder.sub(result, builder.lshr(bits, each(shift)))
-            return result
+        result = ir.Constant(values[1].type, ir.Undefined)
+        for lane, address in enumerate(_addresses(context, builder, array, *values)):
+            result = builder.insert_element(result, builder.load(address), _INT32(lane))
+        return result
 
-        return _on_bits(builder, values[0], change)
+    return indices(array, indices), lowering
 
-    return value(value), lowering
+
+@intrinsic
+def scatter(typing: Any, array: Any, indices: Any, numbers: Any) -> Any:
+    """Store each lane's number in a contiguous array, as if it were flat. The later of two lanes wins."""
+
+    def lowering(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for lane, address in enumerate(_addresses(context, builder, array, *values[:2])):
+            builder.store(builder.extract_element(values[2], _INT32(lane)), address)
+
+    return types.void(array, indices, numbers), lowering
 
 
 @intrinsic

@@ -29,6 +29,9 @@ class Program:
     forcing: Kernel | None
     forcing_terms: int
     kernels: tuple[Kernel, ...]
+    # What the first kernel computes, and where it finds each known value.
+    rates: tuple[Expr, ...]
+    places: Mapping[Expr, Place]
 
     @property
     def rows(self) -> int:
@@ -67,7 +70,7 @@ def compile_program(
     *results, shared = (tuple(islice(remaining, len(part))) for part in parts)
     kernels = tuple(compile_kernel(each, places, rows, width) for each in results)
     forcing = compile_kernel(shared, places, rows, width) if shared else None
-    return Program(inputs, width, prepare, forcing, len(terms), kernels)
+    return Program(inputs, width, prepare, forcing, len(terms), kernels, results[0], places)
 
 
 class CompiledFunction:

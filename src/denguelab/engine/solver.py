@@ -10,7 +10,7 @@ import numpy as np
 
 from denguelab.core.errors import ComputationError, DenguelabError, Fault, InputError, suggest
 from denguelab.engine import explicit
-from denguelab.engine.assembly import Kernel, has_wide_vectors
+from denguelab.engine.assembly import has_wide_vectors
 from denguelab.engine.diagnosis import diagnose
 from denguelab.engine.explicit import (
     DONE,
@@ -25,7 +25,7 @@ from denguelab.engine.explicit import (
     Job,
 )
 from denguelab.engine.program import Program, compile_program
-from denguelab.engine.runge_kutta import compile_step
+from denguelab.engine.runge_kutta import Steps, compile_steps
 from denguelab.engine.system import System, one_draw
 from denguelab.engine.timeline import Timeline, timeline_settings
 from denguelab.model import Model
@@ -94,7 +94,7 @@ class Solver:
             [SETTING] * len(model.schedules) + [LINE] * len(self.system.lines) + [FIRING] * len(model.events)
         )
         self._level_kinds = np.array(kinds, dtype=np.int64)
-        self._compiled: tuple[Program, Kernel] | None = None
+        self._compiled: tuple[Program, Steps] | None = None
         self._compiling = threading.Lock()
         # The shape of the timeline does not depend on the draws' values, unless it is made from them.
         probe = self.system.values({name: np.full(2, model.values[name]) for name in self._columns})
@@ -116,7 +116,7 @@ class Solver:
         )
         return int(np.clip(6e6 // (numbers + 4 * own) // LANES * LANES, LANES, 4096))
 
-    def program(self) -> tuple[Program, Kernel]:
+    def program(self) -> tuple[Program, Steps]:
         """The kernels and their step. One run has a batch's lanes, since Numba compiles each width anew."""
         with self._compiling:
             if self._compiled is None:
@@ -129,7 +129,7 @@ class Solver:
                 )
                 self._compiled = (
                     program,
-                    compile_step(program, len(system.states), tuple(system.counted.tolist())),
+                    compile_steps(program, len(system.states), tuple(system.counted.tolist())),
                 )
             return self._compiled
 
@@ -176,7 +176,7 @@ class Solver:
         return self.system.timeline(firsts, self.times[-1]), np.cumsum(new, dtype=np.int64) - 1
 
     def _job(self, values: Mapping[str, Any], count: int) -> Job:
-        system, (program, step) = self.system, self.program()
+        system, (program, steps) = self.system, self.program()
         timeline, timelines = self._timelines(values, count)
         inputs = [0.0] * len(system.levels) + [values[name] for name in program.inputs[len(system.levels) :]]
         varied = [row for row, value in enumerate(inputs) if isinstance(value, np.ndarray)]
@@ -186,7 +186,9 @@ class Solver:
             prepare=program.prepare.address,
             forcing=program.forcing.address if program.forcing else 0,
             rates=program.kernels[0].address,
-            step=step.address,
+            step=steps.trial.address,
+            accept=steps.accept.address,
+            shared_step=0,
             jump=program.kernels[1].address if system.jumps else 0,
             constant_rows=program.rows,
             forcing_rows=1 + program.forcing_terms if system.timed else 0,
@@ -216,8 +218,11 @@ class Solver:
         """Run the valid draws, try again with more care where that fails, and say which were stiff."""
 
         def attempt(chosen: np.ndarray, job: Job) -> None:
-            if chosen.any():
-                explicit.integrate(job, answer, np.flatnonzero(chosen), self.program()[0].width)
+            draws, (program, steps) = np.flatnonzero(chosen), self.program()
+            if job.together and job.forcing:
+                job = job._replace(shared_step=steps.shared(len(draws) * job.levels.shape[1]))
+            if len(draws):
+                explicit.integrate(job, answer, draws, program.width)
 
         attempt(valid, job)
         if answer.status.any():

@@ -6,11 +6,18 @@ the forcing at each of a step's times.
 
 from denguelab.engine import tableau
 
-# STEP is the length that a lane would like, and SPAN the length that it tries.
-TIME, STEP, SPAN, ERROR, LOWEST, FLOOR, DUE, STEPS, CHECKED, SCRATCH = range(10)
+# STEP is the length that a lane would like, and SPAN the length that it tries. A compartment is negative
+# below LEAST. STRICTNESS is 1 over the tolerance.
+TIME, STEP, SPAN, FLOOR, LEAST, STRICTNESS, STEPS, CHECKED, SCRATCH = range(9)
+# What a trial step finds, whether it is accepted, and the largest value that has grown back from the floor.
+ERROR, LOWEST, GROWTH, ACCEPTED, REGROWN = range(9, 14)
 # A lane's timeline and segment, the segment's ends, and the nearest times at which the rates are taken.
-TIMELINE, SEGMENT, START, END, EARLIEST, LATEST = range(10, 16)
-LANE_ROWS = 16
+TIMELINE, SEGMENT, START, END, EARLIEST, LATEST = range(14, 20)
+# A lane's draw, the number and time of its next output, and the steps that the shared step may still accept.
+DRAW, OUTPUT, DUE, STATUS, LEFT = range(20, 25)
+# The share of a step at which each of its moments falls.
+NODES = 25
+LANE_ROWS = 26
 STATE, TRIAL, FLOORS, ALARM, PEAK, PEAK_TIME, STAGES = range(7)
 CONSTANTS = STAGES + len(tableau.NODES)
 # The first stage is known from the step before, and the last two are at the same time.
