@@ -26,7 +26,6 @@ from denguelab.model.expression import (
     choose,
     divide,
     multiply,
-    names_in,
     substitute,
     with_zeros,
 )
@@ -73,10 +72,12 @@ def starting_state(model: Model) -> dict[str, Expr]:
     terms: dict[str, list[Expr]] = {name: [Name(name)] for name in model.compartments if name not in infected}
     for name, sources in infection_sources(model).items():
         total = add(*map(Name, sources))
+        share: Expr = ONE
         for source in sources:
-            if_empty = ONE if source == sources[0] else ZERO
-            share = choose(Call(">", [total, ZERO]), divide(Name(source), total), if_empty)
-            terms[source].append(multiply(Name(name), share if len(sources) > 1 else ONE))
+            if len(sources) > 1:
+                if_empty = ONE if source == sources[0] else ZERO
+                share = choose(Call(">", [total, ZERO]), divide(Name(source), total), if_empty)
+            terms[source].append(multiply(Name(name), share))
     return {name: add(*each) for name, each in terms.items()}
 
 
@@ -121,19 +122,19 @@ class DiseaseFree:
         changes = model.balance((flow, flow.rate) for flow in flows)
         self.rates = [changes[name] for name in self.names]
         self.slopes = jacobian(self.rates, self.names)
-        traffic: dict[str | None, list[Expr]] = {name: [] for name in (*self.names, None)}
-        for flow in flows:
-            for end in (flow.source, flow.target):
-                traffic[end].append(Call("abs", [flow.rate]))
+        # Each compartment beside each flow that enters or leaves it.
+        rows = {name: row for row, name in enumerate(self.names)}
+        ends = [(rows[end], at) for at, flow in enumerate(flows) for end in (flow.source, flow.target) if end]
+        self._ends = np.array(ends, dtype=int).reshape(-1, 2).T
         self._start = Evaluator(self.start)
         self._rates = Evaluator(self.rates)
-        self._motion = Evaluator([*self.rates, *(add(*traffic[name]) for name in self.names)])
+        self._flow_rates = Evaluator(flow.rate for flow in flows)
         self._needed = np.isin(self.names, list(needed))
         while not (self._needed[used := self.slopes.columns[self._needed[self.slopes.rows]]]).all():
             self._needed[used] = True
         group = {name: index for index, population in enumerate(model.populations) for name in population}
         self._groups = np.array([group[name] for name in self.names], dtype=int)
-        self._inputs = [name for name in names_in(self.rates) if name not in start]
+        self._inputs = [name for name in self._rates.names if name not in start]
         self._model, self._flows = model, flows
         self._counted = np.array([not model.compartments[name].signed for name in self.names], dtype=bool)
 
@@ -195,7 +196,9 @@ class DiseaseFree:
         return settled
 
     def _at(self, inputs: Mapping[str, Any], state: np.ndarray) -> dict[str, Any]:
-        return {**inputs, **dict(zip(self.names, state.T, strict=True))}
+        # In a large model, plain numbers are much quicker to hand over than arrays of one.
+        columns = state[0].tolist() if len(state) == 1 else state.T
+        return {**inputs, **dict(zip(self.names, columns, strict=True))}
 
     def _population_sizes(self, state: np.ndarray) -> np.ndarray:
         totals = np.zeros((self._groups.max(initial=0) + 1, len(state)))
@@ -233,24 +236,27 @@ class DiseaseFree:
         return relaxed(rates, slopes, self.slopes, state, span, floor, self._counted)
 
     def _run(self, inputs: Mapping[str, np.ndarray], state: np.ndarray, span: np.ndarray) -> np.ndarray:
-        draws = self._at(inputs, state) | {f"{name} ": each for name, each in inputs.items()}
+        draws = {**inputs, **dict(zip(self.names, state.T, strict=True))} | {
+            f"{name} ": each for name, each in inputs.items()
+        }
         return self._solver.run(draws | {_SPAN: span, _NOW: inputs.get("t", span)}).final
 
     def _finish(
         self, inputs: Mapping[str, np.ndarray], start: np.ndarray, span: np.ndarray, sizes: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The state that implicit steps reach, and whether it is where the integration was heading."""
-        size = len(self.names)
         state, at_rest = start.copy(), np.zeros(start.shape, dtype=bool)
         tiny = _ROUNDING * np.maximum(sizes, self._population_sizes(start))
         # What is absent and has no inflow stays absent, even if it would thrive once introduced.
-        absent = (start == 0) & (self._motion.stacked(self._at(inputs, start), (len(start),))[:, :size] == 0)
+        absent = (start == 0) & (self._rates.stacked(self._at(inputs, start), (len(start),)) == 0)
         frozen = absent[:, self.slopes.rows] | absent[:, self.slopes.columns]
         slopes = np.zeros(frozen.shape)
         moving = np.arange(len(start))
         for step in range(_IMPLICIT_STEPS):
             point = self._at(_take(inputs, moving), state[moving])
-            rates, traffic = np.hsplit(self._motion.stacked(point, (len(moving),)), 2)
+            rates, flows = (each.stacked(point, (len(moving),)) for each in (self._rates, self._flow_rates))
+            traffic = np.zeros(rates.shape)
+            np.add.at(traffic.T, self._ends[0], np.abs(flows.T[self._ends[1]]))
             slopes[moving] = np.where(frozen[moving], 0.0, self.slopes.values(point, (len(moving),)))
             if step == 0:
                 first, fastest = slopes.copy(), self._fastest(slopes)

@@ -38,6 +38,7 @@ class R0(float):
         return float(self)
 
     @cached_property
+    @collector_paused()
     def _slopes(self) -> tuple[dict[str, float], bool]:
         from denguelab.analysis.elasticity import r0_derivatives
 

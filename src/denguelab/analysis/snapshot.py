@@ -18,6 +18,10 @@ def changes_with_time(model: Model) -> bool:
 
 def snapshot(model: Model, time: float = 0.0) -> Model:
     """The model with schedules, inputs and `t` held at their values at one time, and with no events."""
+    formulas = [each.expression for each in (*model.definitions.values(), *model.outcomes.values())]
+    formulas += [flow.rate for flow in model.flows.values()]
+    if not (model.schedules or model.inputs or model.events or "t" in names_in(formulas)):
+        return model
     levels = {name: Number(level[0, 0]) for name, level in levels_at(model, np.array([time])).items()}
     fixed = {"t": Number(time), **dict.fromkeys(model.events, ZERO)}
     # Settings are constants, so only a schedule can change them.

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from denguelab.core.collector import collector_paused
 from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.library import built_in
 from denguelab.model import Model
@@ -59,6 +60,7 @@ def find(
     return path
 
 
+@collector_paused()
 def load(
     model: str | os.PathLike[str] | Model,
     *,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.model.expression import ELEMENTARY, Call, Expr, Name, Number, arguments_of, walk
+from denguelab.model.expression import ELEMENTARY, Call, Expr, Number, arguments_of, walk
 
 # With more steps than this, it pays to take those that are alike together.
 _MANY_STEPS = 2000
@@ -63,16 +63,18 @@ class Evaluator:
         self._names: dict[str, int] = {}
         self._steps: list[tuple[int, Callable[..., Any], list[int]]] = []
         for node in walk(roots, meanings):
-            if meanings and isinstance(node, Name) and node.name in meanings:
-                slots[node] = slots[meanings[node.name]]
-                continue
-            slots[node] = len(self._blank)
-            self._blank.append(np.float64(node.value) if isinstance(node, Number) else None)
-            if isinstance(node, Name):
-                self._names[node.name] = slots[node]
-            elif isinstance(node, Call):
+            slots[node], number = len(self._blank), None
+            if isinstance(node, Call):
                 operation, parts = self._plan(node)
                 self._steps.append((slots[node], operation, [slots[part] for part in parts]))
+            elif isinstance(node, Number):
+                number = np.float64(node.value)
+            elif meanings and node.name in meanings:
+                slots[node] = slots[meanings[node.name]]
+                continue
+            else:
+                self._names[node.name] = slots[node]
+            self._blank.append(number)
         self._roots = [slots[root] for root in roots]
 
     @staticmethod
@@ -80,9 +82,10 @@ class Evaluator:
         if node.operator != "*":
             return _OPERATIONS[node.operator], node.arguments
         # True division, so that 3/10 is the same number as 0.3.
-        below = [arguments_of(part, "inv") for part in node.arguments]
-        parts = [inner[0] if inner else part for inner, part in zip(below, node.arguments, strict=True)]
-        return _product(tuple(map(bool, below))), parts
+        below = tuple([type(part) is Call and part.operator == "inv" for part in node.arguments])
+        if not any(below):
+            return _product(below), node.arguments
+        return _product(below), [(*arguments_of(part, "inv"), part)[0] for part in node.arguments]
 
     @property
     def names(self) -> list[str]:
@@ -109,28 +112,34 @@ class Evaluator:
         return result
 
     @cached_property
-    def _layers(self) -> tuple[np.ndarray, list[tuple[Callable[..., Any], np.ndarray]]]:
-        """The written numbers, and the steps in groups that are alike and do not wait for each other."""
+    def _layers(
+        self,
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[tuple[Callable[..., Any], np.ndarray]]]:
+        """The written numbers, the slots of names and results, and the steps that can be taken together."""
         depths = [0] * len(self._blank)
         groups = defaultdict(list)
         for slot, operation, parts in self._steps:
-            depths[slot] = depth = 1 + max([depths[part] for part in parts])
+            depths[slot] = depth = 1 + max(map(depths.__getitem__, parts))
             groups[depth, operation, len(parts)].append((slot, *parts))
         ordered = sorted(groups, key=lambda key: key[0])
-        return np.array(self._blank, dtype=float), [(key[1], np.transpose(groups[key])) for key in ordered]
+        named, roots = (np.fromiter(each, int) for each in (self._names.values(), self._roots))
+        return (
+            np.array(self._blank, dtype=float),
+            named,
+            roots,
+            [(key[1], np.transpose(groups[key])) for key in ordered],
+        )
 
     def _by_layers(self, values: Mapping[str, Any]) -> np.ndarray:
         """At one point, with one NumPy call for each group. A stratified model has few groups."""
-        blank, layers = self._layers
+        blank, named, roots, layers = self._layers
         slots = blank.copy()
-        given = (values[name] for name in self._names)
-        slots[list(self._names.values())] = [
-            each.item() if type(each) is np.ndarray else each for each in given
-        ]
+        given = map(values.__getitem__, self._names)
+        slots[named] = [each.item() if type(each) is np.ndarray else each for each in given]
         with np.errstate(all="ignore"):
             for operation, places in layers:
                 slots[places[0]] = operation(*slots[places[1:]])
-        return slots[self._roots]
+        return slots[roots]
 
 
 def evaluate(expression: Expr, values: Mapping[str, Any]) -> Any:

@@ -14,7 +14,7 @@ The operators of a `Call`:
 `a - b` is `a + neg(b)` and `a / b` is `a * inv(b)`. A condition is a number: 1 if true and 0 if false.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
@@ -25,17 +25,14 @@ Result = TypeVar("Result")
 ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
-_existing: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
+_existing: WeakValueDictionary[Any, Any] = WeakValueDictionary()
+_find = _existing.get
 
 
-def _intern(kind: type, **fields: Any) -> Any:
-    key = (kind, *fields.values())
-    node: Any = _existing.get(key)
-    if node is None:
-        node = object.__new__(kind)
-        node.__dict__.update(fields)
-        node = _existing.setdefault(key, node)
-    return node
+def _new(kind: type, key: object, **fields: Any) -> Any:
+    node: Any = object.__new__(kind)
+    node.__dict__.update(fields)
+    return _existing.setdefault(key, node)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -43,7 +40,8 @@ class Number:
     value: float
 
     def __new__(cls, value: float) -> "Number":
-        return _intern(cls, value=float(value) + 0.0)
+        value = float(value) + 0.0
+        return _find(value) or _new(cls, value, value=value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Number, (self.value,)
@@ -54,7 +52,7 @@ class Name:
     name: str
 
     def __new__(cls, name: str) -> "Name":
-        return _intern(cls, name=name)
+        return _find(name) or _new(cls, name, name=name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Name, (self.name,)
@@ -66,7 +64,8 @@ class Call:
     arguments: "tuple[Expr, ...]"
 
     def __new__(cls, operator: str, arguments: "Iterable[Expr]") -> "Call":
-        return _intern(cls, operator=operator, arguments=tuple(arguments))
+        key = operator, tuple(arguments)
+        return _find(key) or _new(cls, key, operator=operator, arguments=key[1])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Call, (self.operator, self.arguments)
@@ -86,21 +85,32 @@ def arguments_of(expression: Expr, operator: str) -> tuple[Expr, ...]:
 
 def walk(roots: Iterable[Expr], meanings: Mapping[str, Expr] | None = None) -> list[Expr]:
     """Every distinct node under `roots`, each after its parts. A name's meaning counts as its part."""
-    order: list[Expr] = []
-    seen: set[Expr] = set()
-    pending = [(root, False) for root in reversed(list(roots))]
-    while pending:
-        node, parts_done = pending.pop()
-        if parts_done:
-            order.append(node)
-        elif node not in seen:
-            seen.add(node)
-            pending.append((node, True))
-            if isinstance(node, Call):
-                pending.extend((part, False) for part in reversed(node.arguments) if part not in seen)
-            elif meanings and isinstance(node, Name) and node.name in meanings:
-                pending.append((meanings[node.name], False))
-    return order
+    order: dict[Expr, None] = {}
+    followed: set[Expr] = set()
+    # Each node on the way down, beside what is left of its parent's parts.
+    path: list[tuple[Expr, Iterator[Expr]]] = []
+    parts = iter(roots)
+    while True:
+        for node in parts:
+            if node in order:
+                continue
+            if type(node) is Call:
+                inner = node.arguments
+            elif meanings and type(node) is Name and node.name in meanings and node not in followed:
+                # A circle of meanings ends where it began.
+                followed.add(node)
+                inner = (meanings[node.name],)
+            else:
+                order[node] = None
+                continue
+            path.append((node, parts))
+            parts = iter(inner)
+            break
+        else:
+            if not path:
+                return list(order)
+            node, parts = path.pop()
+            order[node] = None
 
 
 def fold(
@@ -128,7 +138,7 @@ def names_in(roots: Iterable[Expr], meanings: Mapping[str, Expr] | None = None) 
 
 
 def _rebuild(node: Call, parts: list[Expr]) -> Expr:
-    return Call(node.operator, parts)
+    return node if tuple(parts) == node.arguments else Call(node.operator, parts)
 
 
 def substitute(roots: Iterable[Expr], replacements: Mapping[str, Expr]) -> list[Expr]:
@@ -195,12 +205,12 @@ def choose(condition: Expr, if_true: Expr, if_false: Expr) -> Expr:
 def with_zeros(expressions: Iterable[Expr], names: Collection[str]) -> list[Expr]:
     """Expressions with some names set to zero, and the terms that then vanish removed."""
     zeros = set(names)
+    simplify: dict[str, Callable[..., Expr]] = {"+": add, "*": multiply, "neg": negate, "if": choose}
 
     def leaf(node: Number | Name) -> Expr:
         return ZERO if isinstance(node, Name) and node.name in zeros else node
 
     def combine(node: Call, parts: list[Expr]) -> Expr:
-        simplify = {"+": add, "*": multiply, "neg": negate, "if": choose}.get(node.operator)
-        return simplify(*parts) if simplify else Call(node.operator, parts)  # type: ignore[operator]
+        return simplify[node.operator](*parts) if node.operator in simplify else _rebuild(node, parts)
 
     return fold(expressions, leaf, combine)
