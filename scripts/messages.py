@@ -56,7 +56,7 @@ NOUNS = (
     *("list", "mapping"),
 )
 # For each function, the place of its template among its arguments.
-_TEMPLATES = {"say": 0, "marked": 0, "advance": 0, "Fault": 0, "Caution": 1, "extended": 1}
+_TEMPLATES = {"say": 0, "marked": 0, "advance": 0, "Fault": 0, "account": 0, "Caution": 1, "extended": 1}
 # For each function, the place of an argument that people read.
 _READ = {
     **dict.fromkeys(("note", "warn", "Text", "Heading", "Section", "print"), 0),
@@ -91,7 +91,7 @@ class Found:
 
 def _called(call: ast.Call) -> str:
     first, _, last = ast.unparse(call.func).rpartition(".")
-    return first if first == "Fault" else last
+    return first if first in ("Fault", "account") else last
 
 
 def _choices(node: ast.expr, function: ast.AST | None = None) -> Iterator[ast.expr]:

@@ -3,6 +3,7 @@
 import pytest
 
 import denguelab as dl
+from denguelab.surveillance.outline import preview
 
 WEEKLY = "date,cases\n2024-01-07,4\n2024-01-14,5\n"
 
@@ -47,3 +48,11 @@ def test_a_missing_file_has_a_code_and_a_suggestion(write):
     with pytest.raises(dl.InputError, match=r"Did you mean 'cases\.csv'") as raised:
         dl.read_cases(write(WEEKLY, "cases.csv").with_name("case.csv"))
     assert raised.value.code == "no_such_file"
+
+
+def test_a_preview_names_an_unknown_encoding_and_offers_columns_that_it_cannot_choose_among(write):
+    file = write("date,North,South\n2024-01-07,3,4\n2024-01-14,5,1\n", "cases.csv")
+    assert "unknown encoding 'latin-99'" in str(preview(file, {"encoding": "latin-99"}).error)
+    undecided = preview(file, {})
+    assert undecided.series is None and undecided.outline.numeric == ("North", "South")
+    assert preview(file, {"count": "South"}).series.total == 5

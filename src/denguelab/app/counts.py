@@ -1,8 +1,7 @@
 """Step 4, first half: upload a case file, see how it was read, and correct that."""
 
-import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +18,14 @@ from denguelab.app.worker import html_of
 from denguelab.app.workspace import Workspace
 from denguelab.core.files import LARGEST_DATA_FILE, confined_to, read_bytes
 from denguelab.study.inventory import models
-from denguelab.surveillance import CaseSeries, read_cases
-from denguelab.surveillance.outline import outline
+from denguelab.surveillance.outline import Outline, Preview, preview
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(Preview):
     # The `cases` of a study's fit.
-    options: Mapping[str, Any]
-    series: CaseSeries
-    figure: HTML
-
-    @property
-    def span(self) -> tuple[datetime.date, datetime.date]:
-        return self.series.rows[0].start, self.series.rows[-1].end
+    options: Mapping[str, Any] = field(kw_only=True)
+    figure: str = field(kw_only=True)
 
 
 def page() -> TagList:
@@ -51,8 +44,10 @@ def page() -> TagList:
 def _read(workspace: Workspace, options: Mapping[str, Any]) -> Reading:
     further = {key: value for key, value in options.items() if key != "file"}
     with confined_to(workspace.folder):
-        series = read_cases(workspace.folder / options["file"].replace("\\", "/"), **further)
-    return Reading(options, series, HTML(html_of([counts_figure(series)])))
+        read = preview(workspace.folder / options["file"].replace("\\", "/"), further)
+    return Reading(
+        **vars(read), options=options, figure=html_of([counts_figure(read.series)]) if read.series else ""
+    )
 
 
 def serve(state: State) -> Quick[Reading]:
@@ -84,16 +79,19 @@ def serve(state: State) -> Quick[Reading]:
     @render.ui
     def reading() -> TagChild:
         outcome = problem() or live.outcome()
+        if isinstance(outcome, Reading) and outcome.error:
+            outcome = state.workspace.message(outcome.error)
         if outcome is None or isinstance(outcome, str):
             waiting = tags.p("Reading…", role="status") if options() else None
             return alert(in_form_words(outcome)) if outcome else waiting
         series = outcome.series
+        assert series is not None
         return TagList(
             tags.p(tags.strong(f"{outcome.options['file']}: {series.summary}."), " Is that what you expect?"),
             *map(caution, series.warnings),
             tags.div(
                 tags.ul(*map(tags.li, series.notes)),
-                tags.div(outcome.figure, class_="report"),
+                tags.div(HTML(outcome.figure), class_="report"),
                 class_="halves",
             ),
         )
@@ -103,10 +101,8 @@ def serve(state: State) -> Quick[Reading]:
         outcome = live.outcome()
         if outcome is None:
             return None
-        given, folder = options(), state.workspace.folder
-        with confined_to(folder):
-            offers = outline(folder / given["file"], given.get("sheet"), given.get("encoding"))
-        content = form("correct_reading", reading_form.corrections(given, offers))
-        return tags.details(tags.summary("Correct how it is read"), content, open=isinstance(outcome, str))
+        read = Preview(Outline()) if isinstance(outcome, str) else outcome
+        content = form("correct_reading", reading_form.corrections(options(), read.outline))
+        return tags.details(tags.summary("Correct how it is read"), content, open=read.series is None)
 
     return live

@@ -151,7 +151,7 @@ def serve(state: State) -> None:
     @reactive.effect
     def follow() -> None:
         # The form stays as it was typed while the file is read again.
-        if isinstance(reading.outcome(), counts.Reading):
+        if isinstance(read := reading.outcome(), counts.Reading) and read.series:
             is_read.set(True)
 
     @reactive.effect
@@ -180,9 +180,9 @@ def serve(state: State) -> None:
     @state.on("start_fit", problem)
     def start(sent: Any) -> None:
         read, study, draft = reading.outcome(), state.study(), state.draft()
-        if not isinstance(read, counts.Reading):
+        if not isinstance(read, counts.Reading) or read.series is None:
             raise InputError(Fault.TOO_LITTLE_DATA("there are no counts to fit"), hint="Upload a file first.")
-        first, last = read.span
+        first, last = read.series.rows[0].start, read.series.rows[-1].end
         first = max(first, datetime.date.fromisoformat(sent["from"])) if sent["from"] else first
         last = min(last, datetime.date.fromisoformat(sent["until"])) if sent["until"] else last
         if last < first:

@@ -92,7 +92,7 @@ class History:
             & (reports.onsets >= self.starts[0])
             & (reports.onsets <= self.ends[-1])
         )
-        known = Reports(reports.column, reports.onsets[kept], reports.days[kept], reports.cases[kept])
+        known = reports.take(kept)
         counts = np.bincount(np.searchsorted(self.ends, known.onsets), known.cases, len(self)).astype(float)
         return replace(self, counts=counts, reports=known)
 

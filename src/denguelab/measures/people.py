@@ -142,7 +142,7 @@ def _serosurvey(node: Node) -> Serosurvey:
 
 def _groups_in(path: Path, chosen: str | None) -> list[tuple[str, object]]:
     """Each group of ages with its people. The groups may run down the table or across it."""
-    from denguelab.surveillance.plain import read_people_table
+    from denguelab.surveillance.tables import read_people_table
 
     table = read_people_table(path)
     texts, cells = np.array([table.header, *table.texts]), np.array([table.header, *table.rows], dtype=object)

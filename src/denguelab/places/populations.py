@@ -11,12 +11,11 @@ from denguelab.places.names import Known, matched
 from denguelab.surveillance import Table
 from denguelab.surveillance.account import quoted, quoted_list
 from denguelab.surveillance.opening import FilePath
-from denguelab.surveillance.plain import read_people_table
-from denguelab.surveillance.words import AGE, PLACE, SEX, YEAR, folded, word_set, words
+from denguelab.surveillance.tables import read_people_table
+from denguelab.surveillance.words import AGE, PLACE, POPULATION, SEX, YEAR, folded, word_set, words
 
-_PEOPLE = word_set(
-    "pop population populations populacao poblacion pob habitantes hab inhabitants people persons personas "
-    "pessoas residents penduduk"
+_PEOPLE = POPULATION | word_set(
+    "populations pob hab inhabitants people persons personas pessoas residents penduduk"
 )
 _OTHER = word_set(
     "id code codigo cod cve density densidad densidade km km2 percent rate growth lat lon latitude longitude "

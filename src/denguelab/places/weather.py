@@ -86,5 +86,5 @@ class Weather:
 def with_weather(counts: Counts, found: Mapping[str, Series]) -> Counts:
     readings = {kind: weather_readings(each, counts) for kind, each in found.items()}
     cautions = [weather_used(found[kind], kind, days, counts) for kind, (days, _) in readings.items()]
-    cautions += [Caution.of(Code.WEATHER, text) for each in found.values() for text in each.warnings]
+    cautions += [replace(said, code=Code.WEATHER) for each in found.values() for said in each.cautions]
     return Counts(counts.series, replace(counts.history, weather=readings), (*counts.cautions, *cautions))

@@ -2,9 +2,9 @@
 
 from denguelab.surveillance.cases import read_cases
 from denguelab.surveillance.options import CASE_OPTIONS, SERIES_OPTIONS
-from denguelab.surveillance.plain import Table, read_table
 from denguelab.surveillance.results import CaseRow, CaseSeries, Series
 from denguelab.surveillance.series import read_series
+from denguelab.surveillance.tables import Table, read_table
 
 __all__ = [
     "CASE_OPTIONS",

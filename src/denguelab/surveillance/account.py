@@ -24,22 +24,23 @@ class SheetNote(str):
 
 @dataclass
 class Account:
-    """Notes say what was done. Cautions say what the user should check."""
+    """Notes say what was done. Cautions say what the user should check. Neither is given twice."""
 
     notes: list[str] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
+    # The places that a caution has called a possible sum of others.
+    possible_sums: set[str] = field(default_factory=set)
 
-    @property
-    def warnings(self) -> list[str]:
-        return [each.text for each in self.cautions]
-
-    def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
+    def note(self, template: str, /, **arguments: object) -> None:
+        if (sentence := say(template, **arguments)) not in self.notes:
             self.notes.append(sentence)
 
-    def warn(self, sentence: str, code: Code = Code.CASE_FILE) -> None:
-        if sentence not in self.warnings:
-            self.cautions.append(Caution.of(code, sentence))
+    def warn(self, template: str, code: str = Code.CASE_FILE, /, **arguments: object) -> None:
+        if (caution := Caution(code, template, arguments)) not in self.cautions:
+            self.cautions.append(caution)
+
+    def copy(self) -> "Account":
+        return Account(list(self.notes), list(self.cautions))
 
 
 def option(name: str, value: str) -> str:

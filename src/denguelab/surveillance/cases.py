@@ -1,39 +1,41 @@
 """From a surveillance file to dated intervals with counts."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.core.words import counted
-from denguelab.surveillance import running, summing
-from denguelab.surveillance.account import Account, on_lines, quoted_list
-from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet
+from denguelab.surveillance import cumulative, summing
+from denguelab.surveillance.account import Account, on_lines
+from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet, quoted_names
 from denguelab.surveillance.count_columns import count_columns
 from denguelab.surveillance.counts import counts_of
 from denguelab.surveillance.delays import reports_of
 from denguelab.surveillance.entries import Entries
+from denguelab.surveillance.files import Sheets
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed
 from denguelab.surveillance.joining import joined
 from denguelab.surveillance.labels import dengue_rows, label_columns, refuse_mixtures
-from denguelab.surveillance.listing import are_single_cases, may_be_people, warn_of_verdicts, with_zeros
+from denguelab.surveillance.line_lists import are_single_cases, may_be_people, warn_of_verdicts, with_zeros
 from denguelab.surveillance.nesting import refuse_nesting
 from denguelab.surveillance.numbers import is_number, number
-from denguelab.surveillance.onsets import with_onsets_mended
+from denguelab.surveillance.onsets import with_onsets_imputed
 from denguelab.surveillance.opening import FilePath, read_one
 from denguelab.surveillance.options import Options, checked
+from denguelab.surveillance.reporting_interval import at_reporting_interval
 from denguelab.surveillance.results import CaseSeries, case_rows
-from denguelab.surveillance.rhythm import on_own_rhythm
 from denguelab.surveillance.selection import account_for_undated, filled_down, selected
 from denguelab.surveillance.spacing import spans
 from denguelab.surveillance.subtotals import indented_parents, without_totals
 from denguelab.surveillance.time_columns import time_columns
 from denguelab.surveillance.timing import Timing, timing_of
-from denguelab.surveillance.weeks import stray_warning
-from denguelab.surveillance.wide import lengthened
+from denguelab.surveillance.weeks import warn_of_stray_week
+from denguelab.surveillance.wide import long_form
 from denguelab.surveillance.words import DASHES, is_total
 
 _MOST_CHOICES = 1000
@@ -60,17 +62,11 @@ def read_cases(
     return read_with_reports(path, None, sheet=sheet, where=where, date=date, count=count, **further)
 
 
-def read_with_reports(path: FilePath, report_date: str | None, /, **reading: Any) -> CaseSeries:
+def read_with_reports(path: FilePath | Sheets, report_date: str | None, /, **reading: Any) -> CaseSeries:
     """As `read_cases`, with the dates of report in the column `report_date`, in ANY_COLUMN, or in None."""
     options = checked(reading)
-    return summing.with_end_checked(
-        read_one(
-            path,
-            options,
-            lambda grid, sheets, account: _read(grid, sheets, options, account, report_date),
-            lambda parts: joined(parts, options),
-        )
-    )
+    read = partial(_read, options=options, report_date=report_date)
+    return summing.with_end_checked(read_one(path, options, read, partial(joined, options=options)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,18 +82,90 @@ class Layout:
     # Everything of a series but its rows and its account.
     empty: CaseSeries
 
-    def entries(self, options: Options, account: Account) -> tuple[Entries, bool]:
-        """The chosen rows that have a time, and whether each is one case."""
-        return _entries(
-            self.sheet, self.timing, self.counts, self.labels, self.chosen, self.to_date, options, account
-        )
+    def entries(self, options: Options, account: Account) -> Entries:
+        """The chosen rows that have a time, each with its interval and count."""
+        sheet, timing, counts, labels, chosen = self.sheet, self.timing, self.counts, self.labels, self.chosen
+        parents = indented_parents(labels, chosen)
+        if parents.any():
+            account.note(
+                "Subtotals over indented rows were left out ({lines}).", lines=on_lines(sheet.lines[parents])
+            )
+        dated = chosen & ~parents & (timing.starts > 0)
+        values = np.ones(len(sheet))
+        if counts:
+            values = np.sum([counts_of(sheet, each, dated, options, account) for each in counts], axis=0)
+        undated = chosen & ~parents & ~dated
+        if self.to_date and undated.any():
+            account.note(
+                "Rows with no week were left out as totals ({lines}).", lines=on_lines(sheet.lines[undated])
+            )
+        else:
+            dashes = _any(counts, DASHES.__contains__, len(sheet)) & bool(counts)
+            account_for_undated(sheet, timing, undated, np.where(dashes, np.nan, values), "case", account)
+        if timing.stray is not None:
+            dated &= ~timing.stray | np.isin(
+                timing.starts, timing.starts[dated & timing.stray & (values > 0)]
+            )
+        if counts:
+            timing = at_reporting_interval(sheet, timing, dated, values, options, account)
+        rows = np.flatnonzero(dated & (timing.starts > 0))
+        if np.isnan(values[rows]).all():
+            raise sheet.error(
+                Fault.TOO_LITTLE_DATA("none of the chosen rows has both a time and a count"),
+                say("Check where, date and count."),
+            )
+        starts, ends = timing.starts[rows], timing.ends[rows]
+        line_list = not counts or are_single_cases(values[rows], starts)
+        if timing.unit == "date":
+            if line_list and not options.interval:
+                options = replace(options, interval=_unit_of_list(timing))
+            starts, ends = spans(sheet, timing, starts, options, account)
+        own = tuple(each.take(rows) for each in labels)
+        entries = Entries(rows, sheet.lines[rows], starts, ends, values[rows], own, line_list)
+        if line_list:
+            return entries
+        entries = without_totals(sheet, entries, options, account)
+        if len(counts) == 1 and not labels and undated.any():
+            _check_stated_total(timing, undated, values, entries, account)
+        return entries
 
     def summed(
-        self, entries: Entries, listing: bool, options: Options, account: Account
+        self, entries: Entries, options: Options, account: Account
     ) -> tuple[Integers, Integers, Floats]:
         """The first and last day of each interval, and its count."""
-        counts = [] if listing else self.counts
-        return _series(self.sheet, entries, self.timing, counts, self.to_date, options, account)
+        sheet, timing = self.sheet, self.timing
+        blank = np.isnan(entries.values)
+        blanks, entries = entries.take(blank), entries.take(~blank)
+        refuse_mixtures(sheet, entries, options, account)
+        if timing.stray is not None and timing.years is not None and timing.calendar:
+            stray = entries.take(timing.stray[entries.rows])
+            for start in np.unique(stray.starts):
+                own = stray.take(stray.starts == start)
+                warn_of_stray_week(
+                    int(timing.years[own.rows[0]]), start, own.values.sum(), timing.calendar, account
+                )
+        if entries.line_list:
+            warn_of_verdicts(sheet, entries.rows, account)
+            found = summing.summed(sheet, entries)[:3]
+            return found if options.gaps == "missing" else with_zeros(*found, account)
+        refuse_nesting(sheet, entries, bool(options.sum_over), account)
+        entries = summing.without_repeats(sheet, entries, timing, options, account)
+        starts, ends, values, reporting = summing.summed(sheet, entries)
+        summing.describe_sum(entries, blanks, reporting, account)
+        running = False if self.to_date else options.cumulative
+        if running is None:
+            running = cumulative.is_cumulative(sheet, self.counts[0].name, starts, ends, values, account)
+        if running:
+            starts, ends, values, _ = summing.summed(sheet, cumulative.complete_only(entries, account))
+            return cumulative.differenced(sheet, starts, ends, values, timing.calendar, account)
+        if options.negatives == "join":
+            rows = zip(starts, ends, values, strict=True)
+            starts, ends, values = cumulative.without_revisions(sheet, rows, account)
+        if self.to_date or options.gaps != "zero":
+            return starts, ends, values
+        starts, ends, values = with_zeros(starts, ends, values, account)
+        reported = np.isin(starts, entries.starts) | ~np.isin(starts, blanks.starts)
+        return starts[reported], ends[reported], values[reported]
 
 
 def table_of(grid: Grid, account: Account) -> Sheet:
@@ -105,7 +173,7 @@ def table_of(grid: Grid, account: Account) -> Sheet:
 
 
 def layout_of(table: Sheet, sheets: tuple[str, ...], options: Options, account: Account) -> Layout:
-    sheet, wide = lengthened(table, options, account)
+    sheet, wide = long_form(table, options, account)
     counts = [sheet.columns[-1]] if wide else count_columns(sheet, options, account)
     sheet = replace(sheet, private=may_be_people(sheet, counts))
     chosen = selected(sheet, options, account)
@@ -116,20 +184,18 @@ def layout_of(table: Sheet, sheets: tuple[str, ...], options: Options, account: 
     labels = label_columns(sheet, timing, counts)
     if not sheet.private:
         chosen = dengue_rows(sheet, labels, chosen, options, account)
-    timing = with_onsets_mended(sheet, timing, chosen, options, account)
+    timing = with_onsets_imputed(sheet, timing, chosen, options, account)
     if not wide:
         account.note(
-            say(
-                "Rows are dated by {dates}, and counted from {counts}."
-                if counts
-                else "Rows are dated by {dates}, and each is one case.",
-                dates=quoted_list(each.name for each in timing.columns),
-                counts=quoted_list(each.name for each in counts),
-            )
+            "Rows are dated by {dates}, and counted from {counts}."
+            if counts
+            else "Rows are dated by {dates}, and each is one case.",
+            dates=quoted_names(timing.columns),
+            counts=quoted_names(counts),
         )
-    to_date = bool(counts) and running.is_year_to_date(timing, labels, options, account)
+    to_date = bool(counts) and cumulative.is_year_to_date(timing, labels, options, account)
     if to_date:
-        timing = running.year_to_date(timing, chosen, account)
+        timing = cumulative.year_to_date(timing, chosen, account)
     empty = CaseSeries(
         file=sheet.file,
         rows=(),
@@ -149,85 +215,23 @@ def layout_of(table: Sheet, sheets: tuple[str, ...], options: Options, account: 
     return Layout(sheet, timing, counts, labels, chosen, to_date, empty)
 
 
-def with_account(series: CaseSeries, account: Account) -> CaseSeries:
-    return replace(
-        series, notes=tuple(account.notes), warnings=tuple(account.warnings), cautions=tuple(account.cautions)
-    )
-
-
 def _read(
-    grid: Grid, sheets: tuple[str, ...], options: Options, account: Account, report_date: str | None
+    grid: Grid, sheets: tuple[str, ...], account: Account, options: Options, report_date: str | None
 ) -> CaseSeries:
     layout = layout_of(table_of(grid, account), sheets, options, account)
     sheet, timing = layout.sheet, layout.timing
-    entries, listing = layout.entries(options, account)
-    starts, ends, values = layout.summed(entries, listing, options, account)
-    summing.describe_gaps(starts, ends, values, listing or bool(options.gaps), account)
+    entries = layout.entries(options, account)
+    starts, ends, values = layout.summed(entries, options, account)
+    summing.describe_gaps(starts, ends, values, entries.line_list or bool(options.gaps), account)
     # Running totals and editions of a table are not sums of their rows, so their rows are not reports.
     summed = report_date is not None and np.isclose(np.nansum(entries.values), values.sum())
     reports = reports_of(sheet, timing, entries, report_date or "", options, account) if summed else None
-    return with_account(replace(layout.empty, rows=case_rows(starts, ends, values), reports=reports), account)
+    return replace(layout.empty, rows=case_rows(starts, ends, values), reports=reports).with_account(account)
 
 
 def _any(counts: list[Column], test: Any, size: int) -> Mask:
     """The rows in which some count passes the test; all of them in a list of cases."""
     return np.any([each.map(test) for each in counts], axis=0) if counts else np.ones(size, dtype=bool)
-
-
-def _entries(
-    sheet: Sheet,
-    timing: Timing,
-    counts: list[Column],
-    labels: list[Column],
-    chosen: Mask,
-    to_date: bool,
-    options: Options,
-    account: Account,
-) -> tuple[Entries, bool]:
-    """The chosen rows that have a time, each with its interval and count; and whether each is one case."""
-    parents = indented_parents(labels, chosen)
-    if parents.any():
-        account.note(
-            say("Subtotals over indented rows were left out ({lines}).", lines=on_lines(sheet.lines[parents]))
-        )
-    dated = chosen & ~parents & (timing.starts > 0)
-    values = np.ones(len(sheet))
-    if counts:
-        values = np.sum([counts_of(sheet, each, dated, options, account) for each in counts], axis=0)
-    undated = chosen & ~parents & ~dated
-    if to_date and undated.any():
-        account.note(
-            say("Rows with no week were left out as totals ({lines}).", lines=on_lines(sheet.lines[undated]))
-        )
-    else:
-        dashes = _any(counts, DASHES.__contains__, len(sheet)) & bool(counts)
-        account_for_undated(sheet, timing, undated, np.where(dashes, np.nan, values), "case", account)
-    if timing.stray is not None:
-        dated &= ~timing.stray | np.isin(timing.starts, timing.starts[dated & timing.stray & (values > 0)])
-    if counts:
-        timing = on_own_rhythm(sheet, timing, dated, values, options, account)
-    rows = np.flatnonzero(dated & (timing.starts > 0))
-    if np.isnan(values[rows]).all():
-        raise InputError(
-            Fault.TOO_LITTLE_DATA("none of the chosen rows has both a time and a count"),
-            sheet.at(),
-            say("Check where, date and count."),
-        )
-    starts, ends = timing.starts[rows], timing.ends[rows]
-    listing = not counts or are_single_cases(values[rows], starts)
-    if timing.unit == "date":
-        stated = (
-            options if not listing or options.interval else replace(options, interval=_unit_of_list(timing))
-        )
-        starts, ends = spans(sheet, timing, starts, stated, account)
-    entries = Entries(
-        rows, sheet.lines[rows], starts, ends, values[rows], tuple(each.take(rows) for each in labels)
-    )
-    if listing:
-        return entries, True
-    entries = without_totals(sheet, entries, options, account)
-    _check_stated_total(timing, undated, values, entries, len(counts) == 1 and not labels, account)
-    return entries, False
 
 
 def _unit_of_list(timing: Timing) -> str | None:
@@ -241,10 +245,8 @@ def _unit_of_list(timing: Timing) -> str | None:
 
 
 def _check_stated_total(
-    timing: Timing, undated: Mask, values: Floats, entries: Entries, single: bool, account: Account
+    timing: Timing, undated: Mask, values: Floats, entries: Entries, account: Account
 ) -> None:
-    if not single or not undated.any():
-        return
     totals = np.any([each.take(undated).map(is_total) for each in timing.columns], axis=0)
     totals &= ~np.any([each.take(undated).map(is_number) for each in timing.columns], axis=0)
     stated, read = values[undated][totals], np.nansum(entries.values)
@@ -254,54 +256,7 @@ def _check_stated_total(
         and stated[0] not in (read, read + np.nansum(values[undated][~totals]))
     ):
         account.warn(
-            say(
-                "The file's total row gives {cases}, but its rows add up to {total:,.15g}.",
-                cases=counted(stated[0], "case"),
-                total=read,
-            )
+            "The file's total row gives {cases}, but its rows add up to {total:,.15g}.",
+            cases=counted(stated[0], "case"),
+            total=read,
         )
-
-
-def _series(
-    sheet: Sheet,
-    entries: Entries,
-    timing: Timing,
-    counts: list[Column],
-    to_date: bool,
-    options: Options,
-    account: Account,
-) -> tuple[Integers, Integers, Floats]:
-    blank = np.isnan(entries.values)
-    blanks, entries = entries.take(blank), entries.take(~blank)
-    refuse_mixtures(sheet, entries, options, not counts, account)
-    if timing.stray is not None and timing.years is not None and timing.calendar:
-        stray = entries.take(timing.stray[entries.rows])
-        for start in np.unique(stray.starts):
-            own = stray.take(stray.starts == start)
-            cases = counted(own.values.sum(), "case")
-            account.warn(stray_warning(int(timing.years[own.rows[0]]), start, cases, timing.calendar))
-    if not counts:
-        warn_of_verdicts(sheet, entries.rows, account)
-        found = summing.summed(sheet, entries)[:3]
-        return found if options.gaps == "missing" else with_zeros(*found, account)
-    refuse_nesting(sheet, entries, bool(options.sum_over), account)
-    entries = summing.without_repeats(sheet, entries, timing, options, account)
-    starts, ends, values, reporting = summing.summed(sheet, entries)
-    summing.describe_sum(entries, blanks, reporting, account)
-    if not to_date and (
-        options.cumulative
-        or (
-            options.cumulative is None
-            and running.is_running(sheet, counts[0].name, starts, ends, values, account)
-        )
-    ):
-        starts, ends, values, _ = summing.summed(sheet, running.complete_only(entries, account))
-        return running.differenced(sheet, starts, ends, values, timing.calendar, account)
-    if options.negatives == "join":
-        rows = zip(starts, ends, values, strict=True)
-        starts, ends, values = running.without_revisions(sheet, rows, account)
-    if to_date or options.gaps != "zero":
-        return starts, ends, values
-    starts, ends, values = with_zeros(starts, ends, values, account)
-    reported = np.isin(starts, entries.starts) | ~np.isin(starts, blanks.starts)
-    return starts[reported], ends[reported], values[reported]

@@ -1,7 +1,7 @@
 """Columns of cells. Each distinct text is stored and parsed only once, which keeps long files quick."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -128,6 +128,24 @@ class Sheet:
         separator = self.separator if self.separator in (",", ";") else " | "
         return Location(file, int(self.lines[row]), separator.join(self.cells(row)).rstrip(separator))
 
+    def error(self, message: str, hint: str = "", row: Any = None) -> InputError:
+        return InputError(message, self.at(row), hint)
+
+    def melted(self, columns: Mapping[Column, str], key: str, value: str) -> "Sheet":
+        """The long form, with a row for each cell of `columns`, which are mapped to their `key`."""
+        rest = replace(self, columns=tuple(each for each in self.columns if each not in columns))
+        long = rest.take(np.repeat(np.arange(len(self)), len(columns)))
+        keys = Column(
+            key, list(columns.values()), np.tile(np.arange(len(columns), dtype=np.int32), len(self))
+        )
+        merged = Column.of(value, (text for each in columns for text in each.texts))
+        offsets = np.cumsum([0, *(len(each.texts) for each in columns)])[:-1]
+        codes = np.column_stack([each.codes for each in columns]) + offsets
+        sources = replace(keys, texts=[each.name for each in columns])
+        return replace(
+            long, columns=(*long.columns, keys, replace(merged.take(codes.ravel()), sources=sources))
+        )
+
     def shown(self, cell: str) -> str:
         """A cell in quotes, unless it could be a personal detail."""
         return (
@@ -156,10 +174,8 @@ class Sheet:
         if found is None:
             hint = suggest(name, self.names) if nearest(name, self.names) else ""
             every = say("The columns are {names}.", names=quoted_list(self.names, 30))
-            raise InputError(
-                Fault.UNKNOWN_NAME("no column {name}", name=quoted(name)),
-                self.at(),
-                f"{hint} {every}".strip(),
+            raise self.error(
+                Fault.UNKNOWN_NAME("no column {name}", name=quoted(name)), f"{hint} {every}".strip()
             )
         return found
 
@@ -167,6 +183,10 @@ class Sheet:
         """The columns that an option names, one by one or with commas between."""
         parts = [part for name in names for part in ([name] if self.find(name) else name.split(","))]
         return list(dict.fromkeys(self.column(part.strip()) for part in parts))
+
+
+def quoted_names(columns: Iterable[Column], most: int = 6) -> str:
+    return quoted_list((each.name for each in columns), most)
 
 
 def groups(keys: Sequence[NDArray[Any]], size: int) -> Integers:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.surveillance.account import Account, option, quoted, quoted_list
-from denguelab.surveillance.columns import Column, Floats, Sheet
-from denguelab.surveillance.listing import could_be_codes, is_serial, lists_people
+from denguelab.surveillance.columns import Column, Floats, Sheet, quoted_names
+from denguelab.surveillance.line_lists import could_be_codes, is_line_list, is_serial
 from denguelab.surveillance.numbers import is_numeric, number
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.subjects import Rank, is_of_dengue, qualifiers, rank, unknown_qualifiers
@@ -37,15 +37,13 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
     numeric = [each for each in free if is_numeric(each) or _is_spoilt(each)]
     ranks = {each: Rank.NOT_CASES if is_serial(sheet, each) else rank(each.words) for each in numeric}
     possible = [each for each in numeric if ranks[each] < Rank.NOT_CASES]
-    if lists_people(sheet, ranks):
+    if is_line_list(sheet, ranks):
         best = [each.name for each in possible if ranks[each] == min(ranks.values())]
         if best and (min(ranks.values()) < Rank.UNKNOWN or len(best) < 3):
             account.warn(
-                say(
-                    "Each row was counted as one case. If one of {names} holds counts, give {option}.",
-                    names=quoted_list(best),
-                    option=option("count", "COLUMN"),
-                )
+                "Each row was counted as one case. If one of {names} holds counts, give {option}.",
+                names=quoted_list(best),
+                option=option("count", "COLUMN"),
             )
         return []
     plausible = _plausible(possible, ranks, account)
@@ -61,9 +59,8 @@ def count_columns(sheet: Sheet, options: Options, account: Account) -> list[Colu
         message = Fault.AMBIGUOUS("several columns could hold the cases: {names}", names=names)
     else:
         message = Fault.MISSING("no column of cases was found among {names}", names=names)
-    raise InputError(
+    raise sheet.error(
         message,
-        sheet.at(),
         say(
             "Choose with {option}; several are added up. If each row is one case, give --count {rows}.",
             option=option("count", "COLUMN"),
@@ -94,11 +91,9 @@ def _plausible(possible: list[Column], ranks: dict[Column, Rank], account: Accou
         new = next((each for each in possible if each is not total and _accumulates(total, each)), None)
         if new is not None and ranks[total] <= min(map(ranks.__getitem__, possible)):
             account.note(
-                say(
-                    "{column} is the running total of {other_column}.",
-                    column=quoted(total.name),
-                    other_column=quoted(new.name),
-                )
+                "{column} is the running total of {other_column}.",
+                column=quoted(total.name),
+                other_column=quoted(new.name),
             )
             ranks[new] = min(ranks[new], ranks[total])
             ranks[total] = Rank.NOT_CASES
@@ -147,27 +142,18 @@ def _account_for(chosen: Column, possible: list[Column], ranks: dict[Column, Ran
     doubtful = [each for each in of_cases if not _is_part(each, chosen)]
     if doubtful and not all(each.words & OTHER_DISEASES and chosen.words & DENGUE for each in doubtful):
         account.warn(
-            say(
-                "{column} was taken to hold the cases, rather than {names}. To change that, give {option}.",
-                column=quoted(chosen.name),
-                names=quoted_list(each.name for each in doubtful),
-                option=option("count", "COLUMN"),
-            )
+            "{column} was taken to hold the cases, rather than {names}. To change that, give {option}.",
+            column=quoted(chosen.name),
+            names=quoted_names(doubtful),
+            option=option("count", "COLUMN"),
         )
     elif not is_of_dengue(chosen.words):
         account.warn(
-            say(
-                "{column} was taken to hold the cases, as no other column could. Check that it does.",
-                column=quoted(chosen.name),
-            )
+            "{column} was taken to hold the cases, as no other column could. Check that it does.",
+            column=quoted(chosen.name),
         )
     elif others:
-        account.note(
-            say(
-                "Other columns of numbers were not used: {names}.",
-                names=quoted_list(each.name for each in others),
-            )
-        )
+        account.note("Other columns of numbers were not used: {names}.", names=quoted_names(others))
 
 
 def _accumulates(total: Column, new: Column) -> bool:

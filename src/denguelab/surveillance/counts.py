@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, on_lines, option, quoted
@@ -22,42 +22,37 @@ def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, acco
     dashes = column.map(DASHES.__contains__) & ~declared
     if (dashes & wanted).any():
         if (values == 0).any():
-            account.warn(say("A dash was read as no report, since the file writes 0 elsewhere."))
+            account.warn("A dash was read as no report, since the file writes 0 elsewhere.")
         else:
             account.note(
-                say(
-                    "A dash was read as 0. If it means no report, give {option}.",
-                    option=option("missing", quoted("-")),
-                )
+                "A dash was read as 0. If it means no report, give {option}.",
+                option=option("missing", quoted("-")),
             )
             values[dashes] = 0
     sentinel = np.isin(values, SENTINELS) & ~declared
     if (sentinel & wanted).any():
         account.warn(
-            say(
-                "{cell} was read as no report ({lines}).",
-                cell=column[np.argmax(sentinel & wanted)],
-                lines=on_lines(sheet.lines[sentinel & wanted]),
-            )
+            "{cell} was read as no report ({lines}).",
+            cell=column[np.argmax(sentinel & wanted)],
+            lines=on_lines(sheet.lines[sentinel & wanted]),
         )
     values[declared | sentinel] = np.nan
     negative = wanted & (values < 0)
     if negative.any() and options.negatives == "missing":
         account.note(
-            say("Negative counts were read as no report ({lines}).", lines=on_lines(sheet.lines[negative]))
+            "Negative counts were read as no report ({lines}).", lines=on_lines(sheet.lines[negative])
         )
         values[negative] = np.nan
     impossible = wanted & ((values > _LARGEST_COUNT) | negative & (not options.negatives))
     if impossible.any():
         row = np.argmax(impossible)
         cell = sheet.shown(column[row])
-        raise InputError(
+        raise sheet.error(
             Fault.BAD_DATA(
                 "{cell} in column {column} cannot be a count of cases",
                 cell=cell,
                 column=quoted(column.heading(row)),
             ),
-            sheet.at(row),
             say(
                 "If negative counts correct earlier ones, give {option}; if they mean no report, give "
                 "missing.",
@@ -65,17 +60,16 @@ def counts_of(sheet: Sheet, column: Column, wanted: Mask, options: Options, acco
             )
             if negative[row]
             else say("Correct it, or make it a gap with {option}.", option=option("missing", cell)),
+            row=row,
         )
     fractional = wanted & (values % 1 > 0)
     if fractional.any():
         account.warn(
-            say(
-                "{column} is not a whole number in {rows}, such as {cell} on line {line}: it may be a rate "
-                "or an estimate.",
-                column=quoted(column.name),
-                rows=counted(fractional.sum(), "row"),
-                cell=column[np.argmax(fractional)],
-                line=sheet.lines[np.argmax(fractional)],
-            )
+            "{column} is not a whole number in {rows}, such as {cell} on line {line}: it may be a rate "
+            "or an estimate.",
+            column=quoted(column.name),
+            rows=counted(fractional.sum(), "row"),
+            cell=column[np.argmax(fractional)],
+            line=sheet.lines[np.argmax(fractional)],
         )
     return values

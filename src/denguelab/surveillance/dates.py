@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import formatted, marked, say
 from denguelab.core.words import listed
 from denguelab.surveillance.account import Account, day, option, quoted
@@ -38,11 +38,9 @@ def days_of(sheet: Sheet, column: Column, order: str | None, account: Account) -
     if slashed:
         order = order or _order(sheet, column, slashed, list(days.values()), account)
         account.note(
-            say(
-                "Dates such as {example} were read {order}.",
-                example=quoted(next(iter(slashed))),
-                order=say(_ORDERS[order]),
-            )
+            "Dates such as {example} were read {order}.",
+            example=quoted(next(iter(slashed))),
+            order=say(_ORDERS[order]),
         )
         days |= {text: _in_order(parts, order) for text, parts in slashed.items()}
     if column.words & (TIME | ONSET) or not days:
@@ -54,9 +52,7 @@ def days_of(sheet: Sheet, column: Column, order: str | None, account: Account) -
         if serials:
             text = next(iter(serials))
             account.note(
-                say(
-                    "Serial numbers were read as dates: {text} is {date}.", text=text, date=day(serials[text])
-                )
+                "Serial numbers were read as dates: {text} is {date}.", text=text, date=day(serials[text])
             )
             days |= serials
     first, last = (column.map(lambda text, at=at: days.get(ranges[text][at], 0), int) for at in (0, 1))  # type: ignore[misc]
@@ -84,14 +80,14 @@ def _order(
     possible = [order for order in _ORDERS if failures[order] == min(failures.values())]
     if only["dmy"] and only["mdy"] and "ymd" not in possible:
         rare, common = sorted(only.values(), key=len)
-        raise InputError(
+        raise sheet.error(
             Fault.BAD_DATA(
                 "{rare} and {common} put the day and month in different orders",
                 rare=quoted(rare[0]),
                 common=quoted(common[0]),
             ),
-            sheet.at(_row_of(column, rare[0])),
             say("Write every date in one order, best as 2019-04-03."),
+            row=_row_of(column, rare[0]),
         )
     _refuse_half_converted(sheet, column, slashed, certain)
     if len({tuple(read[order]) for order in possible}) == 1:
@@ -104,7 +100,7 @@ def _order(
     best, second = sorted(possible, key=evenness.__getitem__, reverse=True)[:2]
     if evenness[best] >= 0.6 and evenness[best] > evenness[second]:
         account.note(
-            say("No date shows its order, but only {order} spaces them evenly.", order=say(_ORDERS[best]))
+            "No date shows its order, but only {order} spaces them evenly.", order=say(_ORDERS[best])
         )
         return best
     usual = [order for order in possible if order != "ymd"]
@@ -116,14 +112,14 @@ def _order(
     meanings = listed(
         (formatted(day(read[each][at]), "%d %B %Y") for each in usual if read[each][at]), last=" or "
     )
-    raise InputError(
+    raise sheet.error(
         Fault.AMBIGUOUS(
             "the date {text} is ambiguous: it may be {meanings}, and no other date settles which",
             text=quoted(text),
             meanings=meanings,
         ),
-        sheet.at(_row_of(column, text)),
         say("Is the day or the month first? Give {option}, or mdy.", option=option("date_order", "dmy")),
+        row=_row_of(column, text),
     )
 
 
@@ -143,13 +139,13 @@ def _refuse_half_converted(
     rest = [_in_order(parts, "dmy") or _in_order(parts, "mdy") for parts in slashed.values()]
     swapped = [ordinal(each.year, each.day, each.month) for each in dates]
     if _evenness(rest + swapped, False) > _evenness(rest + certain, False):
-        raise InputError(
+        raise sheet.error(
             Fault.AMBIGUOUS(
                 "a spreadsheet seems to have swapped day and month in the dates that it could, and left the "
                 "rest as text"
             ),
-            sheet.at(_row_of(column, next(iter(slashed)))),
             say("Import the original again with this column as text, and save that."),
+            row=_row_of(column, next(iter(slashed))),
         )
 
 

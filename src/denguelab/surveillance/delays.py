@@ -38,6 +38,9 @@ class Reports:
     days: Integers
     cases: Floats
 
+    def take(self, kept: np.ndarray) -> "Reports":
+        return Reports(self.column, self.onsets[kept], self.days[kept], self.cases[kept])
+
 
 def _last_days(sheet: Sheet, column: Column, entries: Entries, options: Options) -> Integers:
     """The day by which each entry was reported, or 0.
@@ -74,27 +77,24 @@ def reports_of(
                 column in timing.columns
                 or np.average(days < entries.starts, weights=entries.values) > _MOST_EARLY
             ):
-                raise InputError(
+                raise sheet.error(
                     Fault.BAD_DATA(
                         "column {column} does not give a date of report that follows each onset",
                         column=quoted(column.name),
                     ),
-                    sheet.at(),
                     say("Name the column of onset with {option}.", option=option("date", "COLUMN")),
                 )
             found.append((column.name, days))
         except InputError as error:
             if name:
                 raise
-            account.warn(say("Reporting delays were not corrected, since {cause}.", cause=error.message))
+            account.warn("Reporting delays were not corrected, since {cause}.", cause=error.message)
     if not found:
         return None
     name, days = max(found, key=lambda each: each[1].sum())
     if unknown := entries.values[days < entries.starts].sum():
         account.note(
-            say(
-                "{cases} with no possible date of report count as reported at once.",
-                cases=counted(unknown, "case"),
-            )
+            "{cases} with no possible date of report count as reported at once.",
+            cases=counted(unknown, "case"),
         )
     return Reports(name, entries.starts, np.maximum(days, entries.starts), entries.values)

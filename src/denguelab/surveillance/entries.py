@@ -1,10 +1,10 @@
 """The rows of a table that are to be added up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from denguelab.surveillance.columns import Column, Floats, Integers, groups
+from denguelab.surveillance.columns import Column, Floats, Integers, first_rows, groups
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,8 @@ class Entries:
     ends: Integers
     values: Floats
     labels: tuple[Column, ...]
+    # Whether each row is one case.
+    line_list: bool
     # The labels whose values may be added up, since the file's own totals do so.
     proven: tuple[str, ...] = ()
 
@@ -24,22 +26,20 @@ class Entries:
         return len(self.rows)
 
     def take(self, kept: np.ndarray) -> "Entries":
-        labels = tuple(label.take(kept) for label in self.labels)
-        return Entries(
-            self.rows[kept],
-            self.lines[kept],
-            self.starts[kept],
-            self.ends[kept],
-            self.values[kept],
-            labels,
-            self.proven,
-        )
+        arrays = {name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **arrays, labels=tuple(label.take(kept) for label in self.labels))
 
     def periods(self) -> Integers:
         return groups([self.starts, self.ends], len(self))
 
     def series(self) -> Integers:
         return groups([label.codes for label in self.labels], len(self))
+
+    def varying(self) -> list[Column]:
+        """The labels that differ between rows of one interval, and so are summed over."""
+        periods = self.periods()
+        firsts = first_rows(periods)[periods]
+        return [label for label in self.labels if (label.codes != label.codes[firsts]).any()]
 
     def name(self, row: int) -> str:
         return " / ".join(label[row] for label in self.labels if label[row] and len(label.used()) > 1)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, on_lines
@@ -24,20 +24,16 @@ def headed(grid: Grid, account: Account, plain: bool = False) -> Sheet:
     rows = [sheet.cells(row) for row in range(min(len(sheet), _SEARCHED))]
     top, last = (0, 0) if grid.has_headings else _plain_heading_row(rows) if plain else _heading_rows(rows)
     if top > last:
-        account.warn(
-            say("The table has no headings, so its columns are called 'column 1', 'column 2' and so on.")
-        )
+        account.warn("The table has no headings, so its columns are called 'column 1', 'column 2' and so on.")
     names = _joined(rows[top : last + 1]) if top <= last else [""] * len(sheet.columns)
     first = last + 1
     while first < len(rows) and _is_tags(rows[first]):
-        account.note(say("The tags or units on line {line} were left out.", line=sheet.lines[first]))
+        account.note("The tags or units on line {line} were left out.", line=sheet.lines[first])
         first += 1
     if first >= len(sheet):
-        raise InputError(
-            Fault.TOO_LITTLE_DATA("there are no rows under the headings"), sheet.at(len(sheet) - 1)
-        )
+        raise sheet.error(Fault.TOO_LITTLE_DATA("there are no rows under the headings"), row=len(sheet) - 1)
     if top:
-        account.note(say("The title ({lines}) was left out.", lines=on_lines(sheet.lines[:top])))
+        account.note("The title ({lines}) was left out.", lines=on_lines(sheet.lines[:top]))
     body = _body(grid, first, rows[last] if top <= last else [], account)
     if top <= last and sheet.separator:
         names = _aligned(names, int(grid.widths[last]), grid, body)
@@ -182,16 +178,16 @@ def _body(grid: Grid, first: int, heading: list[str], account: Account) -> np.nd
     while end > first + 1 and _is_footnote(sheet.cells(end - 1), filled[end - 1] < least):
         end -= 1
     if end < len(sheet):
-        account.note(say("The footer ({lines}) was left out.", lines=on_lines(sheet.lines[end:])))
+        account.note("The footer ({lines}) was left out.", lines=on_lines(sheet.lines[end:]))
         keep[end:] = False
     repeated = keep & bool(heading)
     for column, name in zip(sheet.columns, heading, strict=False):
         repeated &= column.codes == column.texts.index(name)
     if repeated.any():
-        account.note(say("The headings are repeated on {lines}.", lines=on_lines(sheet.lines[repeated])))
+        account.note("The headings are repeated on {lines}.", lines=on_lines(sheet.lines[repeated]))
     comments = keep & sheet.columns[0].map(lambda text: text.startswith("# "))
     if comments.any():
-        account.note(say("Comments ({lines}) were left out.", lines=on_lines(sheet.lines[comments])))
+        account.note("Comments ({lines}) were left out.", lines=on_lines(sheet.lines[comments]))
     return np.flatnonzero(keep & ~repeated & ~comments)
 
 
@@ -216,17 +212,17 @@ def _aligned(names: list[str], width: int, grid: Grid, body: np.ndarray) -> list
                 return ["", *names[:-1]]
     for row in rows[:1000]:
         if any(map(_is_value, grid.sheet.cells(row))):
-            raise InputError(
+            raise grid.sheet.error(
                 Fault.BAD_DATA(
                     "this row has {cells} cells, but there are {width} headings",
                     cells=grid.widths[row],
                     width=width,
                 ),
-                grid.sheet.at(row),
                 say(
                     "Put quotation marks round a name or number that contains '{separator}'.",
                     separator=grid.sheet.separator,
                 ),
+                row=row,
             )
     return names
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import marked, say
 from denguelab.surveillance.account import Account, day, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Sheet
@@ -106,20 +106,18 @@ def by_day(
     """Each day, its value, and a sentence that says how it was made. `told`: the user chose `how`."""
     (days, seconds, values), name = readings, quoted(column.name)
     if how is None:
-        raise InputError(
+        raise sheet.error(
             Fault.AMBIGUOUS("{column} has several readings a day", column=name),
-            sheet.at(),
             say("Say how they make a day with `daily: mean`, or sum, max or min."),
         )
     what = say(_MADE[how])
     of_era5 = column.name.lower() in ERA5_RAIN
     if how == "sum" and not told and (restart := _restart_of(seconds, values)) is not None:
         if not (restart and of_era5):
-            raise InputError(
+            raise sheet.error(
                 Fault.AMBIGUOUS(
                     "{column} falls only as a day starts, so it may be a running total", column=name
                 ),
-                sheet.at(),
                 say("If it is, give `daily: max`. If the rows are to be added, give `daily: sum`."),
             )
         # ERA5-Land gives the rain since midnight, and the whole day's at the next midnight.
@@ -129,10 +127,8 @@ def by_day(
     usual = int(np.sort(rows)[len(rows) // 2])
     if of_era5 and how == "sum" and usual < 24:
         account.warn(
-            say(
-                "ERA5 gives the rain of one hour in each row, so {usual} rows a day may miss much of it.",
-                usual=usual,
-            )
+            "ERA5 gives the rain of one hour in each row, so {usual} rows a day may miss much of it.",
+            usual=usual,
         )
     neutral = {"max": -np.inf, "min": np.inf}.get(how, 0.0)
     result = DAILY[how].reduceat(np.where(np.isnan(values), neutral, values), first)
@@ -145,13 +141,9 @@ def by_day(
         ),
     ):
         if chosen.any():
-            account.warn(
-                say(template, usual=usual, name=name, days=quoted_list(map(day, distinct[chosen]), 3))
-            )
+            account.warn(template, usual=usual, name=name, days=quoted_list(map(day, distinct[chosen]), 3))
     if lacking.all():
-        raise InputError(
-            Fault.TOO_LITTLE_DATA("no day has enough readings of {column}", column=name), sheet.at()
-        )
+        raise sheet.error(Fault.TOO_LITTLE_DATA("no day has enough readings of {column}", column=name))
     result = np.where(lacking, np.nan, result / np.maximum(present, 1) if how == "mean" else result)
     return (
         distinct,

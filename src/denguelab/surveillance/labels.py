@@ -6,7 +6,7 @@ from denguelab.core.errors import Fault, InputError
 from denguelab.core.messages import marked, say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, option, quoted, quoted_list
-from denguelab.surveillance.columns import Column, Mask, Sheet, first_rows, groups
+from denguelab.surveillance.columns import Column, Mask, Sheet, groups
 from denguelab.surveillance.entries import Entries
 from denguelab.surveillance.numbers import is_numeric
 from denguelab.surveillance.options import Options
@@ -74,13 +74,6 @@ def label_columns(sheet: Sheet, timing: Timing, counts: list[Column]) -> list[Co
     return labels
 
 
-def varying(entries: Entries) -> list[Column]:
-    """The labels that differ between rows of one interval, and so are summed over."""
-    periods = entries.periods()
-    firsts = first_rows(periods)[periods]
-    return [label for label in entries.labels if (label.codes != label.codes[firsts]).any()]
-
-
 def _says_dengue(text: str) -> bool:
     return bool(words(text) & DENGUE or re.search(r"\bdengu|\bdhf\b|\bdss\b|\bdf\b|^a9[017]", folded(text)))
 
@@ -106,35 +99,31 @@ def dengue_rows(sheet: Sheet, labels: list[Column], chosen: Mask, options: Optio
         if len(dengue) == 1 and is_of_dengue(said[dengue[0]]) and not related:
             chosen = chosen & label.map(dengue[0].__eq__)
             account.note(
-                say(
-                    "Rows were kept where {column} is {text}, and left out where it is {names}.",
-                    column=quoted(label.name),
-                    text=quoted(dengue[0]),
-                    names=quoted_list(each for each in values if each != dengue[0]),
-                )
+                "Rows were kept where {column} is {text}, and left out where it is {names}.",
+                column=quoted(label.name),
+                text=quoted(dengue[0]),
+                names=quoted_list(each for each in values if each != dengue[0]),
             )
     return chosen
 
 
-def refuse_mixtures(
-    sheet: Sheet, entries: Entries, options: Options, listing: bool, account: Account
-) -> None:
+def refuse_mixtures(sheet: Sheet, entries: Entries, options: Options, account: Account) -> None:
     """Places, ages and sexes may be added up. Anything else is added only if the user says so."""
-    asked = _asked(sheet, options)
-    labels = [each for each in entries.labels if sheet.may_show(each)] if listing else varying(entries)
+    asked, line_list = _asked(sheet, options), entries.line_list
+    labels = [each for each in entries.labels if sheet.may_show(each)] if line_list else entries.varying()
     for label in labels:
         values = list(filter(None, label.distinct()))
         if label.name in asked or not 2 <= len(values) <= 2000:
             continue
         dengue = list(filter(_says_dengue, values))
-        overlapping = not listing and (
+        overlapping = not line_list and (
             _mixes_levels(values)
             or _ages_overlap(label, values)
             or (_overlaps(label, values) and _is_crossed(label, entries))
         )
         all_dengue = dengue == values and not any(words(each) & _OTHER_THINGS for each in values)
         if overlapping or (
-            not (listing and all_dengue) and _names_other_things(label, values, bool(dengue), listing)
+            not (line_list and all_dengue) and _names_other_things(label, values, bool(dengue), line_list)
         ):
             template = marked("column {label} holds things that should not be added up: {values}")
             raise _question(sheet, label, template, (dengue or values)[0])
@@ -149,13 +138,11 @@ def refuse_mixtures(
             said = words(values[0])
             if said & OTHER_DISEASES or (label.words & (MEASURE | {"data"}) and said & _OTHER_THINGS):
                 account.warn(
-                    say(
-                        "{column} is {text} in every row: these may not be dengue cases.",
-                        column=quoted(label.name),
-                        text=quoted(values[0]),
-                    )
+                    "{column} is {text} in every row: these may not be dengue cases.",
+                    column=quoted(label.name),
+                    text=quoted(values[0]),
                 )
-    if not listing:
+    if not line_list:
         _refuse_unknown(sheet, entries, labels, asked, account)
 
 
@@ -188,11 +175,9 @@ def _refuse_unknown(
             )
             raise _question(sheet, label, template, next(filter(_says_dengue, values), values[0]))
         account.warn(
-            say(
-                "The values of {column} were taken for places, and added up: {names}.",
-                column=quoted(label.name),
-                names=quoted_list(values),
-            )
+            "The values of {column} were taken for places, and added up: {names}.",
+            column=quoted(label.name),
+            names=quoted_list(values),
         )
         cells = split
 
@@ -200,9 +185,8 @@ def _refuse_unknown(
 def _question(sheet: Sheet, label: Column, template: str, example: str) -> InputError:
     shown = sheet.may_show(label)
     values = quoted_list(filter(None, label.distinct())) if shown else counted(len(label.used()), "value")
-    return InputError(
+    return sheet.error(
         Fault.AMBIGUOUS(template, label=quoted(label.name), values=values),
-        sheet.at(),
         say(
             "Choose with --where {condition} (in a study, where:); repeat it to add several. If no case is "
             "in two of them, give {option}.",
@@ -250,13 +234,13 @@ def _mixes_levels(values: list[str]) -> bool:
     )
 
 
-def _names_other_things(label: Column, values: list[str], some_dengue: bool, listing: bool) -> bool:
-    if some_dengue and not listing and not label.words & PLACE:
+def _names_other_things(label: Column, values: list[str], some_dengue: bool, line_list: bool) -> bool:
+    if some_dengue and not line_list and not label.words & PLACE:
         return True
-    if label.words & DISEASE or (label.words & MEASURE and len(label.words) < 3 and not listing):
+    if label.words & DISEASE or (label.words & MEASURE and len(label.words) < 3 and not line_list):
         return not label.words & ({"unit", "level", "res"} | PLACE)
     other = [bool(words(each) & _OTHER_THINGS) for each in values]
-    return any(other) and not all(other) and (some_dengue or not listing)
+    return any(other) and not all(other) and (some_dengue or not line_list)
 
 
 def _overlaps(label: Column, values: list[str]) -> bool:

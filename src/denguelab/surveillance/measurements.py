@@ -105,14 +105,12 @@ def measured(
         if source is None and may_be_american(sheet):
             other = FAHRENHEIT if kind == TEMPERATURE else INCHES
             account.warn(
-                say(
-                    "{name} is taken to be in {unit}, although NOAA also writes such files in {other}. To "
-                    "settle it, give {option}.",
-                    name=name,
-                    unit=to.name,
-                    other=other.name,
-                    option=option(f"{kind}_unit", "UNIT"),
-                )
+                "{name} is taken to be in {unit}, although NOAA also writes such files in {other}. To "
+                "settle it, give {option}.",
+                name=name,
+                unit=to.name,
+                other=other.name,
+                option=option(f"{kind}_unit", "UNIT"),
             )
     values = taken.converted(_possible(sheet, column, values, taken, account), to)
     change = (
@@ -132,12 +130,10 @@ def measured(
 def _warn_unconverted(name: str, unit: Unit, usual: Unit, hint: str, account: Account) -> None:
     if not unit.equals(usual):
         account.warn(
-            say(
-                "{name} seems to be in {unit}, and its numbers are used as they are. {hint}",
-                name=name,
-                unit=unit.name,
-                hint=hint,
-            )
+            "{name} seems to be in {unit}, and its numbers are used as they are. {hint}",
+            name=name,
+            unit=unit.name,
+            hint=hint,
         )
 
 
@@ -149,13 +145,11 @@ def _source(
     if given := wanted.given.get(kind):
         if said and not said[0].equals(given):
             account.warn(
-                say(
-                    "{column} is read in {unit}, as you said, although {source} gives {other}.",
-                    column=quoted(column.name),
-                    unit=given.name,
-                    source=said[1],
-                    other=said[0].name,
-                )
+                "{column} is read in {unit}, as you said, although {source} gives {other}.",
+                column=quoted(column.name),
+                unit=given.name,
+                source=said[1],
+                other=said[0].name,
             )
         return given, say("as you said")
     if said:
@@ -215,7 +209,7 @@ def _refuse_other_unit(sheet: Sheet, column: Column, values: Floats, taken: Unit
     ]
     if taken.kind == RAIN:
         hints.append(say("If it is in {unit}, say so with the same option.", unit=taken.name))
-    raise InputError(
+    raise sheet.error(
         Fault.AMBIGUOUS(
             "{column} runs from {low:g} to {high:g}, which does not look like {kind} in {unit}{reason}",
             column=quoted(column.name),
@@ -225,7 +219,6 @@ def _refuse_other_unit(sheet: Sheet, column: Column, values: Floats, taken: Unit
             unit=taken.name,
             reason=" " + say("(it is read so {reason})", reason=reason) if reason else "",
         ),
-        sheet.at(),
         " ".join(hints)
         or say(
             "Keep the column to one unit, and name it with {option}. For a mark of missing values, give "
@@ -248,13 +241,11 @@ def _possible(sheet: Sheet, column: Column, values: Floats, unit: Unit, account:
         ]
         if len(spikes):
             account.warn(
-                say(
-                    "{value:g} in {column} is far from the readings beside it ({lines}), and was kept. If it "
-                    "is wrong, empty its cell.",
-                    value=values[spikes[0]],
-                    column=quoted(column.name),
-                    lines=on_lines(sheet.lines[spikes]),
-                )
+                "{value:g} in {column} is far from the readings beside it ({lines}), and was kept. If it "
+                "is wrong, empty its cell.",
+                value=values[spikes[0]],
+                column=quoted(column.name),
+                lines=on_lines(sheet.lines[spikes]),
             )
     else:
         # The total of a month or a year may pass the record for a day, and so may a brief downpour's rate.
@@ -263,13 +254,11 @@ def _possible(sheet: Sheet, column: Column, values: Floats, unit: Unit, account:
         values = np.maximum(values, 0)
     if bad.any():
         account.warn(
-            say(
-                "{text} in {column} cannot be {kind} in {unit}. Such cells were left as gaps ({lines}).",
-                text=quoted(column[np.argmax(bad)]),
-                column=quoted(column.name),
-                kind=unit.kind,
-                unit=unit.name,
-                lines=on_lines(sheet.lines[bad]),
-            )
+            "{text} in {column} cannot be {kind} in {unit}. Such cells were left as gaps ({lines}).",
+            text=quoted(column[np.argmax(bad)]),
+            column=quoted(column.name),
+            kind=unit.kind,
+            unit=unit.name,
+            lines=on_lines(sheet.lines[bad]),
         )
     return np.where(bad, np.nan, values)

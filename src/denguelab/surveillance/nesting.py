@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.surveillance.account import Account, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Mask, Sheet, first_rows, groups
@@ -55,23 +55,17 @@ def refuse_nesting(sheet: Sheet, entries: Entries, allowed: bool, account: Accou
             hint += " " + say(
                 "If no case is in two rows, give {option}.", option=option("sum_over", quoted(label.name))
             )
-            raise InputError(cause, sheet.at(entries.rows[row]), hint)
-        if not any(name in each for each in account.warnings):
+            raise sheet.error(cause, hint, row=entries.rows[row])
+        if entries.name(row) not in account.possible_sums:
             account.warn(
-                say(
-                    "The rows of {name} seem to hold the cases of other rows too, and were added to them. "
-                    "{hint}",
-                    name=name,
-                    hint=hint,
-                )
+                "The rows of {name} seem to hold the cases of other rows too, and were added to them. {hint}",
+                name=name,
+                hint=hint,
             )
     lively = table[(np.log1p(table).sum(axis=1) >= 15) & (np.ptp(table, axis=1) > 0)] if len(table) else table
     if len(np.unique(lively, axis=0)) < len(lively):
         account.warn(
-            say(
-                "Some places have the same count in every interval. All were added; check that none is a "
-                "copy."
-            )
+            "Some places have the same count in every interval. All were added; check that none is a copy."
         )
 
 
@@ -165,25 +159,23 @@ def _sums(entries: Entries, account: Account) -> Mask:
     if not found:
         return np.zeros(len(entries), dtype=bool)
     firsts = first_rows(series)
-    names = quoted_list(entries.name(firsts[each]) for each in found)
+    wholes = [entries.name(firsts[each]) for each in found]
+    names = quoted_list(wholes)
     # Series that keep one proportion match in every interval by a single coincidence.
     shares = np.bincount(series, values)[series] * np.bincount(periods, values)[periods]
     named = _is_named_larger(entries, firsts[found[0]], np.delete(firsts, found))
     if periods.max() > 0 and np.allclose(shares, values * values.sum(), rtol=1e-9) and not named:
+        account.possible_sums.update(wholes)
         account.warn(
-            say(
-                "{names} equals the sum of other rows, and was added to them. If it is their total, leave it "
-                "out with --where 'COLUMN!=VALUE'.",
-                names=names,
-            )
+            "{names} equals the sum of other rows, and was added to them. If it is their total, leave it "
+            "out with --where 'COLUMN!=VALUE'.",
+            names=names,
         )
         return np.zeros(len(entries), dtype=bool)
     account.warn(
-        say(
-            "Left out as totals, since their counts are the sums of other rows': {names} ({lines}).",
-            names=names,
-            lines=on_lines(entries.lines[firsts[found]]),
-        )
+        "Left out as totals, since their counts are the sums of other rows': {names} ({lines}).",
+        names=names,
+        lines=on_lines(entries.lines[firsts[found]]),
     )
     return np.isin(series, found)
 

@@ -100,12 +100,10 @@ def _decimal_mark(sheet: Sheet, column: Column, whole: bool, account: Account) -
         or (alike and mark == sheet.separator and not whole)
     ):
         account.note(
-            say(
-                "In {column}, '{mark}' marks thousands, as in {text}.",
-                column=quoted(column.name),
-                mark=mark,
-                text=quoted(example),
-            )
+            "In {column}, '{mark}' marks thousands, as in {text}.",
+            column=quoted(column.name),
+            mark=mark,
+            text=quoted(example),
         )
         return other
     if alike and not whole and (list(elsewhere) == [mark] or (mark == "." and sheet.separator != ";")):
@@ -136,10 +134,8 @@ def _lost_zeros(texts: list[str], doubtful: list[str]) -> bool:
 def _undecided(sheet: Sheet, column: Column, example: str, cause: str) -> InputError:
     row = np.argmax(column.codes == column.texts.index(example))
     hint = say("Name the decimal mark: {option}, or comma.", option=option("decimal", "point"))
-    return InputError(
-        Fault.AMBIGUOUS("in column {column}, {cause}", column=quoted(column.name), cause=cause),
-        sheet.at(row),
-        hint,
+    return sheet.error(
+        Fault.AMBIGUOUS("in column {column}, {cause}", column=quoted(column.name), cause=cause), hint, row=row
     )
 
 
@@ -149,7 +145,7 @@ def numbers_of(
     """Each row's number, or NaN. `whole` says that whole numbers are expected, so 1.234 is likely 1234."""
     mark = decimal or _decimal_mark(sheet, column, whole, account)
     if mark == "," and any("," in text and is_number(text) for text in column.sample()):
-        account.note(say("Numbers were read with a decimal comma."))
+        account.note("Numbers were read with a decimal comma.")
     return column.map(lambda text: number(text, mark), float)
 
 
@@ -163,15 +159,15 @@ def refuse_text(sheet: Sheet, column: Column, unread: np.ndarray) -> None:
     bad = unread & ~column.map(lambda text: is_blank(text) or text in DASHES)
     if bad.any():
         row = np.argmax(bad)
-        raise InputError(
+        raise sheet.error(
             Fault.BAD_DATA(
                 "{cell} in column {column} is not a number",
                 cell=sheet.shown(column[row]),
                 column=quoted(column.heading(row)),
             ),
-            sheet.at(row),
             say(
                 "Correct it, or make it a gap with {option}.",
                 option=option("missing", sheet.shown(column[row])),
             ),
+            row=row,
         )

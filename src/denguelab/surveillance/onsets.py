@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from denguelab.core.errors import InputError
-from denguelab.core.messages import say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, on_lines, quoted
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
@@ -28,7 +27,7 @@ def _days(sheet: Sheet, column: Column, options: Options) -> Integers:
         return np.zeros(len(sheet), dtype=np.int64)
 
 
-def with_onsets_mended(
+def with_onsets_imputed(
     sheet: Sheet, timing: Timing, chosen: Mask, options: Options, account: Account
 ) -> Timing:
     onset = timing.columns[0]
@@ -77,12 +76,10 @@ def with_onsets_mended(
                     "the usual delay, {days}."
                 )
                 account.warn(
-                    say(
-                        template,
-                        rows=counted(own.sum(), "row"),
-                        lines=on_lines(sheet.lines[own]),
-                        column=quoted(column.name),
-                        days=counted(delays[column], "day"),
-                    )
+                    template,
+                    rows=counted(own.sum(), "row"),
+                    lines=on_lines(sheet.lines[own]),
+                    column=quoted(column.name),
+                    days=counted(delays[column], "day"),
                 )
     return replace(timing, starts=starts)

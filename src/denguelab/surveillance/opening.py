@@ -28,7 +28,7 @@ def case_file(name: FilePath, folder: Path = Path()) -> Path:
 
 
 def read_one(
-    path: FilePath,
+    source: FilePath | Sheets,
     options: Options,
     read: Callable[[Grid, tuple[str, ...], Account], Result],
     join: Callable[[dict[str, Result]], Result] | None = None,
@@ -37,8 +37,8 @@ def read_one(
 
     If it can read a run of sheets, such as one for each year, `join` makes one result of theirs.
     """
-    path = case_file(path)
-    sheets, location = read_sheets(path, options.encoding), Location(str(path))
+    sheets = source if isinstance(source, Sheets) else read_sheets(case_file(source), options.encoding)
+    path, location = sheets.path, Location(str(sheets.path))
     names, wanted = sheets.names, _wanted(options.sheet, sheets, location)
     grids = {name: grid for name, grid in sheets.grids.items() if name in wanted and len(grid.sheet)}
     failures = {name: error for name, error in sheets.failures.items() if name in wanted}
@@ -47,24 +47,21 @@ def read_one(
             Fault.TOO_LITTLE_DATA("the sheet is empty" if options.sheet else "the file is empty"), location
         )
     by_size = sorted(grids, key=lambda name: -len(grids[name].sheet))
-    accounts = {
-        name: Account(list(grid.account.notes), list(grid.account.cautions)) for name, grid in grids.items()
-    }
     results: dict[str, Result] = {}
     for name in by_size:
-        account = accounts[name]
+        account = grids[name].account.copy()
         if path in built_in("places", "csv").values():
-            account.note(translated(" ".join(path.with_suffix(".txt").read_text(encoding="utf-8").split())))
+            account.notes.append(
+                translated(" ".join(path.with_suffix(".txt").read_text(encoding="utf-8").split()))
+            )
         if len(names) > 1:
             note = say("Sheet {name} was read, of {names}.", name=quoted(name), names=quoted_list(names))
-            account.note(SheetNote(note))
+            account.notes.append(SheetNote(note))
         if by_size[0] in failures:
             account.warn(
-                say(
-                    "The largest sheet, {name}, was not used: {cause}.",
-                    name=quoted(by_size[0]),
-                    cause=failures[by_size[0]].message,
-                )
+                "The largest sheet, {name}, was not used: {cause}.",
+                name=quoted(by_size[0]),
+                cause=failures[by_size[0]].message,
             )
         try:
             results[name] = read(grids[name], names, account)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,18 @@ from denguelab.core.messages import say
 from denguelab.core.progress import advance
 from denguelab.surveillance import summing
 from denguelab.surveillance.account import Account, quoted, quoted_list
-from denguelab.surveillance.cases import Layout, layout_of, table_of, with_account
-from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, first_rows, groups
+from denguelab.surveillance.cases import Layout, layout_of, table_of
+from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, first_rows, groups, quoted_names
 from denguelab.surveillance.delays import Reports, reports_of
 from denguelab.surveillance.entries import Entries
+from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.joining import joined
-from denguelab.surveillance.labels import varying
-from denguelab.surveillance.listing import with_zeros
+from denguelab.surveillance.line_lists import with_zeros
 from denguelab.surveillance.nesting import refuse_nesting
 from denguelab.surveillance.numbers import is_numeric
 from denguelab.surveillance.opening import FilePath, read_one
 from denguelab.surveillance.options import Options, checked
-from denguelab.surveillance.results import CaseSeries, case_rows
+from denguelab.surveillance.results import CaseSeries, case_arrays, case_rows
 from denguelab.surveillance.time_columns import role_of
 from denguelab.surveillance.words import folded, is_total, level_of
 
@@ -85,78 +86,65 @@ def read_places(
     If there is no such column, the places are those headings that `places_among` picks out.
     """
     options = checked(reading)
-    return read_one(
-        path,
-        options,
-        lambda grid, sheets, account: _read(
-            table_of(grid, account), sheets, by, report_date, places_among, options, account
-        ),
-        lambda parts: _joined(parts, options),
-    )
-
-
-def _stacked(table: Sheet, places: Sequence[Column]) -> Sheet:
-    """The long form of a table with a column for each place. Its last columns are the place and the count."""
-    rest = replace(table, columns=tuple(each for each in table.columns if each not in places))
-    long = rest.take(np.repeat(np.arange(len(table)), len(places)))
-    which = np.tile(np.arange(len(places), dtype=np.int32), len(table))
-    names = Column("place (heading)", [each.name for each in places], which)
-    merged = Column.of("cases (cells)", (text for each in places for text in each.texts))
-    offsets = np.cumsum([0, *(len(each.texts) for each in places[:-1])])
-    codes = np.column_stack([each.codes for each in places]) + offsets
-    return replace(long, columns=(*long.columns, names, replace(merged.take(codes.ravel()), sources=names)))
+    read = partial(_read, by, report_date, places_among, options)
+    return read_one(path, options, read, partial(_joined, options=options))
 
 
 def _read(
-    table: Sheet,
-    sheets: tuple[str, ...],
     by: str,
     report_date: str | None,
     places_among: Callable[[Sequence[str]], Sequence[str]],
     options: Options,
+    grid: Grid,
+    sheets: tuple[str, ...],
     account: Account,
 ) -> Places:
+    table = table_of(grid, account)
     try:
         headings = named = tuple(each.name for each in table.named([by]))
     except InputError:
         across = [each for each in places_among(table.names) if not is_total(each)]
         if len(across) < 2:
             raise
-        account.note(say("Each of these columns is a place: {names}.", names=quoted_list(across)))
-        table = _stacked(table, [each for each in table.columns if each.name in across])
+        account.note("Each of these columns is a place: {names}.", names=quoted_list(across))
+        table = table.melted(
+            {each: each.name for each in table.columns if each.name in across},
+            "place (heading)",
+            "cases (cells)",
+        )
         headings, named, options = table.names[-2:-1], (), replace(options, count=table.names[-1:])
         if unused := [each for each in table.columns[:-2] if is_numeric(each) and not role_of(each)]:
-            lost = quoted_list((each.name for each in unused), 30)
-            account.warn(say("These columns have no population, and were not used: {names}.", names=lost))
+            lost = quoted_names(unused, 30)
+            account.warn("These columns have no population, and were not used: {names}.", names=lost)
     layout = layout_of(table, sheets, replace(options, sum_over=(*options.sum_over, *headings)), account)
     columns = layout.sheet.named(headings)
     layout = replace(layout, labels=list(dict.fromkeys([*layout.labels, *columns])))
     names = names_in(layout.sheet, columns)
-    entries, listing, failures = _sound_entries(layout, names, options, account)
-    if not listing:
+    entries, failures = _sound_entries(layout, names, options, account)
+    if not entries.line_list:
         refuse_nesting(layout.sheet, entries.take(~np.isnan(entries.values)), True, account)
     reports = None
     if report_date is not None and not layout.to_date:
         reports = reports_of(layout.sheet, layout.timing, entries, report_date, options, account)
-    whole = _Whole(layout, entries, listing, options, reports, columns, account)
-    series, rows = {}, dict(_one_spelling(rows_of(names.take(entries.rows)), entries, listing, account))
+    whole = _Whole(layout, entries, options, reports, columns, account)
+    series, rows = {}, dict(_one_spelling(rows_of(names.take(entries.rows)), entries, account))
     for done, (name, own) in enumerate(rows.items()):
         advance("Reading the places", done, len(rows))
         try:
             series[name] = whole.place(own)
         except InputError as error:
             failures[name] = error
-    return Places(series, failures, with_account(replace(layout.empty, choices={}), account), named)
+    return Places(series, failures, replace(layout.empty, choices={}).with_account(account), named)
 
 
 def _sound_entries(
     layout: Layout, names: Column, options: Options, account: Account
-) -> tuple[Entries, bool, dict[str, InputError]]:
+) -> tuple[Entries, dict[str, InputError]]:
     """A cell that cannot be read costs its own place, and not the others."""
     failures: dict[str, InputError] = {}
     while True:
         try:
-            return *layout.entries(options, account), failures
+            return layout.entries(options, account), failures
         except InputError as error:
             line = error.location and error.location.line
             guilty = names.take(layout.chosen & (layout.sheet.lines == line)).distinct()
@@ -172,7 +160,7 @@ def _sound_entries(
 
 
 def _one_spelling(
-    rows: Mapping[str, Integers], entries: Entries, listing: bool, account: Account
+    rows: Mapping[str, Integers], entries: Entries, account: Account
 ) -> Iterator[tuple[str, Integers]]:
     """Names that differ just in case and accents are one place, unless they have rows for the same times."""
     alike = defaultdict(list)
@@ -180,8 +168,8 @@ def _one_spelling(
         alike[folded(name)].append(name)
     for names in alike.values():
         times = np.concatenate([np.unique(entries.starts[rows[name]]) for name in names])
-        if len(names) > 1 and (listing or len(np.unique(times)) == len(times)):
-            account.note(say("These were taken for one place: {names}.", names=quoted_list(names)))
+        if len(names) > 1 and (entries.line_list or len(np.unique(times)) == len(times)):
+            account.note("These were taken for one place: {names}.", names=quoted_list(names))
             yield names[0], np.sort(np.concatenate([rows[name] for name in names]))
         else:
             yield from ((name, rows[name]) for name in names)
@@ -194,45 +182,39 @@ class _Whole:
         self,
         layout: Layout,
         entries: Entries,
-        listing: bool,
         options: Options,
         reports: Reports | None,
         by: Sequence[Column],
         account: Account,
     ) -> None:
-        self._layout, self._entries, self._listing, self._reports = layout, entries, listing, reports
+        self._layout, self._entries, self._reports = layout, entries, reports
         self._options = replace(options, gaps="missing", sum_over=(*options.sum_over, *(e.name for e in by)))
-        self._settled, self._level = listing or bool(options.gaps), level_of(by[-1].name)
+        self._settled = entries.line_list or bool(options.gaps)
+        # A name that stands under several of these is that of several places.
+        self._larger = frozenset(range(level_of(by[-1].name) or 0))
         self._report_of = np.cumsum(entries.values > 0) - 1
-        self._empty = replace(layout.empty, choices={})
+
         # Where no row means no case, a place counts 0 over all the dates of the file, and not just its own.
         self._every = None
-        if not layout.to_date and (
-            options.gaps == "zero" or ((listing or reports) and options.gaps != "missing")
-        ):
+        gaps = options.gaps or ("zero" if entries.line_list or reports else "missing")
+        if gaps == "zero" and not layout.to_date:
             self._every = with_zeros(*summing.summed(layout.sheet, entries)[:3], account)[:2]
 
     def place(self, rows: Integers) -> PlaceSeries:
         own, account, sheet = self._entries.take(rows), Account(), self._layout.sheet
         if np.isnan(own.values).all():
             raise InputError(Fault.TOO_LITTLE_DATA("all of its counts are empty"))
-        for label in () if self._listing else varying(own):
-            if (
-                self._level is not None
-                and (level := level_of(label.name)) is not None
-                and level < self._level
-            ):
+        for label in () if own.line_list else own.varying():
+            if level_of(label.name) in self._larger:
                 message = Fault.AMBIGUOUS(
                     "the name is that of several places, which differ in column {column}",
                     column=quoted(label.name),
                 )
                 raise InputError(message, hint=say("Give --by both columns, with a comma between them."))
-        starts, ends, values = self._layout.summed(own, self._listing, self._options, account)
+        starts, ends, values = self._layout.summed(own, self._options, account)
         reports, reported = None, self._report_of[rows[own.values > 0]]
         if (every := self._reports) and np.isclose(np.nansum(own.values), values.sum()):
-            reports = Reports(
-                every.column, every.onsets[reported], every.days[reported], every.cases[reported]
-            )
+            reports = every.take(reported)
         if self._every is not None:
             firsts, lasts = self._every
             covered = np.searchsorted(starts, lasts, "right") > np.searchsorted(ends, firsts)
@@ -246,7 +228,7 @@ class _Whole:
             for each in own.labels
             if (each.codes == each.codes[0]).all() and sheet.may_show(each)
         }
-        empty = with_account(replace(self._empty, reports=reports), account)
+        empty = replace(self._layout.empty, choices={}, reports=reports).with_account(account)
         return PlaceSeries(empty, starts, ends, values, labels)
 
 
@@ -265,13 +247,7 @@ def _joined(parts: Mapping[str, Places], options: Options) -> Places:
         except InputError as error:
             failures[name] = error
         if name not in failures:
-            rows = [(row.start.toordinal(), row.end.toordinal(), row.cases) for row in whole.rows]
-            starts, ends, values = map(np.array, zip(*rows, strict=True))
-            series[name] = PlaceSeries(
-                replace(whole, rows=()), starts, ends, values.astype(float), own[sheet].labels
-            )
-    account = Account()
-    for each in parts.values():
-        account.notes += [note for note in each.shared.notes if note not in account.notes]
-        account.cautions += [said for said in each.shared.cautions if said not in account.cautions]
-    return Places(series, failures, with_account(first.shared, account), first.by)
+            series[name] = PlaceSeries(replace(whole, rows=()), *case_arrays(whole.rows), own[sheet].labels)
+    notes = dict.fromkeys(note for each in parts.values() for note in each.shared.notes)
+    cautions = dict.fromkeys(caution for each in parts.values() for caution in each.shared.cautions)
+    return Places(series, failures, replace(first.shared, notes=(*notes,), cautions=(*cautions,)), first.by)

@@ -1,18 +1,18 @@
 """What the readers give back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from denguelab.core.cautions import Caution
+from denguelab.core.cautions import Caution, Cautioned, listing
 from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs, table
 from denguelab.core.words import counted
-from denguelab.surveillance.account import day
+from denguelab.surveillance.account import Account, day
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,8 +43,14 @@ def case_rows(starts: NDArray[Any], ends: NDArray[Any], values: NDArray[Any]) ->
     )
 
 
+def case_arrays(rows: Sequence[CaseRow]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """What `case_rows` takes."""
+    starts, ends = np.array([(row.start.toordinal(), row.end.toordinal()) for row in rows]).T
+    return starts, ends, np.array([row.cases for row in rows], dtype=float)
+
+
 @dataclass(frozen=True, repr=False)
-class CaseSeries:
+class CaseSeries(Cautioned):
     """Sorted intervals that never overlap. A gap is an absent row.
 
     `columns` are all the headings found, `date_columns` and `count_columns` those used (no count column: each
@@ -54,7 +60,7 @@ class CaseSeries:
     rows: tuple[CaseRow, ...]
     file: str = ""
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
@@ -62,8 +68,6 @@ class CaseSeries:
     count_columns: tuple[str, ...] = ()
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     calendar: str | None = None
-    # The warnings, with their codes.
-    cautions: tuple[Caution, ...] = ()
     # Only from `read_with_reports`, and only if the file has dates of report.
     reports: "Reports | None" = field(default=None, compare=False)
     # Whether the file's rows may be people, so that it must not be copied with a study.
@@ -86,16 +90,14 @@ class CaseSeries:
             last=self.rows[-1].end,
         )
 
+    def with_account(self, account: Account) -> "CaseSeries":
+        return replace(self, notes=tuple(account.notes), cautions=tuple(account.cautions))
+
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(
-            {
-                "start": pd.to_datetime([row.start for row in self.rows]),
-                "end": pd.to_datetime([row.end for row in self.rows]),
-                "cases": [row.cases for row in self.rows],
-            }
-        )
+        frame = pd.DataFrame(map(vars, self.rows), columns=["start", "end", "cases"])
+        return frame.assign(start=pd.to_datetime(frame["start"]), end=pd.to_datetime(frame["end"]))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -107,8 +109,7 @@ class CaseSeries:
             "count_columns": list(self.count_columns),
             "calendar": self.calendar,
             "notes": list(self.notes),
-            "warnings": list(self.warnings),
-            "cautions": [each.to_dict() for each in self.cautions],
+            **listing(self.cautions),
             "rows": [{"start": str(row.start), "end": str(row.end), "cases": row.cases} for row in self.rows],
         }
 
@@ -123,7 +124,7 @@ class CaseSeries:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Series(Cautioned):
     """Measurements in order of time, with NaN for a gap. Either `dates` or `times` is None.
 
     A row for a week, month or year is dated by its first day, and `ends` holds its last.
@@ -136,7 +137,7 @@ class Series:
     values: NDArray[np.float64]
     ends: tuple[date, ...] | None = None
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     # How the values differ from the cells: a column that was found, a unit converted, hours made into days.
     changes: tuple[str, ...] = ()
 

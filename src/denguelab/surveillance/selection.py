@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError, suggest
+from denguelab.core.errors import Fault, suggest
 from denguelab.core.messages import marked, say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, on_lines, option, quoted, quoted_list
-from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
+from denguelab.surveillance.columns import Column, Floats, Mask, Sheet, quoted_names
 from denguelab.surveillance.numbers import is_numeric, number
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.stamps import stamp
@@ -31,9 +31,7 @@ def filled_down(sheet: Sheet, account: Account) -> Sheet:
         if in_blocks and (position > 0 or column.words & YEAR or len(np.unique(heads)) == len(heads)):
             above = np.maximum.accumulate(np.where(written, np.arange(len(sheet)), 0))
             columns[position] = column.take(above)
-            account.note(
-                say("Empty cells in {column} take the value above them.", column=quoted(column.name))
-            )
+            account.note("Empty cells in {column} take the value above them.", column=quoted(column.name))
     return replace(sheet, columns=tuple(columns))
 
 
@@ -57,11 +55,10 @@ def _matching(sheet: Sheet, column: Column, value: str) -> Mask:
     for test in tests:
         if (rows := column.map(test)).any():
             return rows
-    raise InputError(
+    raise sheet.error(
         Fault.UNKNOWN_NAME(
             "no row has {value} in column {column}", value=quoted(value), column=quoted(column.name)
         ),
-        sheet.at(),
         suggest(value, list(filter(None, column.distinct()))[:20_000]) if sheet.may_show(column) else "",
     )
 
@@ -78,20 +75,17 @@ def selected(sheet: Sheet, options: Options, account: Account) -> Mask:
         rows &= matches != negated
         met = quoted_list(column.take(matches).distinct() if sheet.may_show(column) else values)
         account.note(
-            say(
-                "Rows were left out where {column} is {values}."
-                if negated
-                else "Rows were kept where {column} is {values}.",
-                column=quoted(column.name),
-                values=met,
-            )
+            "Rows were left out where {column} is {values}."
+            if negated
+            else "Rows were kept where {column} is {values}.",
+            column=quoted(column.name),
+            values=met,
         )
     if not len(rows):
-        raise InputError(Fault.TOO_LITTLE_DATA("the table has headings, but no rows of counts"), sheet.at())
+        raise sheet.error(Fault.TOO_LITTLE_DATA("the table has headings, but no rows of counts"))
     if not rows.any():
-        raise InputError(
+        raise sheet.error(
             Fault.TOO_LITTLE_DATA("no row meets all the conditions of where together"),
-            sheet.at(),
             say("Drop one of them."),
         )
     return rows
@@ -126,30 +120,28 @@ def account_for_undated(
     if faulty.any():
         row = np.argmax(faulty)
         value = times[0][row] if sheet.shown(times[0][row]) == quoted(times[0][row]) else "VALUE"
-        raise InputError(
+        raise part.error(
             Fault.BAD_DATA(
                 "{names} in {columns} is not a {what} that exists or can be read",
                 names=", ".join(sheet.shown(column[row]) for column in times),
-                columns=quoted_list(column.name for column in times),
+                columns=quoted_names(times),
                 what="date" if timing.unit in ("date", "range") else timing.unit,
             ),
-            part.at(row),
             say(
                 "Correct it, or leave it out with --where {condition}; or date the rows by another column, "
                 "with {option}.",
                 condition=quoted(f"{times[0].name}!={value}"),
                 option=option("date", "COLUMN"),
             ),
+            row=row,
         )
     if totals.any():
-        account.note(say("Total rows were left out ({lines}).", lines=on_lines(part.lines[totals])))
+        account.note("Total rows were left out ({lines}).", lines=on_lines(part.lines[totals]))
     if empty.any():
         account.note(
-            say(
-                "Rows with no time and no {noun}s were left out ({lines}).",
-                noun=noun,
-                lines=on_lines(part.lines[empty]),
-            )
+            "Rows with no time and no {noun}s were left out ({lines}).",
+            noun=noun,
+            lines=on_lines(part.lines[empty]),
         )
     for lost, template in (
         (unknown, marked("Left out: {amount} in rows that have no date ({lines}).")),
@@ -157,4 +149,4 @@ def account_for_undated(
     ):
         if lost.any():
             amount = counted(values[lost].sum() if noun == "case" else lost.sum(), noun)
-            account.warn(say(template, amount=amount, lines=on_lines(part.lines[lost])))
+            account.warn(template, amount=amount, lines=on_lines(part.lines[lost]))

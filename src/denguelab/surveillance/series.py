@@ -10,8 +10,8 @@ from denguelab.core.errors import Fault, InputError, suggest
 from denguelab.core.messages import say
 from denguelab.core.weather_units import RAIN, TEMPERATURE, USUAL, WEATHER, Unit, unit_named, unit_of
 from denguelab.core.words import counted, listed
-from denguelab.surveillance.account import Account, day, on_lines, quoted, quoted_list
-from denguelab.surveillance.columns import Column, Floats, Mask, Sheet
+from denguelab.surveillance.account import Account, day, on_lines, quoted
+from denguelab.surveillance.columns import Column, Floats, Mask, Sheet, quoted_names
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.headings import headed
 from denguelab.surveillance.hours import (
@@ -32,7 +32,7 @@ from denguelab.surveillance.selection import account_for_undated, filled_down, s
 from denguelab.surveillance.time_columns import role_of, time_columns
 from denguelab.surveillance.timing import timing_of
 from denguelab.surveillance.weather_headings import columns_for, without_units_row
-from denguelab.surveillance.weather_layouts import widened
+from denguelab.surveillance.weather_layouts import wide_form
 from denguelab.surveillance.words import DAY, TIME, is_total
 
 _HIGH_SENTINELS = (99.99, 999.0, 999.9, 8888.0, 9999.0, 9999.9, 99999.0)
@@ -93,7 +93,7 @@ def series_in(
 ) -> Series:
     """The named column, or else the wanted kind of weather."""
     if name is None or not sheet.find(name):
-        sheet = widened(sheet)
+        sheet = wide_form(sheet)
     if name is not None:
         return _series(sheet, units, sheet.column(name), wanted, options, account)
     columns = columns_for(sheet, wanted.kind or TEMPERATURE, not wanted.relative, account)
@@ -130,12 +130,12 @@ def _series(
         times, ends = numbers_of(sheet, clock, options.decimal, account), None
         untimed = chosen & np.isnan(times) & ~np.isnan(values) & ~clock.map(is_total)
         if untimed.any():
-            raise InputError(
+            raise sheet.error(
                 Fault.BAD_DATA("this row has no number in column {column}", column=quoted(clock.name)),
-                sheet.at(np.argmax(untimed)),
+                row=np.argmax(untimed),
             )
         chosen &= ~np.isnan(times)
-        account.note(say("Times are the plain numbers in {column}.", column=quoted(clock.name)))
+        account.note("Times are the plain numbers in {column}.", column=quoted(clock.name))
     else:
         dated = without_clocks(sheet)
         timing = timing_of(
@@ -144,9 +144,7 @@ def _series(
         account_for_undated(sheet, timing, chosen & (timing.starts == 0), values, "value", account)
         times, ends = timing.starts.astype(float), np.maximum(timing.starts, timing.ends).astype(float)
         chosen &= timing.starts > 0
-        account.note(
-            say("Rows are dated by {names}.", names=quoted_list(each.name for each in timing.columns))
-        )
+        account.note("Rows are dated by {names}.", names=quoted_names(timing.columns))
         if timing.unit == "date":
             seconds = seconds_of(sheet, [sheet.column(each.name) for each in timing.columns], column)
     values = _with_gaps(sheet, column, values, chosen, options, account)
@@ -165,12 +163,10 @@ def _series(
         times, values, ends = times[rows], found.values[rows], None if ends is None else ends[rows]
         if wanted.to and wanted.to.rate and not found.rate and ends is not None and _are_long(times):
             account.warn(
-                say(
-                    "Each row of {column} covers several days, and is taken as rain in {unit}. If it is "
-                    "their total, divide it with `value`.",
-                    column=quoted(column.name),
-                    unit=wanted.to.name,
-                )
+                "Each row of {column} covers several days, and is taken as rain in {unit}. If it is "
+                "their total, divide it with `value`.",
+                column=quoted(column.name),
+                unit=wanted.to.name,
             )
     return Series(
         file=sheet.file,
@@ -180,7 +176,7 @@ def _series(
         values=values,
         ends=None if ends is None else tuple(map(day, ends)),
         notes=tuple(account.notes),
-        warnings=tuple(account.warnings),
+        cautions=tuple(account.cautions),
         changes=tuple(changes),
     )
 
@@ -227,33 +223,28 @@ def _with_gaps(
         where = f"{counted(rows.sum(), 'row')} ({on_lines(sheet.lines[rows])})"
         # A run of nines is a mark only if it stands far from the measurements.
         if abs(mark) > 2 * ordinary.max(initial=0) or (mark < 0 and not (values[~suspect] < mark / 2).any()):
-            account.note(say("{mark:g} was read as a missing value in {where}.", mark=mark, where=where))
+            account.note("{mark:g} was read as a missing value in {where}.", mark=mark, where=where)
             values[rows] = np.nan
         elif abs(mark) > ordinary.max(initial=0):
             account.warn(
-                say(
-                    "{mark:g} in {where} was kept. If it marks a missing value, give missing: {written}.",
-                    mark=mark,
-                    where=where,
-                    written=format(mark, "g"),
-                )
+                "{mark:g} in {where} was kept. If it marks a missing value, give missing: {written}.",
+                mark=mark,
+                where=where,
+                written=format(mark, "g"),
             )
     gaps = chosen & np.isnan(values)
     if (gaps == chosen).all():
-        raise InputError(
+        raise sheet.error(
             Fault.TOO_LITTLE_DATA(
                 "column {column} has no values in the chosen rows", column=quoted(column.name)
-            ),
-            sheet.at(),
+            )
         )
     if gaps.any():
         account.note(
-            say(
-                "{column} has no value in {rows} of {total:,}.",
-                column=quoted(column.name),
-                rows=counted(gaps.sum(), "row"),
-                total=chosen.sum(),
-            )
+            "{column} has no value in {rows} of {total:,}.",
+            column=quoted(column.name),
+            rows=counted(gaps.sum(), "row"),
+            total=chosen.sum(),
         )
     return values
 
@@ -279,13 +270,13 @@ def _in_order(sheet: Sheet, rows: np.ndarray, times: Floats, values: Floats, acc
                 if labels
                 else ""
             )
-            raise InputError(
+            raise sheet.error(
                 Fault.DUPLICATE(
                     "this row has the same time as line {line}, and another value", line=sheet.lines[one]
                 ),
-                sheet.at(other),
                 hint or say("Keep one row for each time, or choose one place with `where`."),
+                row=other,
             )
     if len(again):
-        account.note(say("Repeated rows were left out ({lines}).", lines=on_lines(sheet.lines[rows[again]])))
+        account.note("Repeated rows were left out ({lines}).", lines=on_lines(sheet.lines[rows[again]]))
     return np.delete(rows, again)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import marked, say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, day, option
@@ -39,17 +39,15 @@ def spans(
                 months = months - (length - 1) * ending
             else:
                 months = months // 12 * 12
-            account.note(say(_MONTHS.get(length, marked("Each row covers {months} months.")), months=length))
+            account.note(_MONTHS.get(length, marked("Each row covers {months} months.")), months=length)
             return month_starts(months), month_starts(months + length) - 1
     if len(every) == 1:
         named = (unit for unit, names in (("week", WEEK), ("month", MONTH), ("day", DAY)) if said & names)
         unit = next(named, None)
         if unit is None:
             account.warn(
-                say(
-                    "There is one date, read as one day. If it is more, give {option}.",
-                    option=option("interval", "week"),
-                )
+                "There is one date, read as one day. If it is more, give {option}.",
+                option=option("interval", "week"),
             )
         return _stated(dates, unit or "day", timing.marks_end, options, account)
     steps = np.diff(every)
@@ -77,7 +75,7 @@ def spans(
         if timing.marks_end
         else "Each row covers {days} from its date{exceptions}."
     )
-    account.note(say(template, days=counted(usual, "day"), exceptions=but))
+    account.note(template, days=counted(usual, "day"), exceptions=but)
     if (
         not timing.marks_end
         and not options.date_is
@@ -86,10 +84,8 @@ def spans(
         and not said & {"start"}
     ):
         account.warn(
-            say(
-                "The dates are Saturdays, read as first days. If they end weeks, give {option}.",
-                option=option("date_is", "end"),
-            )
+            "The dates are Saturdays, read as first days. If they end weeks, give {option}.",
+            option=option("date_is", "end"),
         )
     return (dates - length_of + 1, dates) if timing.marks_end else (dates, dates + length_of - 1)
 
@@ -97,7 +93,7 @@ def spans(
 def _stated(
     dates: Integers, unit: str, marks_end: bool, options: Options, account: Account
 ) -> tuple[Integers, Integers]:
-    account.note(say("Each date stands for its {unit}.", unit=unit))
+    account.note("Each date stands for its {unit}.", unit=unit)
     if unit == "day":
         return dates, dates
     if unit == "week":
@@ -105,7 +101,7 @@ def _stated(
             starts = dates - 6 * marks_end
         else:
             starts = dates - (dates - (options.weeks == "iso")) % 7
-            account.note(say("Weeks begin on {date:%A}.", date=day(starts[0])))
+            account.note("Weeks begin on {date:%A}.", date=day(starts[0]))
         return starts, starts + 6
     length = 1 if unit == "month" else 12
     months = months_of(dates) // length * length
@@ -138,11 +134,9 @@ def _lengths(sheet: Sheet, steps: Integers, weekly: bool, account: Account) -> I
         if np.mean(steps % usual == 0) < 0.6 or (usual < 5 and common == 1) or (steps == usual).sum() < 2:
             if np.abs(steps - np.median(steps)).max() > 3 or np.median(steps) < 5:
                 account.warn(
-                    say(
-                        "The dates are unevenly spaced, so each row was taken to last until the next, with "
-                        "no gaps. If not, give {option}, or week or month, or add a column of end dates.",
-                        option=option("interval", "day"),
-                    )
+                    "The dates are unevenly spaced, so each row was taken to last until the next, with "
+                    "no gaps. If not, give {option}, or week or month, or add a column of end dates.",
+                    option=option("interval", "day"),
                 )
             return np.append(steps, int(np.median(steps)))
     lengths = np.where(
@@ -153,9 +147,8 @@ def _lengths(sheet: Sheet, steps: Integers, weekly: bool, account: Account) -> I
 
 def _daily(sheet: Sheet, steps: Integers, account: Account) -> Integers:
     if len(steps) >= 7 and len(np.unique(np.cumsum(steps) % 7)) == 2:
-        raise InputError(
+        raise sheet.error(
             Fault.BAD_DATA("the dates fall on two weekdays, as if places counted their weeks differently"),
-            sheet.at(),
             say(
                 "Choose one place with --where, or give {option}, or day.", option=option("interval", "week")
             ),
@@ -163,11 +156,9 @@ def _daily(sheet: Sheet, steps: Integers, account: Account) -> Integers:
     lengths = np.where(_in_runs(steps == 7), 7, 1)
     if (lengths == 7).any():
         account.warn(
-            say(
-                "Daily and weekly rows are mixed: where dates follow one another a week apart, each row "
-                "covers a week. If they are single days, give {option}.",
-                option=option("interval", "day"),
-            )
+            "Daily and weekly rows are mixed: where dates follow one another a week apart, each row "
+            "covers a week. If they are single days, give {option}.",
+            option=option("interval", "day"),
         )
     return np.append(lengths, lengths[-1])
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.core.words import counted, sentence
 from denguelab.surveillance.account import Account, on_lines, quoted, quoted_list
@@ -41,11 +41,9 @@ def without_totals(sheet: Sheet, entries: Entries, options: Options, account: Ac
                 entries = replace(entries, proven=(*entries.proven, label.name))
             names = quoted_list(label.take(totals).distinct())
             account.note(
-                say(
-                    "Total rows were left out: {names} ({lines}).",
-                    names=names,
-                    lines=on_lines(entries.lines[totals]),
-                )
+                "Total rows were left out: {names} ({lines}).",
+                names=names,
+                lines=on_lines(entries.lines[totals]),
             )
             entries = entries.take(~totals)
     return without_sums(entries, account)
@@ -102,9 +100,8 @@ def _compare(
         summed=summed,
     )
     if (stated > (1 + _NEAR) * summed and not filtered) or summed > (1 + _NEAR) * stated:
-        raise InputError(
+        raise sheet.error(
             cause,
-            sheet.at(entries.rows[np.argmax(totals)]),
             say(
                 "Take the totals with --where {condition}, or the other rows with {other_condition}.",
                 condition=quoted(f"{label.name}={name}"),
@@ -112,9 +109,8 @@ def _compare(
             )
             + (" " + say("Some of those may hold others, as a region holds its districts."))
             * bool(summed > stated),
+            row=entries.rows[np.argmax(totals)],
         )
     if stated != summed:
-        account.warn(
-            say("{cause}. Those were used; --where can take the totals instead.", cause=sentence(cause))
-        )
+        account.warn("{cause}. Those were used; --where can take the totals instead.", cause=sentence(cause))
     return bool(stated == summed or filtered or abs(stated - summed) <= _NEAR * stated)

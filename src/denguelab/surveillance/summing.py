@@ -11,7 +11,6 @@ from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, Code, day, on_lines, option, quoted
 from denguelab.surveillance.columns import Floats, Integers, Sheet, first_rows, groups
 from denguelab.surveillance.entries import Entries
-from denguelab.surveillance.labels import varying
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.results import CaseSeries
 from denguelab.surveillance.timing import Timing
@@ -33,10 +32,7 @@ def without_repeats(
         last = np.zeros(len(firsts), dtype=np.int64)
         np.maximum.at(last, keys, np.arange(len(entries)))
         account.note(
-            say(
-                "{rows} gave way to later rows for the same time.",
-                rows=counted(len(entries) - len(last), "row"),
-            )
+            "{rows} gave way to later rows for the same time.", rows=counted(len(entries) - len(last), "row")
         )
         return entries.take(np.sort(last))
     again = np.flatnonzero(firsts[keys] != np.arange(len(entries)))
@@ -48,31 +44,29 @@ def without_repeats(
     in_a_run = len(again) >= 3 and (np.diff(firsts[keys[again]]) == 1).all()
     suspect = len(again) <= max(1, periods / 4) or timing.unit == "year" or in_a_run
     if entries.values.max() > 1 and ((one_series and suspect) or (in_a_run and copies[again].all())):
-        raise InputError(
+        raise sheet.error(
             Fault.DUPLICATE(
                 "this row is for the same time as line {line}", line=entries.lines[firsts[keys[again[0]]]]
             ),
-            sheet.at(entries.rows[again[0]]),
             say(
                 "Correct it, or give {option} to add such rows, or last to keep the later one.",
                 option=option("repeats", "sum"),
             ),
+            row=entries.rows[again[0]],
         )
     if one_series and len(again) >= periods and entries.values.max() > 1:
-        raise InputError(
+        raise sheet.error(
             Fault.AMBIGUOUS("each time has several rows, and no column of labels tells them apart"),
-            sheet.at(entries.rows[again[0]]),
             say("Choose rows with --where, or give {option} to add them.", option=option("repeats", "sum")),
+            row=entries.rows[again[0]],
         )
     if one_series or (copies.any() and entries.values[copies].max() > 1) or len(again) < len(entries) / 4:
         account.warn(
-            say(
-                "{rows} with the same time and labels as an earlier one were added to it ({lines}). If they "
-                "replace it, give {option}.",
-                rows=counted(len(again), "row"),
-                lines=on_lines(entries.lines[again]),
-                option=option("repeats", "last"),
-            )
+            "{rows} with the same time and labels as an earlier one were added to it ({lines}). If they "
+            "replace it, give {option}.",
+            rows=counted(len(again), "row"),
+            lines=on_lines(entries.lines[again]),
+            option=option("repeats", "last"),
         )
     return entries
 
@@ -87,12 +81,8 @@ def summed(sheet: Sheet, entries: Entries) -> tuple[Integers, Integers, Floats, 
     clashes = np.flatnonzero(starts[1:] <= ends[:-1])
     if len(clashes):
         raise _overlap(sheet, entries, firsts[clashes[0]], firsts[clashes[0] + 1])
-    return (
-        starts,
-        ends,
-        np.bincount(periods, entries.values).astype(float)[order],
-        np.bincount(periods)[order],
-    )
+    counts = np.bincount(periods, entries.values).astype(float)
+    return starts, ends, counts[order], np.bincount(periods)[order]
 
 
 def _overlap(sheet: Sheet, entries: Entries, one: int, other: int) -> InputError:
@@ -102,7 +92,7 @@ def _overlap(sheet: Sheet, entries: Entries, one: int, other: int) -> InputError
     choices = f" {say('or')} ".join(
         f"--where {quoted(f'{label.name}={label[one]}')}" for label in differing[:3]
     )
-    return InputError(
+    return sheet.error(
         Fault.BAD_DATA(
             "this row, {start} to {end}, overlaps line {line}, {other_start} to {other_end}, so they "
             "cannot be added up",
@@ -112,10 +102,10 @@ def _overlap(sheet: Sheet, entries: Entries, one: int, other: int) -> InputError
             other_start=day(entries.starts[one]),
             other_end=day(entries.ends[one]),
         ),
-        sheet.at(entries.rows[other]),
         say("Keep one kind of row, as with {choices}.", choices=choices)
         if choices
         else say("Correct the dates, or remove one of the rows."),
+        row=entries.rows[other],
     )
 
 
@@ -123,33 +113,27 @@ def describe_sum(entries: Entries, blanks: Entries, reporting: Integers, account
     if reporting.max() > 1:
         over = [
             say("{count:,} values of {column}", count=len(label.used()), column=quoted(label.name))
-            for label in varying(entries)[:4]
+            for label in entries.varying()[:4]
         ]
         account.note(
-            say(
-                "Rows for the same time were summed, over {labels}."
-                if over
-                else "Rows for the same time were summed.",
-                labels=", ".join(over),
-            )
+            "Rows for the same time were summed, over {labels}."
+            if over
+            else "Rows for the same time were summed.",
+            labels=", ".join(over),
         )
     partial = np.isin(blanks.starts, entries.starts)
     if len(blanks):
         account.note(
-            say(
-                "{counts} ({lines}): no report, rather than 0.",
-                counts=counted(len(blanks), "empty count"),
-                lines=on_lines(blanks.lines),
-            )
+            "{counts} ({lines}): no report, rather than 0.",
+            counts=counted(len(blanks), "empty count"),
+            lines=on_lines(blanks.lines),
         )
     short = reporting < reporting.max()
-    if partial.any() or (short.any() and entries.values.min() == 0 and varying(entries)):
+    if partial.any() or (short.any() and entries.values.min() == 0 and entries.varying()):
         number = max(len(np.unique(blanks.starts[partial])), int(short.sum()))
         account.warn(
-            say(
-                "In {intervals} some places have no report, so the sum there may be too low.",
-                intervals=counted(number, "interval"),
-            )
+            "In {intervals} some places have no report, so the sum there may be too low.",
+            intervals=counted(number, "interval"),
         )
 
 
@@ -161,27 +145,23 @@ def describe_gaps(starts: Integers, ends: Integers, values: Floats, settled: boo
         return
     first, last = day(ends[gaps[0]] + 1), day(starts[gaps[0] + 1] - 1)
     account.note(
-        say(
-            "The series has {gaps}, not counted as 0; the first is {first} to {last}.",
-            gaps=counted(len(gaps), "gap"),
-            first=first,
-            last=last,
-        )
+        "The series has {gaps}, not counted as 0; the first is {first} to {last}.",
+        gaps=counted(len(gaps), "gap"),
+        first=first,
+        last=last,
     )
     if settled or len(starts) < 5:
         return
     for at in (0, -1):
         if missed[at] > 300 and ends[at] - starts[at] < 31:
             account.warn(
-                say("The row for {date} stands far from all others. Check its year.", date=day(starts[at]))
+                "The row for {date} stands far from all others. Check its year.", date=day(starts[at])
             )
     if 0 < values.min() <= 2 and np.median(missed[gaps]) < 100:
         account.warn(
-            say(
-                "No interval counts 0. If the file leaves out those with no case, give {option}.",
-                option=option("gaps", "zero"),
-            ),
+            "No interval counts 0. If the file leaves out those with no case, give {option}.",
             Code.ZEROS_LEFT_OUT,
+            option=option("gaps", "zero"),
         )
 
 
@@ -204,4 +184,4 @@ def with_end_checked(series: CaseSeries) -> CaseSeries:
         "rather than the end of the epidemic. If so, leave their cells empty."
     )
     caution = Caution(Code.ENDS_IN_ZEROS, template, {"zeros": zeros, "last": series.rows[-zeros - 1].end})
-    return replace(series, warnings=(*series.warnings, caution.text), cautions=(*series.cautions, caution))
+    return replace(series, cautions=(*series.cautions, caution))

@@ -3,11 +3,11 @@
 from collections import Counter
 from itertools import pairwise
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, Code, option, quoted, quoted_list
-from denguelab.surveillance.columns import Column, Sheet, groups
+from denguelab.surveillance.columns import Column, Sheet, groups, quoted_names
 from denguelab.surveillance.dates import serial_day
 from denguelab.surveillance.stamps import halves, season, stamp
 from denguelab.surveillance.words import CLERICAL, DATE, END, ONSET, START, TIME, is_total, is_unknown, words
@@ -91,15 +91,15 @@ def time_columns(
     for column in named:
         role = next((role for role, columns in roles.items() if column in columns), None)
         if role is None:
-            raise InputError(
+            raise sheet.error(
                 Fault.BAD_DATA(
                     "column {column} does not hold dates, weeks, months or years", column=quoted(column.name)
                 ),
-                sheet.at(0),
                 say(
                     "Write dates as 2024-03-31 and weeks as 2024-W13, or head numbers with 'week', 'month' "
                     "or 'year'."
                 ),
+                row=0,
             )
         chosen["end" if role == "date" and role in chosen else role] = column
     dates = roles.get("date", [])
@@ -141,14 +141,13 @@ def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column
                 if unit in chosen
                 else ""
             )
-            raise InputError(
+            raise sheet.error(
                 Fault.BAD_DATA(
                     "column {column} seems to date the rows, but cells such as {cell} cannot be read as "
                     "times",
                     column=quoted(column.name),
                     cell=sheet.shown(cells[-1]),
                 ),
-                sheet.at(),
                 say("Write dates as 2024-03-31 and weeks as 2024-W13.") + coarser,
             )
 
@@ -233,20 +232,17 @@ def _best(
     if len(onsets) == 1:
         others = quoted_list(each.name for each in columns if each is not onsets[0])
         account.warn(
-            say(
-                "Cases are dated by onset, {column}, rather than by {others}. To change that, give {option}.",
-                column=quoted(onsets[0].name),
-                others=others,
-                option=option("date", "COLUMN"),
-            ),
+            "Cases are dated by onset, {column}, rather than by {others}. To change that, give {option}.",
             Code.DATED_BY_ONSET,
+            column=quoted(onsets[0].name),
+            others=others,
+            option=option("date", "COLUMN"),
         )
         return onsets[0]
-    raise InputError(
+    raise sheet.error(
         Fault.AMBIGUOUS(
             "several columns could date the rows: {names}",
-            names=quoted_list((each.name for each in columns), 12),
+            names=quoted_names(columns, 12),
         ),
-        sheet.at(),
         say("Choose one with {option}.", option=option("date", "COLUMN")),
     )

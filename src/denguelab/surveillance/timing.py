@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, day, on_lines, option, quoted, quoted_list
@@ -54,9 +54,8 @@ def timing_of(
         return _yearless(sheet, roles, options, account)
     unit = next((role for role in ("week", "month", "quarter", "day of year", "year") if role in roles), None)
     if unit is None:
-        raise InputError(
+        raise sheet.error(
             Fault.MISSING("no column of dates, weeks, months or years was found"),
-            sheet.at(),
             say(
                 "Name it with {option}. The columns are {names}.",
                 option=option("date", "COLUMN"),
@@ -79,7 +78,7 @@ def timing_of(
             years, np.where(occupied, numbers, 0), column.name, column[np.argmax(known)], sheet.title, account
         )
         if options.weeks:
-            account.note(say("Weeks are {calendar}.", calendar=say(CALENDARS[calendar])))
+            account.note("Weeks are {calendar}.", calendar=say(CALENDARS[calendar]))
         starts, stray = place_weeks(years, numbers, occupied, calendar)
         return Timing(columns, unit, starts, np.where(known, starts + 6, 0), years, calendar, stray)
     length = {"month": 1, "quarter": 3, "day of year": 12}[unit]
@@ -165,15 +164,15 @@ def _bounded(
 ) -> Timing:
     known = (starts > 0) & (ends > 0)
     if (known & (ends < starts)).any():
-        raise InputError(
-            Fault.BAD_DATA("this row ends before it starts"), sheet.at(np.argmax(known & (ends < starts)))
+        raise sheet.error(
+            Fault.BAD_DATA("this row ends before it starts"), row=np.argmax(known & (ends < starts))
         )
     lengths = (ends - starts)[known]
     if known.any() and lengths.min() > 0:
         touching = np.isin(ends[known], starts[known]).mean()
         if touching >= 0.5 and touching > np.isin(ends[known] + 1, starts[known]).mean():
             account.note(
-                say("Each end date is the next row's start, so it was not counted as a day of its own row.")
+                "Each end date is the next row's start, so it was not counted as a day of its own row."
             )
             ends = ends - 1
     return Timing(columns, "range", np.where(known, starts, 0), np.where(known, ends, 0))
@@ -199,23 +198,19 @@ def _beside_weeks(
             if odd.any():
                 row = np.argmax(odd)
                 account.warn(
-                    say(
-                        "The date is on the wrong weekday in {rows} ({lines}), so the week in {column} was "
-                        "used: {date} for {other_date}.",
-                        rows=counted(odd.sum(), "row"),
-                        lines=on_lines(sheet.lines[odd]),
-                        column=quoted(roles["week"].name),
-                        date=day(expected[row]),
-                        other_date=day(dates[row]),
-                    )
+                    "The date is on the wrong weekday in {rows} ({lines}), so the week in {column} was "
+                    "used: {date} for {other_date}.",
+                    rows=counted(odd.sum(), "row"),
+                    lines=on_lines(sheet.lines[odd]),
+                    column=quoted(roles["week"].name),
+                    date=day(expected[row]),
+                    other_date=day(dates[row]),
                 )
             account.note(
-                say(
-                    "Each date is the last day of one of the {calendar}."
-                    if offset
-                    else "Each date is the first day of one of the {calendar}.",
-                    calendar=say(CALENDARS[calendar]),
-                )
+                "Each date is the last day of one of the {calendar}."
+                if offset
+                else "Each date is the first day of one of the {calendar}.",
+                calendar=say(CALENDARS[calendar]),
             )
             starts = np.where(dates > 0, np.where(odd, expected, dates) - offset, 0)
             return Timing(

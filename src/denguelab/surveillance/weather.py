@@ -11,7 +11,7 @@ from denguelab.surveillance.opening import FilePath, read_one
 from denguelab.surveillance.results import Series
 from denguelab.surveillance.series import read_options, series_in, table_in
 from denguelab.surveillance.weather_headings import weather_headings
-from denguelab.surveillance.weather_layouts import widened
+from denguelab.surveillance.weather_layouts import wide_form
 from denguelab.surveillance.words import is_blank
 
 
@@ -27,18 +27,12 @@ def weather_in(
     account: Account,
 ) -> dict[str, Series]:
     options, wanted = read_options(reading)
-    return {
-        kind: series_in(
-            sheet,
-            units,
-            columns.get(kind),
-            replace(wanted, kind=kind, to=USUAL[kind], relative=True),
-            options,
-            Account(list(account.notes), list(account.cautions)),
-        )
-        for kind in WEATHER
-        if kind in columns or _has(widened(sheet), kind)
-    }
+    found = {}
+    for kind in WEATHER:
+        if kind in columns or _has(wide_form(sheet), kind):
+            own = replace(wanted, kind=kind, to=USUAL[kind], relative=True)
+            found[kind] = series_in(sheet, units, columns.get(kind), own, options, account.copy())
+    return found
 
 
 def read_weather(path: FilePath, columns: Mapping[str, str], **reading: Any) -> dict[str, Series]:

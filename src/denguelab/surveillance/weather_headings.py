@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.core.weather_units import RAIN, TEMPERATURE, WEATHER, Unit, spelling, unit_named
 from denguelab.surveillance.account import Account, option, quoted_list
-from denguelab.surveillance.columns import Column, Sheet
+from denguelab.surveillance.columns import Column, Sheet, quoted_names
 from denguelab.surveillance.grid import Grid
 from denguelab.surveillance.numbers import is_number
 from denguelab.surveillance.words import folded, word_set, words
@@ -85,26 +85,23 @@ def columns_for(sheet: Sheet, kind: str, ask: bool, account: Account) -> list[Co
     found = [each for each in found if filled[each] >= 0.5 * max(filled.values())]
     hint = say("Name it with {option}, or under `inputs` with `column`.", option=option(kind, "COLUMN"))
     if not found:
-        raise InputError(
+        raise sheet.error(
             Fault.MISSING("no column of {kind} was found", kind=kind),
-            sheet.at(),
             f"{hint} " + say("The columns are {names}.", names=quoted_list(sheet.names, 30)),
         )
     best = [each for each in found if _rank(each.name) == _rank(found[0].name)]
     extremes = [extreme_of(each.name) for each in best]
     if extremes in ([None], ["max", "min"], ["min", "max"]):
         return best
-    names = quoted_list(each.name for each in best)
+    names = quoted_names(best)
     if ask:
         message = Fault.AMBIGUOUS("none of {names} is plainly the {kind} to use", names=names, kind=kind)
-        raise InputError(message, sheet.at(), hint)
+        raise sheet.error(message, hint)
     account.warn(
-        say(
-            "None of {names} is plainly the {kind} to use, so the first was taken. {hint}",
-            names=names,
-            kind=kind,
-            hint=hint,
-        )
+        "None of {names} is plainly the {kind} to use, so the first was taken. {hint}",
+        names=names,
+        kind=kind,
+        hint=hint,
     )
     return best[:1]
 

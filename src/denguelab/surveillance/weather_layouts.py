@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.surveillance.columns import Column, Sheet
 from denguelab.surveillance.words import MONTHS, folded
@@ -15,7 +15,7 @@ _ELEMENTS = ("TAVG", "TMAX", "TMIN", "PRCP")
 _Entry = tuple[int, tuple[str, ...], str, str]
 
 
-def widened(sheet: Sheet) -> Sheet:
+def wide_form(sheet: Sheet) -> Sheet:
     """NASA POWER's table of months or GHCN-Daily's list of elements by quantity; any other table as it is."""
     rows, columns = range(len(sheet)), sheet.columns
     months = [each for each in columns if folded(each.name) in MONTHS]
@@ -45,7 +45,7 @@ def _table(sheet: Sheet, keys: Sequence[str], entries: Iterable[_Entry]) -> Shee
         lines.setdefault(key, sheet.lines[row])
         if cells.setdefault(quantity, {}).setdefault(key, value) != value:
             message = Fault.DUPLICATE("this row gives another value for a time that an earlier row has")
-            raise InputError(message, sheet.at(row), say("Keep one place in the file."))
+            raise sheet.error(message, say("Keep one place in the file."), row=row)
     named = {name: [key[at] for key in lines] for at, name in enumerate(keys)}
     named |= {name: [own.get(key, "") for key in lines] for name, own in cells.items()}
     # The empty text comes first in every column of a sheet.

@@ -7,6 +7,7 @@ import numpy as np
 from epiweeks import Week, Year
 
 from denguelab.core.messages import marked, say
+from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, day, option
 from denguelab.surveillance.columns import Integers, Mask
 from denguelab.surveillance.words import folded, word_set, words
@@ -21,9 +22,9 @@ _SUNDAY_WORDS = word_set("epi epiweek epiwk eweek ew se sem semana semanas sepi 
 
 @lru_cache(maxsize=2048)
 def _year(year: int, calendar: str) -> tuple[int, int]:
-    return Week(year, 1, _SYSTEM[calendar]).startdate().toordinal(), Year(
-        year, _SYSTEM[calendar]
-    ).totalweeks()
+    """Its first day, and its number of weeks."""
+    system = _SYSTEM[calendar]
+    return Week(year, 1, system).startdate().toordinal(), Year(year, system).totalweeks()
 
 
 def _has_53(year: int, calendar: str) -> bool:
@@ -58,16 +59,14 @@ def choose_calendar(
         # A week 53 at the very end may be the year before's, filed under the calendar year of its last days.
         if stated in (None, fitting[0]) or (telling[0] < years.max() and not _has_53_too(years, telling[0])):
             account.note(
-                say(
-                    "Weeks are {calendar}: only in these has {year} a week 53.",
-                    calendar=say(CALENDARS[fitting[0]]),
-                    year=telling[0],
-                )
+                "Weeks are {calendar}: only in these has {year} a week 53.",
+                calendar=say(CALENDARS[fitting[0]]),
+                year=telling[0],
             )
             return fitting[0]
     if stated:
         account.note(
-            say("Weeks are {calendar}, as the heading or title suggests.", calendar=say(CALENDARS[stated]))
+            "Weeks are {calendar}, as the heading or title suggests.", calendar=say(CALENDARS[stated])
         )
         return stated
     iso_like = (
@@ -75,13 +74,11 @@ def choose_calendar(
     )
     chosen, other = ("iso", "sunday") if iso_like else ("sunday", "iso")
     account.warn(
-        say(
-            "The file does not say how its weeks are counted; they were read as {calendar}. For {other}, "
-            "give {option}.",
-            calendar=say(CALENDARS[chosen]),
-            other=say(CALENDARS[other]),
-            option=option("weeks", other),
-        )
+        "The file does not say how its weeks are counted; they were read as {calendar}. For {other}, "
+        "give {option}.",
+        calendar=say(CALENDARS[chosen]),
+        other=say(CALENDARS[other]),
+        option=option("weeks", other),
     )
     return chosen
 
@@ -104,18 +101,18 @@ def place_weeks(years: Integers, weeks: Integers, occupied: Mask, calendar: str)
     return starts, stray
 
 
-def stray_warning(year: int, start: int, cases: str, calendar: str) -> str:
+def warn_of_stray_week(year: int, start: int, cases: float, calendar: str, account: Account) -> None:
     meant = (
         say("week 53 of {year}", year=year - 1)
         if day(start).year < year
         else say("week 1 of {year}", year=year + 1)
     )
-    return say(
+    account.warn(
         "{year} has no week 53 in {calendar}. Its {cases} were kept, and placed in {meant}, from {date}. If "
         "the calendar is wrong, give {option}.",
         year=year,
         calendar=say(CALENDARS[calendar]),
-        cases=cases,
+        cases=counted(cases, "case"),
         meant=meant,
         date=day(start),
         option=option("weeks", "iso" if calendar != "iso" else "sunday"),

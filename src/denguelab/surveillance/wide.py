@@ -3,13 +3,11 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
-from denguelab.core.errors import Fault, InputError
-from denguelab.core.messages import say
+from denguelab.core.errors import Fault
+from denguelab.core.messages import marked, say
 from denguelab.surveillance import words as vocabulary
 from denguelab.surveillance.account import Account, option, quoted, quoted_list
-from denguelab.surveillance.columns import Column, Sheet
+from denguelab.surveillance.columns import Column, Sheet, quoted_names
 from denguelab.surveillance.numbers import is_numeric
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.stamps import halves, stamp
@@ -37,7 +35,7 @@ def _split(heading: str) -> tuple[str, str, str] | None:
     return None
 
 
-def lengthened(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet, tuple[str, ...]]:
+def long_form(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet, tuple[str, ...]]:
     """The long form, whose last two columns are the period and the count, and the headings that went into it.
 
     A table that is not wide comes back as it is, with no headings.
@@ -62,35 +60,21 @@ def lengthened(sheet: Sheet, options: Options, account: Account) -> tuple[Sheet,
     chosen = {column: period for column, period in family.items() if column in asked} or family
     kind = _kind_of_numbers(sheet, list(family.values()), options) if key[1] == "number" else key[1]
     if len({*family.values()}) < len(family):
-        raise InputError(
-            Fault.DUPLICATE("the same period heads several columns"),
-            sheet.at(),
-            say("Put the year in each heading."),
+        raise sheet.error(
+            Fault.DUPLICATE("the same period heads several columns"), say("Put the year in each heading.")
         )
     totals = [column for column in rest if is_total(column.name) and is_numeric(column)]
-    rest = [column for column in rest if column not in totals]
-    size, headings = len(sheet), tuple(column.name for column in chosen)
+    kept = replace(sheet, columns=tuple(column for column in rest if column not in totals))
+    headings = tuple(column.name for column in chosen)
     account.note(
-        say(
-            "The table is wide: each of the columns {text} to {other_text} is a {kind}.",
-            text=quoted(headings[0]),
-            other_text=quoted(headings[-1]),
-            kind=kind,
-        )
+        "The table is wide: each of the columns {text} to {other_text} is a {kind}.",
+        text=quoted(headings[0]),
+        other_text=quoted(headings[-1]),
+        kind=kind,
     )
     if totals:
-        account.note(
-            say("The totals in {names} were left out.", names=quoted_list(column.name for column in totals))
-        )
-    long = replace(sheet, columns=tuple(rest)).take(np.repeat(np.arange(size), len(chosen)))
-    periods = Column(
-        _free(kind, long), list(chosen.values()), np.tile(np.arange(len(chosen), dtype=np.int32), size)
-    )
-    merged = Column.of(_free(key[0] or "cases", long), (text for column in chosen for text in column.texts))
-    offsets = np.cumsum([0, *(len(column.texts) for column in chosen)])
-    codes = np.column_stack([column.codes + offset for column, offset in zip(chosen, offsets, strict=False)])
-    counts = replace(merged.take(codes.ravel()), sources=replace(periods, texts=headings))
-    return replace(long, columns=(*long.columns, periods, counts)), headings
+        account.note("The totals in {names} were left out.", names=quoted_names(totals))
+    return kept.melted(chosen, _free(kind, kept), _free(key[0] or "cases", kept)), headings
 
 
 def _holds_numbers(column: Column) -> bool:
@@ -132,22 +116,19 @@ def _family(
             key for key in families if ranks[key] <= Rank.SOME_CASES and words(key[0]) & vocabulary.DENGUE
         ]
     if len({stem for stem, _ in best}) > 1:
-        raise InputError(
+        raise sheet.error(
             Fault.AMBIGUOUS(
                 "several sets of columns could hold the counts: {names}",
                 names=quoted_list((stem for stem, _ in best)),
             ),
-            sheet.at(),
             say("Choose one with {option}.", option=option("count", quoted(best[0][0]))),
         )
     if others := {stem for stem, _ in families} - {best[0][0]}:
         tell = account.warn if any(rank(words(stem)) < Rank.NOT_CASES for stem in others) else account.note
         tell(
-            say(
-                "The columns of {names} were not used. For those, give {option}.",
-                names=quoted_list(sorted(others)),
-                option=option("count", "NAME"),
-            )
+            marked("The columns of {names} were not used. For those, give {option}."),
+            names=quoted_list(sorted(others)),
+            option=option("count", "NAME"),
         )
     return max(best, key=lambda key: len(families[key]))
 
@@ -164,13 +145,12 @@ def _kind_of_numbers(sheet: Sheet, headings: list[str], options: Options) -> str
         return "week"
     if largest == 12 or (largest < 12 and said & vocabulary.MONTH):
         return "month"
-    raise InputError(
+    raise sheet.error(
         Fault.AMBIGUOUS(
             "the columns headed {first} to {last} may be weeks, months or something else",
             first=headings[0],
             last=headings[-1],
         ),
-        sheet.at(),
         say(
             "Give {option}, or month; or choose columns with {other_option}.",
             option=option("interval", "week"),

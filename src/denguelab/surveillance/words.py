@@ -58,9 +58,10 @@ RUNNING = word_set(
     "accumulative acum acumulado acumulados acumulada acumuladas acumulativo running ytd terkumpul "
     "kumulatif akumulasi luy 累計 累计 累積 สะสม"
 )
-NOT_CASES = word_set(
+POPULATION = word_set("pop population populacao poblacion habitantes")
+NOT_CASES = POPULATION | word_set(
     "rate rates taxa tasa incidencia inc percent pct prop proportion ratio cfr deaths death died dead obitos "
-    "muertes defunciones fallecidos mortes meninggal pop population populacao poblacion habitantes id code "
+    "muertes defunciones fallecidos mortes meninggal id code "
     "codigo cod cve ubigeo geocode ibge localcod diresa lat latitude lon long longitude temp temperature "
     "temperatura rain rainfall precipitation chuva lluvia humidity tipo type class status index "
     "unnamed tip fatalities kematian vong deces serotype serotipo sorotipo "

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
-from denguelab.core.messages import say
+from denguelab.core.errors import Fault
+from denguelab.core.messages import marked, say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, on_lines, option, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Integers, Mask, Sheet
@@ -37,10 +37,7 @@ def years_of(
     later = _past_new_year(numbers)
     if "season" in roles and later.any():
         account.note(
-            say(
-                "Each season begins with {text} of its first year.",
-                text=quoted(column[np.argmax(numbers > 0)]),
-            )
+            "Each season begins with {text} of its first year.", text=quoted(column[np.argmax(numbers > 0)])
         )
         years = roles["season"].map(season, int)
         return np.where(years > 0, years + later, 0)
@@ -51,12 +48,10 @@ def years_of(
         if passed.any():
             line = on_lines(sheet.lines[[np.argmax(passed > 0)]])
             account.note(
-                say(
-                    "The rows begin in {year}, and {next_year} begins on {line}.",
-                    year=year,
-                    next_year=year + 1,
-                    line=line,
-                )
+                "The rows begin in {year}, and {next_year} begins on {line}.",
+                year=year,
+                next_year=year + 1,
+                line=line,
             )
         return year + passed
     years = years_in(roles["year"])
@@ -68,25 +63,23 @@ def years_of(
     if not first_year and not _follows(sheet, roles, first, crossing[0]):
         return years
     if not first_year:
-        raise InputError(
+        raise sheet.error(
             Fault.AMBIGUOUS(
                 "{column} begins again here while {name} stays {year}, as if that named a season",
                 column=quoted(column.name),
                 name=quoted(roles["year"].name),
                 year=years[first],
             ),
-            sheet.at(crossing[0]),
             say(
                 "Give the year of the first row with {option}, or sort the rows by time.",
                 option=option("year", "YEAR"),
             ),
+            row=crossing[0],
         )
     account.note(
-        say(
-            "{column} names seasons, of which the first begins in {first_year}.",
-            column=quoted(roles["year"].name),
-            first_year=first_year,
-        )
+        "{column} names seasons, of which the first begins in {first_year}.",
+        column=quoted(roles["year"].name),
+        first_year=first_year,
     )
     return np.where(years > 0, years + later + first_year - years[first], 0)
 
@@ -148,14 +141,12 @@ def refiled(sheet: Sheet, years: Integers, weeks: Integers, account: Account) ->
     if moves.any():
         row = np.argmax(moves != 0)
         account.warn(
-            say(
-                "The order of the rows puts {rows} in the year next to the one written: week {week} on line "
-                "{line} was read as of {year}.",
-                rows=counted((moves != 0).sum(), "row"),
-                week=weeks[row],
-                line=sheet.lines[row],
-                year=years[row] + moves[row],
-            )
+            "The order of the rows puts {rows} in the year next to the one written: week {week} on line "
+            "{line} was read as of {year}.",
+            rows=counted((moves != 0).sum(), "row"),
+            week=weeks[row],
+            line=sheet.lines[row],
+            year=years[row] + moves[row],
         )
     return years + moves
 
@@ -177,12 +168,10 @@ def _year_in_title(sheet: Sheet, column: Column, turns: int, account: Account) -
             # The last source is the least sure.
             tell = account.warn if place == len(sources) else account.note
             tell(
-                say(
-                    "The year {year} was taken from {source}. For another, give {option}.",
-                    year=years[0],
-                    source=source,
-                    option=option("year", "YEAR"),
-                )
+                marked("The year {year} was taken from {source}. For another, give {option}."),
+                year=years[0],
+                source=source,
+                option=option("year", "YEAR"),
             )
             return years[0]
         if years:
@@ -196,11 +185,10 @@ def _year_in_title(sheet: Sheet, column: Column, turns: int, account: Account) -
             break
     else:
         cause = say("no column or title gives it")
-    raise InputError(
+    raise sheet.error(
         Fault.MISSING(
             "the year of column {column} is not known: {cause}", column=quoted(column.name), cause=cause
         ),
-        sheet.at(),
         say(
             "Give the year of the first row with {option}, or add a column of years.",
             option=option("year", "YEAR"),

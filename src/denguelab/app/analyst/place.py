@@ -7,7 +7,7 @@ from htmltools import Tag, TagChild, tags
 from starlette.responses import Response
 
 from denguelab.app.analyst.frame import file_field, go_to, page, post
-from denguelab.app.analyst.reading import Reading, reading_of
+from denguelab.app.analyst.reading import reading_of
 from denguelab.app.analyst.visit import Visit
 from denguelab.app.analyst.work import Work
 from denguelab.app.reading_form import offered, titled
@@ -16,7 +16,7 @@ from denguelab.core.files import confined_to
 from denguelab.core.messages import marked, say, translated
 from denguelab.library import built_in
 from denguelab.measures.catalogue import read_catalogue
-from denguelab.surveillance.outline import population_in
+from denguelab.surveillance.outline import Preview
 
 FILES = {
     "populations": marked("A table of the places and their populations"),
@@ -54,12 +54,7 @@ def _upload(work: Work, kind: str, required: bool = False) -> Iterator[Tag]:
         yield tick(say("Keep {file}", file=work.files[kind].partition("/")[2]), f"keep {kind}", True)
 
 
-def _own_population(work: Work, read: Reading) -> float | None:
-    with confined_to(work.folder):
-        return population_in(read.series, read.outline, work.reading) if read.series else None
-
-
-def _main_fields(work: Work, read: Reading) -> Iterator[TagChild]:
+def _main_fields(work: Work, read: Preview) -> Iterator[TagChild]:
     typed = work.typed
     if work.many:
         columns = {each: each for each in (*read.outline.choices, *read.outline.columns)}
@@ -76,7 +71,8 @@ def _main_fields(work: Work, read: Reading) -> Iterator[TagChild]:
             ),
         )
     else:
-        own = _own_population(work, read)
+        with confined_to(work.folder):
+            own = read.population(work.reading)
         people = typed.get("population") or (own and round(own))
         yield row(
             field(say("People whom the counts cover"), "population", people, "number", required=True, min="1")
@@ -95,7 +91,7 @@ def _main_fields(work: Work, read: Reading) -> Iterator[TagChild]:
     )
 
 
-def _further(work: Work, read: Reading) -> Iterator[Tag]:
+def _further(work: Work, read: Preview) -> Iterator[Tag]:
     typed, columns = work.typed, read.outline.columns
 
     def number(title: TagChild, name: str, **more: str) -> Tag:

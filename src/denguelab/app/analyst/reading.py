@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -28,41 +28,28 @@ from denguelab.core.errors import InputError
 from denguelab.core.files import confined_to
 from denguelab.core.messages import language, say
 from denguelab.core.words import sentence
-from denguelab.surveillance import CaseSeries, read_cases
-from denguelab.surveillance.outline import Outline, outline
+from denguelab.surveillance import CaseSeries
+from denguelab.surveillance.outline import Outline, Preview, preview
 
 _MOST_SELECTORS, _MOST_BUTTONS = 4, 8
 _TICKED = "add "
 
 
-@dataclass(frozen=True)
-class Reading:
-    outline: Outline
-    series: CaseSeries | None = None
-    error: InputError | None = None
-
-
 @lru_cache(maxsize=8)
-def _read(folder: Path, path: Path, options: str, *_: object) -> Reading:
+def _read(folder: Path, path: Path, options: str, *_: object) -> Preview:
     """The further arguments are what else the result depends on."""
     given = json.loads(options)
     with confined_to(folder):
-        offers = outline(path, given.get("sheet"), given.get("encoding"))
-        try:
-            series = read_cases(path, **given)
-        except InputError as error:
-            return Reading(offers, error=error)
+        read = preview(path, given)
+    if (series := read.series) is None:
+        return read
     # With one row for each period, the labels do not tell places apart.
-    alone = offers.rows <= len(series.rows) and not given.get("where")
-    return Reading(
-        replace(
-            offers, choices={} if alone else {**offers.choices, **({} if series.personal else series.choices)}
-        ),
-        series,
-    )
+    alone = read.outline.rows <= len(series.rows) and not given.get("where")
+    choices = {} if alone else {**read.outline.choices, **({} if series.personal else series.choices)}
+    return replace(read, outline=replace(read.outline, choices=choices))
 
 
-def reading_of(work: Work) -> Reading:
+def reading_of(work: Work) -> Preview:
     return _read(work.folder, work.path, json.dumps(work.reading), language(), work.path.exists())
 
 

@@ -14,7 +14,7 @@ from denguelab.app.analyst.work import Work
 from denguelab.app.widgets import choice, hint, row, submit
 from denguelab.core.messages import say
 from denguelab.core.words import date_text
-from denguelab.surveillance.outline import outline
+from denguelab.surveillance.outline import preview
 
 _PERU, _DEPARTMENT = "peru", "departamento"
 # The source of the counts gives this one population, roughly. The others are for the user to give.
@@ -23,7 +23,7 @@ _FIRST, _ITS_PEOPLE = "UCAYALI", "600000"
 
 @cache
 def _departments() -> dict[str, str]:
-    return {each: each.title() for each in outline(_PERU).choices[_DEPARTMENT]}
+    return {each: each.title() for each in preview(_PERU, {}).outline.choices[_DEPARTMENT]}
 
 
 def _saved(work: Work) -> Tag:

@@ -31,6 +31,7 @@ _FOREIGN = (
 class Sheets:
     """The tables of a file by name: its sheets, or the files in it. A file of one table names it ''."""
 
+    path: Path
     grids: dict[str, Grid] = field(default_factory=dict)
     failures: dict[str, InputError] = field(default_factory=dict)
 
@@ -52,7 +53,7 @@ def files_in(path: Path) -> list[Path]:
 
 
 def read_sheets(path: Path, encoding: str | None) -> Sheets:
-    sheets, file = Sheets(), str(path)
+    sheets, file = Sheets(path), str(path)
     members = dict(_members(path))
     for member, content in members.items():
         account = Account()

@@ -6,6 +6,7 @@ by cell, which takes minutes for a state's notifications.
 
 import re
 import struct
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -40,9 +41,7 @@ def read_dbase(content: bytes, file: str, encoding: str | None, account: Account
     records = np.frombuffer(content, np.uint8, size * width, start).reshape(size, width)
     kept = np.flatnonzero(records[:, 0] != ord("*"))
     if len(kept) < size:
-        account.note(
-            say("Records that are marked as deleted were left out: {count:,}.", count=size - len(kept))
-        )
+        account.note("Records that are marked as deleted were left out: {count:,}.", count=size - len(kept))
     fields, offset = [], 1
     for at in range(_BLOCK, start - _BLOCK, _BLOCK):
         name, kind, length = struct.unpack_from("<11sc4xB", content, at)
@@ -60,8 +59,7 @@ def read_dbase(content: bytes, file: str, encoding: str | None, account: Account
         column = Column.of("", ["", heading, *(_text(each, kind, encoding) for each in distinct)])
         columns.append(column.take(np.append(1, codes + 2)))
     sheet = Sheet(file, tuple(columns), np.append(1, kept + 2))
-    grid = without_empty_rows(sheet, np.full(len(sheet), len(columns)))
-    return Grid(grid.sheet, grid.widths, has_headings=True)
+    return replace(without_empty_rows(sheet, np.full(len(sheet), len(columns))), has_headings=True)
 
 
 def _text(cell: bytes, kind: bytes, encoding: str) -> str:

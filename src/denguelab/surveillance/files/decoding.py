@@ -43,7 +43,7 @@ def decode(content: bytes, file: str, encoding: str | None, account: Account) ->
             say("Save it as CSV, xlsx, xls or ods."),
         )
     if chosen != "utf-8":
-        account.note(say("The text was read as {encoding}.", encoding=chosen))
+        account.note("The text was read as {encoding}.", encoding=chosen)
     return text
 
 
@@ -75,12 +75,10 @@ def _code_page(sample: bytes, account: Account) -> str:
         best = from_bytes(sample[: sample.rfind(b"\n") + 1 or None], cp_isolation=_OTHERS).best()
         if best is not None:
             account.warn(
-                say(
-                    "The file does not state its encoding, and {encoding} fits best. If names look wrong, "
-                    "give {option}.",
-                    encoding=best.encoding,
-                    option=option("encoding", "NAME"),
-                )
+                "The file does not state its encoding, and {encoding} fits best. If names look wrong, "
+                "give {option}.",
+                encoding=best.encoding,
+                option=option("encoding", "NAME"),
             )
             return best.encoding
 

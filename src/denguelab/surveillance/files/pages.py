@@ -6,20 +6,12 @@ from html.parser import HTMLParser
 
 from denguelab.surveillance.columns import StoredNumber
 from denguelab.surveillance.grid import Grid, grid_of
+from denguelab.surveillance.words import word_set
 
 _LONGEST_SPAN = 1000
 _CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
 _BREAKS = ("br", "p", "div", "h1", "h2", "h3", "h4", "caption", "title")
-_UNSEEN = (
-    "script",
-    "style",
-    "sup",
-    "xml",
-    "comment",
-    "documentproperties",
-    "excelworkbook",
-    "worksheetoptions",
-)
+_UNSEEN = word_set("script style sup xml comment documentproperties excelworkbook worksheetoptions")
 
 
 def is_page(text: str) -> bool:

@@ -37,11 +37,9 @@ def read_json(text: str, file: str) -> list[Grid]:
 
 
 def _parsed(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
+    first, end = json.JSONDecoder().raw_decode(text, len(text) - len(text.lstrip()))
+    if not text[end:].strip():
+        return first
     # JSON Lines has one record on each line.
     return json.loads("[" + re.sub(r"(?<=[}\]])[ \t\r]*(?=\n\s*[\[{])", ",", text) + "]")
 

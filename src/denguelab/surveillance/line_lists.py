@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from denguelab.core.messages import say
 from denguelab.core.words import counted
 from denguelab.surveillance.account import Account, day, quoted, quoted_list
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
@@ -65,7 +64,7 @@ def _is_grid(sheet: Sheet, labels: list[Column]) -> bool:
     return bool(times.any()) and cells == len(sheet) and cells >= 0.6 * (times.max() + 1) * (series.max() + 1)
 
 
-def lists_people(sheet: Sheet, ranks: dict[Column, Rank]) -> bool:
+def is_line_list(sheet: Sheet, ranks: dict[Column, Rank]) -> bool:
     """`ranks` say how surely each column of numbers holds counts."""
     for column, rank in ranks.items():
         named = bool(column.words & CASES) + bool(column.words & KIND_OF_CASE)
@@ -133,25 +132,21 @@ def warn_of_verdicts(sheet: Sheet, rows: Integers, account: Account) -> None:
         ]
         if not wrong:
             account.warn(
-                say(
-                    "Rows were counted whatever their {column} ({names}). If some are discarded cases, leave "
-                    "them out with --where 'COLUMN!=VALUE'.",
-                    column=quoted(column.name),
-                    names=quoted_list(column.distinct()),
-                )
+                "Rows were counted whatever their {column} ({names}). If some are discarded cases, leave "
+                "them out with --where 'COLUMN!=VALUE'.",
+                column=quoted(column.name),
+                names=quoted_list(column.distinct()),
             )
             continue
         without = " ".join(f"--where {quoted(f'{column.name}!={each}')}" for each in wrong)
         account.warn(
-            say(
-                "All {total:,} notifications were counted, with those that were discarded or are not dengue "
-                "({column} is {names}). Without them there are {rest:,}: for those, give {option}.",
-                total=len(rows),
-                column=quoted(column.name),
-                names=quoted_list(wrong),
-                rest=(~column.map(wrong.__contains__)).sum(),
-                option=without,
-            )
+            "All {total:,} notifications were counted, with those that were discarded or are not dengue "
+            "({column} is {names}). Without them there are {rest:,}: for those, give {option}.",
+            total=len(rows),
+            column=quoted(column.name),
+            names=quoted_list(wrong),
+            rest=(~column.map(wrong.__contains__)).sum(),
+            option=without,
         )
 
 
@@ -169,9 +164,7 @@ def with_zeros(
         every, last_days = month_starts(months), month_starts(months + step) - 1
     at = np.searchsorted(every, starts).clip(max=len(every) - 1)
     if (every[at] != starts).any() or (last_days[at] != ends).any():
-        account.warn(
-            say("The intervals are uneven, so those with no row were left as gaps, not counted as 0.")
-        )
+        account.warn("The intervals are uneven, so those with no row were left as gaps, not counted as 0.")
         return starts, ends, values
     filled = np.zeros(len(every))
     filled[at] = values
@@ -181,13 +174,11 @@ def with_zeros(
         keep[at[gap] + 1 : at[gap + 1]] = False
     if len(silences):
         account.warn(
-            say(
-                "{gaps} of more than a year, first from {date} to {other_date}, did not count as 0. Check "
-                "for mistyped years.",
-                gaps=counted(len(silences), "gap"),
-                date=day(ends[silences[0]] + 1),
-                other_date=day(starts[silences[0] + 1] - 1),
-            )
+            "{gaps} of more than a year, first from {date} to {other_date}, did not count as 0. Check "
+            "for mistyped years.",
+            gaps=counted(len(silences), "gap"),
+            date=day(ends[silences[0]] + 1),
+            other_date=day(starts[silences[0] + 1] - 1),
         )
-    account.note(say("Between the first row and the last, an interval with no row counts 0."))
+    account.note("Between the first row and the last, an interval with no row counts 0.")
     return every[keep], last_days[keep], filled[keep]

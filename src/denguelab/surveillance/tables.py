@@ -63,7 +63,7 @@ def _read(grid: Grid, options: Options, account: Account) -> Table:
         rows=tuple(zip(*cells, strict=True)),
         texts=tuple(zip(*texts, strict=True)),
         lines=tuple(sheet.lines.tolist()),
-        notes=(*account.notes, *account.warnings),
+        notes=(*account.notes, *(each.text for each in account.cautions)),
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.surveillance.account import Account, day, option
 from denguelab.surveillance.columns import Floats, Integers, Mask, Sheet
@@ -23,7 +23,7 @@ def _unit(dates: Integers, least: int) -> str | None:
     return "month" if months_apart(dates) == 1 and np.median(steps) <= 31 else None
 
 
-def on_own_rhythm(
+def at_reporting_interval(
     sheet: Sheet, timing: Timing, dated: Mask, values: Floats, options: Options, account: Account
 ) -> Timing:
     """The same timing, in which the rows that only fill the days between the counts have no time."""
@@ -39,12 +39,11 @@ def on_own_rhythm(
         )
     elif (unit := _unit(changes, 3)) and not (totals % 1).any():
         if options.repeats != "last":
-            raise InputError(
+            raise sheet.error(
                 Fault.AMBIGUOUS(
                     "the count changes only once a {unit}, as if each {unit}'s were repeated on its days",
                     unit=unit,
                 ),
-                sheet.at(),
                 say(
                     "If so, give {option}. If they are counts for each day, give {other_option}.",
                     option=option("repeats", "last"),
@@ -53,7 +52,7 @@ def on_own_rhythm(
             )
         starts = month_starts(months_of(days)) if unit == "month" else days - (days - changes[0]) % 7
         firsts = np.unique(starts, return_index=True)[1]
-        account.note(say("Each {unit}'s count is repeated on its days, and was counted once.", unit=unit))
+        account.note("Each {unit}'s count is repeated on its days, and was counted once.", unit=unit)
         kept = np.isin(timing.starts, days[firsts])
         return replace(
             timing,
@@ -71,13 +70,11 @@ def on_own_rhythm(
         "of a {unit}, dated by its first day{weekday}. If not, give {option}, or {other_option}."
     )
     account.warn(
-        say(
-            template,
-            unit=unit,
-            weekday=say(", a {date:%A}", date=day(marks[0])) * (unit == "week"),
-            option=option("date_is", "start" if ending else "end"),
-            other_option=option("interval", "day"),
-        )
+        template,
+        unit=unit,
+        weekday=say(", a {date:%A}", date=day(marks[0])) * (unit == "week"),
+        option=option("date_is", "start" if ending else "end"),
+        other_option=option("interval", "day"),
     )
     return replace(timing, starts=np.where(np.isin(timing.starts, marks), timing.starts, 0), marks_end=ending)
 

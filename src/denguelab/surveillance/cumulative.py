@@ -6,13 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from denguelab.core.errors import Fault, InputError
+from denguelab.core.errors import Fault
 from denguelab.core.messages import say
 from denguelab.core.words import counted, sentence
 from denguelab.surveillance.account import Account, day, option, quoted
 from denguelab.surveillance.columns import Column, Floats, Integers, Sheet, groups
 from denguelab.surveillance.entries import Entries
-from denguelab.surveillance.labels import varying
 from denguelab.surveillance.options import Options
 from denguelab.surveillance.subjects import Rank, rank
 from denguelab.surveillance.timing import Timing, month_starts, months_of
@@ -32,10 +31,8 @@ def is_year_to_date(timing: Timing, labels: list[Column], options: Options, acco
     if len(np.unique(timing.starts[dated])) == 1:
         if weeks[0] > 0 and not options.cumulative:
             account.warn(
-                say(
-                    "The file has one week. If its counts are for the year to date, give {option}.",
-                    option=option("cumulative", "yes"),
-                )
+                "The file has one week. If its counts are for the year to date, give {option}.",
+                option=option("cumulative", "yes"),
             )
         return bool(options.cumulative)
     places = [[label.codes[dated]] for label in labels] or [[]]
@@ -60,14 +57,12 @@ def year_to_date(timing: Timing, chosen: np.ndarray, account: Account) -> Timing
             ends[rows & (reported == 0)] = 0
             if len(np.unique(own[own > 0])) > 1:
                 account.warn(
-                    say("Places stopped reporting in different weeks; each year runs to the latest of them.")
+                    "Places stopped reporting in different weeks; each year runs to the latest of them."
                 )
     account.warn(
-        say(
-            "Each place has one row a year, so its count was read as the total from week 1 to the week "
-            "shown. If it is that week's alone, give {option}.",
-            option=option("cumulative", "no"),
-        )
+        "Each place has one row a year, so its count was read as the total from week 1 to the week "
+        "shown. If it is that week's alone, give {option}.",
+        option=option("cumulative", "no"),
     )
     return replace(timing, starts=np.where(ends > 0, starts, 0), ends=ends, stray=None)
 
@@ -76,7 +71,7 @@ def _years(starts: Integers, ends: Integers) -> Integers:
     return months_of((starts + ends) // 2) // 12
 
 
-def is_running(
+def is_cumulative(
     sheet: Sheet, heading: str, starts: Integers, ends: Integers, values: Floats, account: Account
 ) -> bool:
     """Whether the heading says so. Counts that only look like running totals are queried, never changed."""
@@ -106,8 +101,8 @@ def is_running(
     levels_off = within[-3:].mean() < within.max() / 2 if len(within) >= 8 else within[-1] < within.max() / 2
     plain = rank(words(heading)) == Rank.CASES and "total" not in words(heading)
     if (levels_off or not plain) and within.max() > 3 and not words(heading) & NEW:
-        raise InputError(message, sheet.at(), hint)
-    account.warn(say("{cause}. They were read as new cases. {hint}", cause=sentence(message), hint=hint))
+        raise sheet.error(message, hint)
+    account.warn("{cause}. They were read as new cases. {hint}", cause=sentence(message), hint=hint)
     return False
 
 
@@ -115,7 +110,7 @@ def complete_only(entries: Entries, account: Account) -> Entries:
     """Running totals of several places can be added only where every place that has begun to report does."""
     periods, years = entries.periods(), _years(entries.starts, entries.ends)
     # A column of remarks or row numbers has more values than there are places.
-    places = [each.codes for each in varying(entries) if len(each.used()) <= 2 * np.bincount(periods).max()]
+    places = [each.codes for each in entries.varying() if len(each.used()) <= 2 * np.bincount(periods).max()]
     blocks = groups([years, *places], len(entries))
     moments = years * date.max.toordinal() + entries.starts
     begun = np.full(blocks.max() + 1, np.iinfo(np.int64).max)
@@ -128,12 +123,10 @@ def complete_only(entries: Entries, account: Account) -> Entries:
     if not complete.all():
         lost = np.unique(entries.starts[~complete])
         account.warn(
-            say(
-                "Some places have no running total in {intervals}, the first from {date}. Those cases fall "
-                "in the next interval that is complete, if there is one.",
-                intervals=counted(len(lost), "interval"),
-                date=day(lost[0]),
-            )
+            "Some places have no running total in {intervals}, the first from {date}. Those cases fall "
+            "in the next interval that is complete, if there is one.",
+            intervals=counted(len(lost), "interval"),
+            date=day(lost[0]),
         )
     return entries.take(complete)
 
@@ -146,7 +139,7 @@ def differenced(
     resets = set(turns.tolist()) if (totals[turns] < 0.8 * totals[turns - 1]).any() else set()
     falls = [at for at in np.flatnonzero(np.diff(totals) < 0) + 1 if at not in resets]
     if len(falls) > max(1, len(totals) / 5) or any(totals[at] < totals[at - 1] / 2 for at in falls):
-        raise InputError(
+        raise sheet.error(
             Fault.BAD_DATA(
                 "the counts should be running totals, but they fall from {before:,.15g} to {after:,.15g} "
                 "on {date}",
@@ -154,7 +147,6 @@ def differenced(
                 after=totals[falls[0]],
                 date=day(starts[falls[0]]),
             ),
-            sheet.at(),
             say(
                 "If they are new cases, give {option}. If they begin again, choose one season with --where.",
                 option=option("cumulative", "no"),
@@ -169,12 +161,10 @@ def differenced(
             if firsts[0] < start and total > 3 * max(1, later.max(initial=0)):
                 start = firsts[0]
                 account.warn(
-                    say(
-                        "The first running total, {total:,.15g}, holds earlier cases; it was taken to run "
-                        "from {date}.",
-                        total=total,
-                        date=day(start),
-                    )
+                    "The first running total, {total:,.15g}, holds earlier cases; it was taken to run "
+                    "from {date}.",
+                    total=total,
+                    date=day(start),
                 )
             rows.append([start, ends[0], total])
         elif at in resets:
@@ -182,9 +172,9 @@ def differenced(
         else:
             rows.append([ends[at - 1] + 1, ends[at], total - totals[at - 1]])
     account.note(
-        say("The counts are running totals that begin again each year; their differences were used.")
+        "The counts are running totals that begin again each year; their differences were used."
         if resets
-        else say("The counts are running totals; their differences were used.")
+        else "The counts are running totals; their differences were used."
     )
     return without_revisions(sheet, rows, account)
 
@@ -200,12 +190,11 @@ def without_revisions(
             revised.append(day(int(start)))
         while cases < 0:
             if not kept or kept[-1][1] + 1 != start:
-                raise InputError(
+                raise sheet.error(
                     Fault.BAD_DATA(
                         "the count for {date} takes back more cases than those just before it hold",
                         date=revised[-1],
                     ),
-                    sheet.at(),
                     say("Correct it, or make it a gap with {option}.", option=option("negatives", "missing")),
                 )
             start, _, earlier = kept.pop()
@@ -213,12 +202,10 @@ def without_revisions(
         kept.append((start, end, cases))
     if revised:
         account.warn(
-            say(
-                "The total was revised downwards {times}, first on {date}. Each such interval was joined to "
-                "those before it, so that no count is negative.",
-                times=counted(len(revised), "time"),
-                date=revised[0],
-            )
+            "The total was revised downwards {times}, first on {date}. Each such interval was joined to "
+            "those before it, so that no count is negative.",
+            times=counted(len(revised), "time"),
+            date=revised[0],
         )
     table = np.array(kept)
     return table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2]
