@@ -16,7 +16,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import denguelab as dl
-from denguelab.outlook.measures import averted_by
+from denguelab.outlook.impact import averted_by
 
 POPULATION, STAGES, PROTECTION = 500_000, 3, 0.2
 # The standard deviation of the logarithm of transmission, and the range of the weeks that are counted.

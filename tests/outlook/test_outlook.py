@@ -11,7 +11,7 @@ from ruamel.yaml import YAML
 from support.counts import codes, delayed, seasonal, week, weekly
 
 import denguelab as dl
-from denguelab.outlook.measures import averted_by, measures
+from denguelab.outlook.impact import averted_by, measures
 
 KEYS = ("status", "forecast", "track_record", "measures", "cautions")
 

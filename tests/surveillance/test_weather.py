@@ -265,7 +265,7 @@ def test_a_series_keeps_to_its_parameters_range(write):
 
 def test_the_outlook_asks_for_the_unit_and_takes_it(write, cli, tmp_path):
     from denguelab.filtering.counts import read_counts
-    from denguelab.filtering.weather import read_fit_weather
+    from denguelab.filtering.weather import with_fit_weather
     from denguelab.model.document import Node
 
     weeks = [date.fromordinal(date(2023, 1, 1).toordinal() + 7 * week) for week in range(30)]
@@ -275,6 +275,6 @@ def test_the_outlook_asks_for_the_unit_and_takes_it(write, cli, tmp_path):
     assert "--temperature-unit F" in cli(*command).err
     assert "'R' is not a unit of temperature" in cli(*command, "--temperature-unit", "R").err
     fields = Node.of({"cases": str(cases), "weather": str(weather), "temperature_unit": "F"}).entries()
-    read = read_fit_weather(fields, read_counts(fields, tmp_path), tmp_path)
-    assert read.readings["temperature"][1] == pytest.approx(30)
+    read = with_fit_weather(read_counts(fields, tmp_path), fields, tmp_path)
+    assert read.history.weather["temperature"][1] == pytest.approx(30)
     assert any("from °F to °C" in each.text for each in read.cautions)

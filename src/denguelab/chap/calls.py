@@ -17,6 +17,7 @@ from denguelab.chap.tables import CASES, PEOPLE, PERIOD, PLACE, Rows, read_locat
 from denguelab.core.errors import Fault, InputError, Location, extended
 from denguelab.core.files import LARGEST_DATA_FILE, read_bytes, write_file
 from denguelab.core.messages import say
+from denguelab.filtering.weather import with_weather
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import parse_document, read_text
 from denguelab.outlook.calls import outlook_document
@@ -26,7 +27,6 @@ from denguelab.places.options import detail_for
 from denguelab.places.running import gather, prepare
 from denguelab.places.state import Store, digest
 from denguelab.places.totals import JOINT_PATHS, joint_paths
-from denguelab.places.weather import with_weather
 from denguelab.places.work import Finished, Job
 from denguelab.surveillance.account import day, quoted
 from denguelab.surveillance.opening import FilePath
@@ -61,16 +61,14 @@ def _settings(config: FilePath | None) -> Mapping[str, Node]:
 def _country(locations: Mapping[str, Rows], settings: Mapping[str, Node]) -> Country:
     """A location with too few cases for the filter is left out. Wrong data stop the run."""
     incomplete = settings["incomplete"].integer() if "incomplete" in settings else 0
-    places, left_out = [], []
+    fit, places, left_out = {"incomplete": incomplete} if incomplete else {}, [], []
     for name, rows in locations.items():
         series, people = rows.cases(), rows.population()
         weather = rows.weather() if "use_weather" not in settings or settings["use_weather"].flag() else {}
         try:
             if not len(series.values):
                 raise InputError(Fault.TOO_LITTLE_DATA("all of its counts are empty"))
-            counts = with_weather(
-                counts_of(series.whole(), {"incomplete": incomplete} if incomplete else {}), weather
-            )
+            counts = with_weather(counts_of(series.whole(), fit), weather)
             check_population(counts.history, people)
             places.append(Place(name, series, counts.history, people))
         except InputError as error:
@@ -78,9 +76,8 @@ def _country(locations: Mapping[str, Rows], settings: Mapping[str, Node]) -> Cou
                 message = extended(error.message, "{cause}, for the location {name}", name=quoted(name))
                 raise InputError(message, Location(rows.table.file), error.hint) from None
             left_out.append(LeftOut.of(name, error))
-    every = list(aligned(places)) if places else []
-    left_out += [each for each in every if isinstance(each, LeftOut)]
-    return Country([each for each in every if isinstance(each, Place)], left_out)
+    kept, lost = aligned(places) if places else ([], [])
+    return Country(kept, [*left_out, *lost])
 
 
 def _run(
@@ -177,10 +174,8 @@ def predict(
 ) -> list[str]:
     """Save samples for each row of `future_data`. Gives a warning for each location with too few cases."""
     settings, store = _settings(config), _trained(model)
-    locations, future = (
-        dict(read_locations(historic_data, (CASES, PEOPLE))),
-        dict(read_locations(future_data)),
-    )
+    locations = dict(read_locations(historic_data, (CASES, PEOPLE)))
+    future = dict(read_locations(future_data))
     country = _country(locations, settings)
     steps = _steps(country, future, future_data)
     furthest = max(steps.values(), default=0) + 1
@@ -198,11 +193,5 @@ def predict(
             for period, own in zip(rows.periods, samples.astype(int).tolist(), strict=True)
         )
     write_file(Path(out_file), text.getvalue())
-    return [
-        say(
-            "The samples for {name} are drawn from its earlier counts: {reason}",
-            name=quoted(each.place),
-            reason=each.reason,
-        )
-        for each in left_out
-    ]
+    template = "The samples for {name} are drawn from its earlier counts: {reason}"
+    return [say(template, name=quoted(each.place), reason=each.reason) for each in left_out]

@@ -29,18 +29,25 @@ class Counts:
     series: CaseSeries
     history: History
     cautions: tuple[Caution, ...]
+    weather_files: tuple[str, ...] = ()
+
+    def cautioned(self, *more: Caution) -> "Counts":
+        return replace(self, cautions=(*self.cautions, *more))
 
 
 def is_off(node: Node | None) -> bool:
     return node is not None and isinstance(node.value, str) and node.text().lower() in ("none", "false", "no")
 
 
+def report_column(node: Node | None) -> str | None:
+    """What `report_date` asks the reader for."""
+    return None if is_off(node) else node.text() if node else ANY_COLUMN
+
+
 def read_counts(fields: Mapping[str, Node], folder: Path, origin: datetime.date | None = None) -> Counts:
     """Zeros at the end are not left out if a forecast is wanted from an `origin` among them."""
-    cases, reported = fields["cases"], fields.get("report_date")
-    series = read_series(
-        cases, folder, None if is_off(reported) else reported.text() if reported else ANY_COLUMN
-    )
+    cases = fields["cases"]
+    series = read_series(cases, folder, report_column(fields.get("report_date")))
     first = fields["from"].date() if "from" in fields else datetime.date.min
     today = _today(series, fields.get("as_of"))
     rows = [row for row in series.rows if first <= row.start and row.end <= today]
@@ -90,16 +97,16 @@ def _today(series: CaseSeries, as_of: Node | None) -> datetime.date:
     if as_of is None:
         return latest
     if not first.start <= as_of.date() <= latest + datetime.timedelta(max(last.days, 7)):
-        raise as_of.error(
-            Fault.OUTSIDE_DATES(
-                "the date {date} is outside the file, which runs from {start} to {latest}",
-                date=as_of.date(),
-                start=first.start,
-                latest=latest,
-            ),
-            say("Choose a date within it, or leave the date out to use the whole file."),
-        )
+        raise outside_file(as_of, first.start, latest)
     return min(as_of.date(), latest)
+
+
+def outside_file(as_of: Node, start: datetime.date, latest: datetime.date) -> InputError:
+    template = "the date {date} is outside the file, which runs from {start} to {latest}"
+    return as_of.error(
+        Fault.OUTSIDE_DATES(template, date=as_of.date(), start=start, latest=latest),
+        say("Choose a date within it, or leave the date out to use the whole file."),
+    )
 
 
 def _last_report(series: CaseSeries, reports: Reports) -> datetime.date:
@@ -111,9 +118,10 @@ def _last_report(series: CaseSeries, reports: Reports) -> datetime.date:
 
 
 def _stray(series: CaseSeries) -> Iterator[Caution]:
-    if (reports := series.reports) and (
-        stray := reports.days > (last := _last_report(series, reports)).toordinal()
-    ).any():
+    if not (reports := series.reports):
+        return
+    last = _last_report(series, reports)
+    if (stray := reports.days > last.toordinal()).any():
         template = (
             "The dates of report end on {last}, but for {cases} with a date far later, such as {stray}. "
             "These look mistyped, and were left out."
@@ -151,21 +159,19 @@ def _left_out(history: History, rows: list[CaseRow]) -> Iterator[Caution]:
             "cases": counted(lost, "case"),
             "unit": history.cadence.unit,
             "last": date_text(day(history.ends[-1])),
+            "mend": option("gaps", "zero"),
         }
-        yield Caution(
-            Code.PERIODS_LEFT_OUT, template, {**arguments, "mend": option("gaps", "zero")}, severity
-        )
+        yield Caution(Code.PERIODS_LEFT_OUT, template, arguments, severity)
 
 
 def _check(history: History, cases: Node, series: CaseSeries) -> None:
     unit = history.cadence.unit
     if history.days > _LONGEST_PERIOD:
-        raise InputError(
+        raise cases.key_error(
             Fault.NOT_APPLICABLE(
                 "the latest counts are for a {unit} each, but the filter needs counts by day, week or month",
                 unit=unit,
             ),
-            cases.key_location,
             say("Use a file with shorter periods, or choose its rows with `where`."),
         )
     if (known := history.complete) < FEWEST_PERIODS:

@@ -48,11 +48,8 @@ def reproduction(filtered: Filtered, index: int, draws: int) -> Reproduction | N
     """R(t) at the end of the period `index`, which `filtered` is of. None if too few cases speak for it."""
     history, space = filtered.history, filtered.bank.space
     # Periods that are not yet reported leave R(t) as it was, only less sure.
-    last = int(
-        np.flatnonzero(
-            np.isfinite(history.corrected[: index + 1]) | ~history.completeness.unknown[: index + 1]
-        ).max(initial=0)
-    )
+    informed = np.isfinite(history.corrected) | ~history.completeness.unknown
+    last = int(np.flatnonzero(informed[: index + 1]).max(initial=0))
     recent = history.counts[max(last + 1 - history.periods_in(CASES_WITHIN), 0) : last + 1]
     if np.nansum(recent) < FEWEST_CASES:
         return None
@@ -97,14 +94,8 @@ def _misfit(filtered: Filtered) -> Iterator[Caution]:
         below, through = (count_cdf(history.evened[index] - each, means, sizes).mean() for each in (1, 0))
         places.append((below + through) / 2)
     residuals = special.ndtri(np.clip(places, 1e-4, 1 - 1e-4))
-    if (
-        len(judged)
-        and (
-            surprising := judged[
-                (np.abs(residuals) > _SURPRISING) & (judged >= len(history) - history.periods_in(21))
-            ]
-        ).size
-    ):
+    recent = judged >= len(history) - history.periods_in(21)
+    if len(surprising := judged[recent & (np.abs(residuals) > _SURPRISING)]):
         template = (
             "The count of the {unit} from {start} is far from what the counts before it led the model to "
             "expect. Check it. If it is right, something has changed, and R(t) and the forecast may lag "

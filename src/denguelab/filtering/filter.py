@@ -3,8 +3,9 @@
 Its answer depends on that history alone, whatever it was given before.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,8 @@ _DAYS_AHEAD = 200
 # An unfinished count that is already high is taken as this share of its end, with this relative variance.
 # Assumed.
 _HIGH_SO_FAR = (0.8, 0.04)
+# The estimates look back on the predictions for at most so many counts.
+_PREDICTIONS = 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,20 +71,35 @@ def quiet_levels(history: History) -> np.ndarray:
 class Filter:
     """Give `through` any history of one place. It goes on from the latest belief that still holds for it."""
 
-    def __init__(self, place: DriftingModel, priors: Priors, seed: int) -> None:
+    def __init__(self, place: DriftingModel, priors: Priors, seed: int, most_members: int = MEMBERS) -> None:
         space = StateSpace(place, tuple(priors.estimate))
         count = int(np.clip(MEMBERS * (_SMALL_MODEL / space.size) ** 2, _FEWEST_MEMBERS, MEMBERS))
-        count = STACKED * round(count / STACKED)
-        check_fits(
-            60 * count * (space.size + 10) ** 2,
-            say("the filter of this model"),
-            say("Use fewer compartments."),
-        )
+        count = min(STACKED * round(count / STACKED), most_members)
+        needed = 60 * count * (space.size + 10) ** 2
+        check_fits(needed, say("the filter of this model"), say("Use fewer compartments."))
         self.bank, self.seed = Bank(space, draw_members(priors, count, seed)), seed
         self._inputs = np.empty((0, 0))
         # The belief after so many periods.
         self._beliefs: dict[int, Belief] = {}
         self._predicted: list[np.ndarray] = []
+        # How many periods came from a checkpoint, and still hold.
+        self.resumed = 0
+
+    def checkpoint(self, history: History, most: int) -> dict[str, Any]:
+        """The latest belief after at most so many periods of the history that was last filtered."""
+        if not (done := max((each for each in self._beliefs if each <= most), default=0)):
+            return {"done": 0}
+        first = np.flatnonzero(np.isfinite(history.counts[:done]))[-_PREDICTIONS:].min(initial=done - 1)
+        belief = {f"belief {name}": each for name, each in vars(self._beliefs[done]).items()}
+        predicted = np.array(self._predicted[first:done])
+        return {"done": done, **belief, "inputs": self._inputs[:done], "predicted": predicted}
+
+    def restore(self, checkpoint: Mapping[str, np.ndarray]) -> None:
+        """Go on from that of a filter with the same place, priors, seed and members."""
+        if done := int(checkpoint["done"]):
+            self.resumed, self._inputs, predicted = done, checkpoint["inputs"], checkpoint["predicted"]
+            self._beliefs = {done: Belief(*(checkpoint[f"belief {each.name}"] for each in fields(Belief)))}
+            self._predicted = [np.full_like(predicted[0], np.nan)] * (done - len(predicted)) + list(predicted)
 
     def through(self, history: History) -> Filtered:
         return list(self.beliefs(history, 1))[-1]
@@ -100,9 +118,8 @@ class Filter:
 
         seen = np.where(known.share > 0, history.evened, np.nan)
         shares = known.share * (history.ends - history.starts + 1) / np.diff(edges)
-        first_count = (
-            np.nanmean(history.corrected[:2]) if np.isfinite(history.corrected[:2]).any() else seen[0]
-        ) + 0.5
+        early = history.corrected[:2]
+        first_count = (np.nanmean(early) if np.isfinite(early).any() else seen[0]) + 0.5
         first_counts = np.full(len(history), first_count)
         inputs = np.column_stack([seen, shares, known.variance, edges[1:], quiet, first_counts, terms])
         settled = len(history) - (history.periods_in(_UNSETTLED_DAYS) if measured_inputs(place.model) else 0)
@@ -110,11 +127,8 @@ class Filter:
         effects = [EFFECTS[kind] for kind in history.weather]
         entry = bank.space.size + COUNT
         with np.errstate(all="ignore"):
-            belief = (
-                self._beliefs[done]
-                if done
-                else bank.first_belief(stepper, period_at(0), np.nan_to_num(first_count, nan=0.5), effects)
-            )
+            count = np.nan_to_num(first_count, nan=0.5)
+            belief = self._beliefs.get(done) or bank.first_belief(stepper, period_at(0), count, effects)
         for index in range(done, len(history)):
             check_cancelled()
             period = period_at(index)
@@ -146,6 +160,7 @@ class Filter:
         self._beliefs = {count: each for count, each in self._beliefs.items() if count <= shared}
         done = max(self._beliefs, default=0)
         self._inputs, self._predicted = inputs, self._predicted[:done]
+        self.resumed = min(self.resumed, done)
         return done
 
     def _keep(self, count: int, belief: Belief) -> None:

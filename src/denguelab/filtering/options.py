@@ -16,7 +16,7 @@ from denguelab.filtering.counts import read_counts
 from denguelab.filtering.drift import DriftingModel, drifting, with_population
 from denguelab.filtering.history import History
 from denguelab.filtering.members import Prior, Priors
-from denguelab.filtering.weather import read_fit_weather
+from denguelab.filtering.weather import with_fit_weather
 from denguelab.fitting.hosts import with_outcomes
 from denguelab.fitting.reading import is_filtered, read_dispersion, read_outcome, read_positive
 from denguelab.library import built_in
@@ -139,7 +139,7 @@ def read(study: Study, origin: datetime.date | None = None) -> Options | None:
             ),
             say("Give the number of people, not of thousands, or choose one place with `where`."),
         )
-    weather = read_fit_weather(fields, counts, folder)
+    counts = with_fit_weather(counts, fields, folder)
     usual = {
         name: each
         for name, each in model_defaults(model, "estimate").entries().items()
@@ -152,12 +152,10 @@ def read(study: Study, origin: datetime.date | None = None) -> Options | None:
         imports=_prior(fields["imports"], model, math.inf),
         estimate=read_distributions(fields.get("estimate", Node(usual)), model),
     )
-    history = replace(counts.history, weather=weather.readings)
+    history = counts.history
     driven = drifting(starting_on(model, day(history.starts[0])), _outcome(model, fields, block), population)
-    files = tuple(dict.fromkeys([counts.series.file, *weather.files]))
-    return Options(
-        counts.series, history, population, driven, priors, files, (*counts.cautions, *weather.cautions)
-    )
+    files = tuple(dict.fromkeys([counts.series.file, *counts.weather_files]))
+    return Options(counts.series, history, population, driven, priors, files, counts.cautions)
 
 
 def _is_untouched(model: Model, name: str) -> bool:

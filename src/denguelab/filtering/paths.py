@@ -99,10 +99,8 @@ class Paths:
 
         There is a run for each `chosen` path, and `levels` gives parameters a value for each period and run.
         """
-        space, levels = (
-            self.filtered.bank.space,
-            {**(levels or {}), TRANSMISSION: self.transmission[:, chosen]},
-        )
+        space = self.filtered.bank.space
+        levels = {**(levels or {}), TRANSMISSION: self.transmission[:, chosen]}
         members, amounts = self.start.members.take(chosen), self.start.amounts[:, chosen]
         stepper = space.stepper(model, members, int(self.edges[-1]), tuple(levels))
         means = np.empty_like(levels[TRANSMISSION])

@@ -1,6 +1,6 @@
 """A finished fit by the filter."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,11 @@ _R_DAYS, _R_DRAWS = 364, 400
 
 def ends_of(interval: Interval | None) -> dict[str, float] | None:
     return {"median": interval.median, "low": interval.low, "high": interval.high} if interval else None
+
+
+def bands_of(intervals: Iterable[Interval | None]) -> np.ndarray:
+    """The low ends, the medians and the high ends, for a figure."""
+    return np.array([(each.low, each.median, each.high) if each else (np.nan,) * 3 for each in intervals]).T
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,6 @@
 """The filter's part of a report: R(t), how the counts were read, and what was assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from denguelab.core.cautions import Caution
 from denguelab.core.messages import Severity, formatted, marked, say, translated
 from denguelab.core.words import date_text, number, span
 from denguelab.filtering.estimates import FEWEST_CASES
-from denguelab.filtering.result import FilteredFit
+from denguelab.filtering.result import FilteredFit, bands_of
 from denguelab.report.blocks import Block, Figure, Heading, Items, Part, Section, Shown, Table, Text
 from denguelab.report.style import BLUE, INK, date_axis, dates_of
 from denguelab.surveillance.account import day
@@ -38,7 +38,7 @@ _MEANINGS = {
 }
 
 
-def notices(cautions: tuple[Caution, ...], severity: Severity) -> list[Block]:
+def notices(cautions: Iterable[Caution], severity: Severity) -> list[Caution]:
     return [each for each in cautions if each.severity is severity]
 
 
@@ -53,11 +53,7 @@ def r_figure(fit: FilteredFit) -> Iterator[Figure]:
     history, found = fit.history, fit.reproduction
     if sum(map(bool, found.values())) < 2:
         return
-    ends = [
-        (each.interval.low, each.interval.median, each.interval.high) if each else (np.nan,) * 3
-        for each in found.values()
-    ]
-    low, median, high = np.array(ends).T
+    low, median, high = bands_of(each and each.interval for each in found.values())
     dates = dates_of(history.ends[list(found)])
 
     def draw(figure: Any) -> None:
@@ -81,21 +77,14 @@ def nowcast_table(fit: FilteredFit) -> Iterator[Block]:
     if not fit.nowcast:
         return
     rows = [
-        (
-            day(history.starts[index]),
-            int(history.counts[index]),
-            *(round(value) for value in (each.median, each.low, each.high)),
-        )
-        for index, each in list(fit.nowcast.items())[::-1]
+        (day(history.starts[at]), int(history.counts[at]), *map(round, (each.median, each.low, each.high)))
+        for at, each in reversed(list(fit.nowcast.items()))
     ]
-    caption = (
-        say(
-            "The latest counts are incomplete. They are corrected by the delays in '{column}' in recent "
-            "months.",
-            column=history.reports.column,
-        )
+    caption = say(
+        "The latest counts are incomplete. They are corrected by the delays in '{column}' in recent months."
         if history.reports
-        else say("The latest counts are incomplete, so the model estimates them from the counts before.")
+        else "The latest counts are incomplete, so the model estimates them from the counts before.",
+        column=history.reports and history.reports.column,
     )
     header = ("From", "Reported so far", "Expected in the end", "Low (2.5%)", "High (97.5%)")
     yield Table("nowcast", caption, tuple(map(say, header)), rows, 8)
@@ -105,17 +94,12 @@ def _estimates_table(fit: FilteredFit) -> Table:
     model, priors = fit.options.place.model, fit.priors
     rows = []
     for name, each in fit.estimates.items():
-        own = name in fit.options.priors.estimate
-        setting = model.settings[model.members(name)[0]] if own else None
-        about = (
-            say(
-                "{meaning}, in {scale}" if setting.about and setting.unit else "{meaning}{scale}",
-                meaning=translated(setting.about),
-                scale=translated(setting.unit),
-            )
-            if setting
-            else say(_MEANINGS[name.removeprefix("fit.")])
-        )
+        if name in fit.options.priors.estimate:
+            setting = model.settings[model.members(name)[0]]
+            template = "{meaning}, in {scale}" if setting.about and setting.unit else "{meaning}{scale}"
+            about = say(template, meaning=translated(setting.about), scale=translated(setting.unit))
+        else:
+            about = say(_MEANINGS[name.removeprefix("fit.")])
         rows.append(
             (name, about, priors[name].text, Shown(each.median, span(each, lambda value: number(value, 2))))
         )

@@ -1,8 +1,9 @@
 """The weather that a `fit` names, or that its case file has."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from denguelab.core.weather_units import WEATHER
 from denguelab.core.words import date_text
 from denguelab.filtering.cautions import Code
 from denguelab.filtering.counts import Counts, is_off
-from denguelab.filtering.history import Readings
+from denguelab.filtering.history import History, Readings
 from denguelab.fitting.reading import file_and_options, path_of
 from denguelab.model.document import Node
 from denguelab.surveillance import CASE_OPTIONS, SERIES_OPTIONS, Series
@@ -26,53 +27,59 @@ from denguelab.surveillance.weather_headings import kind_of
 _STALE = 45
 
 
-@dataclass(frozen=True, eq=False)
-class Weather:
-    readings: Mapping[str, Readings]
-    files: tuple[str, ...] = ()
-    cautions: tuple[Caution, ...] = ()
+@dataclass(frozen=True)
+class Source:
+    """The file of weather, the columns that are named for each kind, and the options for reading it."""
+
+    path: Path
+    columns: Mapping[str, str]
+    reading: Mapping[str, Any]
+    # If not, the case file merely has such columns, and a fault in them does not stop the work.
+    asked: bool
 
 
-def read_fit_weather(fields: Mapping[str, Node], counts: Counts, folder: Path) -> Weather:
-    node = fields.get("weather")
+def source_of(fields: Mapping[str, Node], headings: Iterable[str], folder: Path) -> Source | None:
+    """`fields` are those of the fit, and `headings` those of its case file."""
+    node, allowed = fields.get("weather"), (*SERIES_OPTIONS, *WEATHER_OPTIONS)
     if is_off(node):
-        return Weather({})
+        return None
     named = {kind: fields[kind].text() for kind in WEATHER if kind in fields}
     units = {key: fields[key].text() for key in WEATHER_OPTIONS if key in fields}
-    allowed = (*SERIES_OPTIONS, *WEATHER_OPTIONS)
-    if node is not None:
-        file, options = file_and_options(node, allowed)
-        path = path_of(file, folder, "weather")
-    elif named or units or any(map(kind_of, counts.series.columns)):
-        file, options = file_and_options(fields["cases"], CASE_OPTIONS)
-        path = path_of(file, folder, "case")
-    else:
-        return Weather({})
+    if not (asked := bool(node or named or units)) and not any(map(kind_of, headings)):
+        return None
+    file, options = file_and_options(node or fields["cases"], allowed if node else CASE_OPTIONS)
+    reading = {key: each.to_python() for key, each in options.items() if key in allowed}
+    return Source(path_of(file, folder, "weather" if node else "case"), named, reading | units, asked)
+
+
+def with_fit_weather(counts: Counts, fields: Mapping[str, Node], folder: Path) -> Counts:
+    if (source := source_of(fields, counts.series.columns, folder)) is None:
+        return counts
     try:
-        reading = {key: each.to_python() for key, each in options.items() if key in allowed}
-        found = read_weather(path, named, **(reading | units))
-        if not found:
-            hint = say(
-                "Name them with {option} or {other_option}.",
-                option=option("temperature", "COLUMN"),
-                other_option=option("rain", "COLUMN"),
-            )
+        if not (found := read_weather(source.path, source.columns, **source.reading)):
+            options = {"option": option("temperature", "COLUMN"), "other_option": option("rain", "COLUMN")}
+            hint = say("Name them with {option} or {other_option}.", **options)
             raise InputError(
-                Fault.MISSING("no column of temperature or rain was found"), Location(str(path)), hint
+                Fault.MISSING("no column of temperature or rain was found"), Location(str(source.path)), hint
             )
-        readings = {kind: weather_readings(each, counts) for kind, each in found.items()}
+        counts = with_weather(counts, found)
     except InputError as error:
-        if node or named or units:
+        if source.asked:
             raise
         template = "The weather in the case file was not used, since {cause}. {hint}"
         severity = Severity.WARNING if error.code is Fault.AMBIGUOUS else Severity.NOTE
         arguments = {"cause": error.message, "hint": error.hint}
-        return Weather({}, (), (Caution(Code.WEATHER, template, arguments, severity),))
-    cautions = [weather_used(found[kind], kind, days, counts) for kind, (days, _) in readings.items()]
-    cautions += _how_read(
-        found.values(), path, () if node else (*counts.series.notes, *counts.series.warnings)
+        return counts.cautioned(Caution(Code.WEATHER, template, arguments, severity))
+    known = () if "weather" in fields else (*counts.series.notes, *counts.series.warnings)
+    return replace(counts, weather_files=(str(source.path),)).cautioned(
+        *_how_read(found.values(), source.path, known)
     )
-    return Weather(readings, (str(path),), tuple(cautions))
+
+
+def with_weather(counts: Counts, found: Mapping[str, Series]) -> Counts:
+    readings = {kind: _readings(each, counts.history) for kind, each in found.items()}
+    cautions = (_used(found[kind], kind, days[-1], counts.history) for kind, (days, _) in readings.items())
+    return replace(counts, history=replace(counts.history, weather=readings)).cautioned(*cautions)
 
 
 def _how_read(found: Iterable[Series], path: Path, known: tuple[str, ...]) -> list[Caution]:
@@ -88,8 +95,8 @@ def _how_read(found: Iterable[Series], path: Path, known: tuple[str, ...]) -> li
     ]
 
 
-def weather_readings(series: Series, counts: Counts) -> Readings:
-    history, where = counts.history, Location(series.file)
+def _readings(series: Series, history: History) -> Readings:
+    where = Location(series.file)
     if series.ends is None:
         raise InputError(
             Fault.MISSING("the column '{column}' has no dates", column=series.column),
@@ -115,9 +122,9 @@ def weather_readings(series: Series, counts: Counts) -> Readings:
     return days[kept], series.values[kept]
 
 
-def weather_used(series: Series, kind: str, days: np.ndarray, counts: Counts) -> Caution:
-    arguments = {"kind": kind, "column": series.column, "last": date_text(day(days[-1]))}
-    if days[-1] < counts.history.ends[-1] - _STALE:
+def _used(series: Series, kind: str, last: int, history: History) -> Caution:
+    arguments = {"kind": kind, "column": series.column, "last": date_text(day(last))}
+    if last < history.ends[-1] - _STALE:
         template = "The {kind} in '{column}' ends on {last}. The usual weather stands in for it after that."
         return Caution(Code.WEATHER, template, arguments)
     return Caution(

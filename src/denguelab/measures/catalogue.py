@@ -65,15 +65,28 @@ def _library() -> dict[str, Node]:
     return _document(built_in("measures")["catalogue"])
 
 
+@dataclass(frozen=True)
+class ReadCatalogue(Node):
+    """Stands for a study's key `measures` once that has been read, since several blocks need it."""
+
+    catalogue: Catalogue = field(kw_only=True)
+
+
 def read_catalogue(block: Node | None = None, folder: Path = Path()) -> Catalogue:
     """`block` is a study's key `measures`: a file's name, or a mapping like one that may name a `file`."""
-    given = (
-        {}
-        if block is None or block.value is None
-        else block.entries()
-        if isinstance(block.value, dict)
-        else {"file": block}
-    )
+    if isinstance(block, ReadCatalogue):
+        return block.catalogue
+    if block is None or block.value is None:
+        return _unchanged()
+    return _read(block.entries() if isinstance(block.value, dict) else {"file": block}, folder)
+
+
+@cache
+def _unchanged() -> Catalogue:
+    return _read({}, Path())
+
+
+def _read(given: dict[str, Node], folder: Path) -> Catalogue:
     fields, files = dict(_library()), []
     layers = [(given, folder)]
     if "file" in given:
@@ -103,13 +116,8 @@ def read_catalogue(block: Node | None = None, folder: Path = Path()) -> Catalogu
         for name, node in fields["burden"].entries().items()
     }
     people = read_people({key: fields[key] for key in _PEOPLE_KEYS if key in fields}, folder)
-    catalogue = Catalogue(
-        measures,
-        burden,
-        people,
-        files=(*map(str, files), *people.files),
-        changed_burden=changed.get("burden", ()),
-    )
+    read = (*map(str, files), *people.files)
+    catalogue = Catalogue(measures, burden, people, files=read, changed_burden=changed.get("burden", ()))
     if "currency" not in fields:
         return catalogue
     money = fields["currency"].fields(("name", "per_dollar"), ["name", "per_dollar"])

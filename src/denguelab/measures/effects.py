@@ -97,12 +97,8 @@ class Use:
         """The vaccinated share of a band of ages, each person weighted by the protection left."""
         people, (youngest, oldest) = self.catalogue.people, self.measure.ages or (0, 0)
         if band is None:
-            return add(
-                *(
-                    multiply(Number(share), self._protected(half_life, each))
-                    for each, share in people.ages.items()
-                )
-            )
+            bands = people.ages.items()
+            return add(*(multiply(Number(share), self._protected(half_life, each)) for each, share in bands))
         since = subtract(self._since[0], self._value("onset"))
         parts = {
             "years": _filled("max(0, u) / 365.25", u=since),
@@ -141,10 +137,8 @@ class Use:
         """The spending in a unit of time, for each of the people, at full coverage."""
         measure, people = self.measure, self.catalogue.people
         if measure.paid == "dose" and measure.ages:
-            first, routine = (
-                people.share(measure.ages),
-                people.share((measure.ages[0], measure.ages[0] + 1)) / 365.25,
-            )
+            first = people.share(measure.ages)
+            routine = people.share((measure.ages[0], measure.ages[0] + 1)) / 365.25
             bought = _filled(
                 "(u >= 0) * (first * (u < 1) + routine)", u=self._since[0], first=first, routine=routine
             )

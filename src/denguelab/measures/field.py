@@ -19,7 +19,7 @@ from denguelab.model.evaluation import evaluate
 from denguelab.model.reader import model_from
 from denguelab.model.yaml_reader import parse_document, read_text
 
-TREATED, REST = "treated", "rest"
+TREATED, REST = _PARTS = "treated", "rest"
 OUTCOMES = ("infections", "cases", "severe")
 # A part is never quite empty, since its rates are divided by its people.
 _PEOPLE, _FEWEST = 1e6, 1.0
@@ -65,8 +65,8 @@ class Field:
         columns: list[dict[str, Any]] = []
         for share, programmes, draws in runs:
             own = {
-                f"N[{TREATED}]": max(share * _PEOPLE, _FEWEST),
-                f"N[{REST}]": max((1 - share) * _PEOPLE, _FEWEST),
+                f"N[{part}]": max(size * _PEOPLE, _FEWEST)
+                for part, size in ((TREATED, share), (REST, 1 - share))
             }
             for name, use in self._uses.items():
                 own |= use.settings(programmes.get(name, Programme(0, ())))
@@ -74,28 +74,20 @@ class Field:
                 own | {member: each for name, each in draws.items() for member in self._model.members(name)}
             )
         sizes = [max(map(np.size, each.values())) for each in columns]
-        stacked = {
-            name: np.concatenate(
-                [
-                    np.broadcast_to(each.get(name, self._model.values[name]), size)
-                    for each, size in zip(columns, sizes, strict=True)
-                ]
-            )
-            for name in dict.fromkeys(name for each in columns for name in each)
-        }
-        outputs = [f"{outcome}[{part}]" for outcome in OUTCOMES for part in (TREATED, REST)]
+        stacked = {}
+        for name in dict.fromkeys(name for each in columns for name in each):
+            values = (each.get(name, self._model.values[name]) for each in columns)
+            stacked[name] = np.concatenate(list(map(np.broadcast_to, values, sizes)))
+        outputs = [f"{outcome}[{part}]" for outcome in OUTCOMES for part in _PARTS]
         batch = Solver(self._model, self._times, outputs, stacked, tolerance=_TOLERANCE).run(stacked)
         if batch.failed.any():
             cause = batch.error(int(batch.failed.argmax()))
             raise ComputationError(extended(cause.message, "{cause}, in the field model"), None, cause.hint)
-        totals = {
-            outcome: np.array(
-                [
-                    batch.series[f"{outcome}[{part}]"] / stacked[f"N[{part}]"][:, None]
-                    for part in (TREATED, REST)
-                ]
-            )
-            for outcome in OUTCOMES
-        }
-        pieces = {outcome: np.split(each, np.cumsum(sizes)[:-1], axis=1) for outcome, each in totals.items()}
-        return [{outcome: each[at] for outcome, each in pieces.items()} for at in range(len(runs))]
+        found: list[dict[str, np.ndarray]] = [{} for _ in runs]
+        for outcome in OUTCOMES:
+            parts = [batch.series[f"{outcome}[{part}]"] / stacked[f"N[{part}]"][:, None] for part in _PARTS]
+            for totals, piece in zip(
+                found, np.split(np.array(parts), np.cumsum(sizes)[:-1], axis=1), strict=True
+            ):
+                totals[outcome] = piece
+        return found

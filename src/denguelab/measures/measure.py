@@ -9,6 +9,7 @@ import numpy as np
 
 from denguelab.core.errors import Fault, suggest
 from denguelab.core.messages import marked, say, translated
+from denguelab.core.serial import fields_of
 from denguelab.measures.values import Value, drawn, read_share, read_value
 from denguelab.model.document import Node
 from denguelab.model.evaluation import evaluate
@@ -114,23 +115,8 @@ class Measure:
         return {self.parameter(name): each for name, each in self.values.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        keys = (
-            "name",
-            "title",
-            "evidence",
-            "weak",
-            "finding",
-            "sources",
-            "horizon",
-            "covers",
-            "coverage",
-            "rounds",
-        )
-        return {
-            **{key: getattr(self, key) for key in (*keys, "every", "ages", "paid", "changed")},
-            "roles": list(dict.fromkeys(each.role for each in self.acts)),
-            "values": {name: each.to_dict() for name, each in self.values.items()},
-        }
+        roles = list(dict.fromkeys(each.role for each in self.acts))
+        return {**fields_of(self, "where", "acts", "otherwise"), "roles": roles}
 
 
 def read_measure(name: str, node: Node, resistance: Value) -> Measure:

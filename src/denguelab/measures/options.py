@@ -9,7 +9,7 @@ from pathlib import Path
 from denguelab.capability.study import Keys
 from denguelab.core.errors import Fault
 from denguelab.core.messages import say
-from denguelab.measures.catalogue import Catalogue, read_catalogue
+from denguelab.measures.catalogue import Catalogue, ReadCatalogue, read_catalogue
 from denguelab.measures.effects import Use, people_in, with_measures
 from denguelab.measures.measure import MOST_COVERAGE, Measure, Programme, read_rounds
 from denguelab.measures.programmes import read_programme
@@ -156,6 +156,8 @@ def _priced(model: Model, keys: Keys, uses: list[Use]) -> tuple[Model, Keys]:
 def expanded(model: Model, keys: Keys, folder: Path) -> tuple[Model, Keys]:
     catalogue = read_catalogue(keys.get("measures"), folder)
     own, written = _Expansion(model, catalogue, _under(keys, "parameters")), dict(keys)
+    if "measures" in keys:
+        written["measures"] = ReadCatalogue(**vars(keys["measures"]), catalogue=catalogue)
     if "set" in keys:
         written["set"] = own.changes(keys["set"], "set")
     for key in keys.keys() & {"scenarios", "grids"}:

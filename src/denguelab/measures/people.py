@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError, Location, suggest
-from denguelab.core.messages import say
+from denguelab.core.messages import marked, say
 from denguelab.measures.measure import OLDEST
 from denguelab.measures.values import Value, read_share, read_value
 from denguelab.model import Model
@@ -72,13 +72,9 @@ class People:
 
     def forces(self, model: Model, shares: np.ndarray) -> np.ndarray | None:
         """Quantiles of the force of infection, if the user has said anything of it."""
-        return (
-            self.serosurvey.force(model, shares)
-            if self.serosurvey
-            else self.force.at(shares)
-            if self.force
-            else None
-        )
+        if self.serosurvey:
+            return self.serosurvey.force(model, shares)
+        return self.force.at(shares) if self.force else None
 
     def settings(self, model: Model) -> dict[str, float]:
         """What a model with `age_share` and `force_of_infection`, such as `field`, takes from this."""
@@ -110,11 +106,8 @@ def read_people(fields: Mapping[str, Node], folder: Path) -> People:
             "a serosurvey and a force of infection both say how much dengue there has been"
         )
         raise fields["serosurvey"].key_error(message, say("Give one of them."))
-    force = (
-        read_value(fields["force_of_infection"], 1e-5, HIGHEST_FORCE)
-        if "force_of_infection" in fields
-        else None
-    )
+    given = fields.get("force_of_infection")
+    force = read_value(given, 1e-5, HIGHEST_FORCE) if given else None
     survey = _serosurvey(fields["serosurvey"]) if "serosurvey" in fields else None
     if "ages" not in fields:
         return People(_WORLD, "", force, survey)
@@ -122,7 +115,7 @@ def read_people(fields: Mapping[str, Node], folder: Path) -> People:
     own = node.entries() if isinstance(node.value, dict) else {"file": node}
     if "file" not in own:
         written = [(key, each.number()) for key, each in own.items()]
-        return People(_shares(written, node.key_location), say("the study"), force, survey)
+        return People(_shares(written, node.key_location), marked("the study"), force, survey)
     own = node.fields(("file", "place", "column")) if len(own) > 1 else own
     path = own["file"].path(folder)
     chosen = own.get("place") or own.get("column")
@@ -182,12 +175,8 @@ def _groups_in(path: Path, chosen: str | None) -> list[tuple[str, object]]:
             if chosen and not rows
             else "the table has the ages of several places or groups"
         )
-        hint = (
-            say("Choose one with --ages-of NAME (in a study, place: NAME).")
-            + " "
-            + suggest(chosen or "", known)
-        )
-        raise InputError(Fault.AMBIGUOUS(template, name=chosen), Location(str(path)), hint)
+        hints = say("Choose one with --ages-of NAME (in a study, place: NAME)."), suggest(chosen or "", known)
+        raise InputError(Fault.AMBIGUOUS(template, name=chosen), Location(str(path)), " ".join(hints))
     return [(str(texts[top, at]), cells[rows[0], at]) for at in columns]
 
 

@@ -21,12 +21,10 @@ def read_programme(
     """
     if isinstance(node.value, dict):
         fields = node.fields(KEYS)
+    elif node.value is None or node.text() in ("", "true"):
+        fields = {}
     else:
-        fields = (
-            {}
-            if node.value is None or node.text() in ("", "true")
-            else {"coverage": replace(node, key=f"coverage of {measure.name}")}
-        )
+        fields = {"coverage": replace(node, key=f"coverage of {measure.name}")}
     coverage = read_share(fields["coverage"]) if "coverage" in fields else measure.coverage
     if "dates" in fields:
         for key in (each for each in ("from", "rounds", "every") if each in fields):
@@ -42,10 +40,8 @@ def read_programme(
     else:
         first = time_of(fields["from"]) if "from" in fields else 0.0
         every = fields["every"].positive() if "every" in fields else measure.every * day
-        starts = [
-            first + every * at
-            for at in range(read_rounds(fields["rounds"]) if "rounds" in fields else measure.rounds)
-        ]
+        rounds = read_rounds(fields["rounds"]) if "rounds" in fields else measure.rounds
+        starts = [first + every * at for at in range(rounds)]
     if measure.ages and len(starts) > 1:
         raise node.key_error(
             Fault.CONFLICT("a vaccination has one start, and goes on from there"),

@@ -41,16 +41,10 @@ def programme_text(measure: Measure, programme: Programme) -> str:
 
 def overview(catalogue: Catalogue) -> Iterator[tuple[str, ...]]:
     for name, each in catalogue.measures.items():
-        cost = each.values.get("cost")
-        price = (
-            say(
-                "{cost:.2g} a {unit} (assumed)" if cost.assumed else "{cost:.2g} a {unit}",
-                cost=cost.median,
-                unit=each.paid,
-            )
-            if cost
-            else ""
-        )
+        price = ""
+        if cost := each.values.get("cost"):
+            template = "{cost:.2g} a {unit} (assumed)" if cost.assumed else "{cost:.2g} a {unit}"
+            price = say(template, cost=cost.median, unit=each.paid)
         evidence = f"{grade(each).capitalize()}. {translated(each.finding)}"
         yield name, programme_text(each, each.programme()), price, evidence
 
@@ -58,12 +52,8 @@ def overview(catalogue: Catalogue) -> Iterator[tuple[str, ...]]:
 def _rows(title: str, values: Mapping[str, Value]) -> Iterator[tuple[str, ...]]:
     for name, each in values.items():
         origin = [say("assumed")] * each.assumed + [each.source] * bool(each.source)
-        yield (
-            title,
-            name,
-            each.text,
-            "; ".join(origin + [say("US$ of {year}", year=each.year)] * bool(each.year)),
-        )
+        origin += [say("US$ of {year}", year=each.year)] * bool(each.year)
+        yield title, name, each.text, "; ".join(origin)
 
 
 def findings(measures: Sequence[Measure]) -> Items:
@@ -78,9 +68,8 @@ def findings(measures: Sequence[Measure]) -> Items:
 
 def evidence(measures: Sequence[Measure], further: Mapping[str, Value] | None = None) -> Iterator[Block]:
     yield findings(measures)
-    rows = [row for each in measures for row in _rows(each.name, each.values)] + list(
-        _rows("burden", further or {})
-    )
+    rows = [row for each in measures for row in _rows(each.name, each.values)]
+    rows += _rows("burden", further or {})
     caption = say("The values behind the measures. Times are in days, and a cost is for each person covered.")
     yield Table(
         "measure-values", caption, tuple(map(say, ("Measure", "Value", "Distribution", "Origin"))), rows, 200

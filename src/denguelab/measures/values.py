@@ -9,6 +9,7 @@ import numpy as np
 
 from denguelab.core.errors import Fault
 from denguelab.core.messages import say
+from denguelab.core.serial import fields_of
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.rules import text_of
@@ -36,23 +37,20 @@ class Value:
 
     def at(self, shares: np.ndarray) -> np.ndarray:
         """The values below which those shares of the draws lie."""
-        amount = self.amount
-        return (
-            np.asarray(amount.ppf(shares))
-            if isinstance(amount, Distribution)
-            else np.full(shares.shape, amount)
-        )
+        if isinstance(self.amount, Distribution):
+            return np.asarray(self.amount.ppf(shares))
+        return np.full(shares.shape, self.amount)
 
     def to_dict(self) -> dict[str, Any]:
-        ends = dict(
-            zip(("median", "low", "high"), self.at(np.array([0.5, 0.025, 0.975])).tolist(), strict=True)
-        )
-        given = {"about": self.about, "source": self.source, "year": self.year}
+        median, low, high = self.at(np.array([0.5, 0.025, 0.975])).tolist()
+        given = {key: each for key, each in fields_of(self, "amount", "assumed").items() if each}
         return {
             "value": self.text,
-            **ends,
+            "median": median,
+            "low": low,
+            "high": high,
             "assumed": self.assumed,
-            **{key: each for key, each in given.items() if each},
+            **given,
         }
 
 
@@ -61,14 +59,10 @@ def read_share(node: Node) -> float:
     text = node.text().strip()
     share = node.part(0, text.rindex("%")).number() / 100 if text.endswith("%") else node.number()
     if not 0 <= share <= 1:
-        raise node.error(
-            Fault.OUT_OF_RANGE(
-                "{label} must be between 0 and 100%, not {text}",
-                label=node.label,
-                text=text,
-            ),
-            say("Write a share as 0.6, or as 60%."),
+        message = Fault.OUT_OF_RANGE(
+            "{label} must be between 0 and 100%, not {text}", label=node.label, text=text
         )
+        raise node.error(message, say("Write a share as 0.6, or as 60%."))
     return share
 
 

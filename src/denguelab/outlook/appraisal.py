@@ -8,15 +8,14 @@ import numpy as np
 
 from denguelab.core.progress import advance
 from denguelab.filtering.result import ends_of
-from denguelab.measures import measure as catalogued
 from denguelab.measures.catalogue import Catalogue
 from denguelab.measures.effects import Use
 from denguelab.measures.field import Field, two_parts
-from denguelab.measures.measure import Programme
+from denguelab.measures.measure import Measure, Programme
 from denguelab.measures.values import drawn
 from denguelab.model.evaluation import evaluate
 from denguelab.outlook.burden import YEARS, Burden
-from denguelab.outlook.measures import DELAYS, Measure
+from denguelab.outlook.impact import DELAYS, Impact
 from denguelab.outlook.season import Mix, Season, Shares
 from denguelab.surveillance.account import day
 from denguelab.uncertainty.summary import ENDS, Interval, interval_of
@@ -33,11 +32,11 @@ _CLEARLY_BETTER = 1.03
 class Effects:
     """For each draw. Cases are reported ones. Admissions and DALYs leave out what is only delayed."""
 
-    baseline: np.ndarray
     averted: np.ndarray
     delayed: np.ndarray
     admissions: np.ndarray
     dalys: np.ndarray
+    baseline: np.ndarray
     cost: np.ndarray
 
     @property
@@ -52,27 +51,20 @@ class Effects:
     def of(self, name: str) -> Interval:
         return interval_of(getattr(self, name))
 
+    @property
+    def intervals(self) -> dict[str, Interval]:
+        return {**{name: self.of(name) for name in vars(self)}, "cost_per_daly": self.cost_per_daly}
+
     def to_dict(self) -> dict[str, Any]:
-        keys = {
-            "averted": "averted",
-            "delayed": "delayed",
-            "admissions_averted": "admissions",
-            "dalys_averted": "dalys",
-        }
-        return {
-            **{
-                key: ends_of(self.of(name))
-                for key, name in {**keys, "baseline": "baseline", "cost": "cost"}.items()
-            },
-            "cost_per_daly": ends_of(self.cost_per_daly),
-        }
+        keys = {"admissions": "admissions_averted", "dalys": "dalys_averted"}
+        return {keys.get(name, name): ends_of(each) for name, each in self.intervals.items()}
 
 
 @dataclass(frozen=True)
-class Appraisal(Measure):
+class Appraisal(Impact):
     """A measure of the catalogue, whose `level` is its coverage. The starts of its rounds are ordinals."""
 
-    measure: catalogued.Measure
+    measure: Measure
     programme: Programme
     effects: Effects
 
@@ -86,7 +78,7 @@ def programme_dict(programme: Programme) -> dict[str, Any]:
 
 
 def _appraisal(
-    measure: catalogued.Measure, programme: Programme, days: float, effects: Effects, shares: np.ndarray
+    measure: Measure, programme: Programme, days: float, effects: Effects, shares: np.ndarray
 ) -> Appraisal:
     """`shares` of the cases are averted, as [weeks of delay, draw]."""
     averted = shares * effects.baseline
@@ -113,10 +105,8 @@ def ranked(appraisals: list[Appraisal]) -> list[Appraisal]:
 def season_effects(season: Season, burden: Burden, mix: Mix, shares: Shares, at: int) -> Effects:
     averted, delayed = shares.averted[at] * season.totals, shares.delayed[at] * season.totals
     admissions = burden.admissions(averted - delayed)
-    cost = sum((season.cost(*each) for each in mix.items()), np.zeros(len(averted)))
-    return Effects(
-        season.totals, averted, delayed, admissions, burden.dalys(averted - delayed, admissions), cost
-    )
+    dalys = burden.dalys(averted - delayed, admissions)
+    return Effects(averted, delayed, admissions, dalys, season.totals, season.total_cost(mix))
 
 
 def best_start(starts: list[int], gains: np.ndarray) -> int:
@@ -163,10 +153,8 @@ def lasting(
     )
     # Draws with like forces of infection share one run, so that each keeps about its own.
     order = np.argsort(burden.forces, kind="stable")
-    run_of, used = (
-        np.argsort(order) * _FIELD_DRAWS // count,
-        order[count // _FIELD_DRAWS // 2 :: count // _FIELD_DRAWS],
-    )
+    run_of = np.argsort(order) * _FIELD_DRAWS // count
+    used = order[count // _FIELD_DRAWS // 2 :: count // _FIELD_DRAWS]
     place = {key: burden.values[key][used] for key in ("roaming", "imported")}
     draws = {**values, **catalogue.people.settings(model), **place, "force_of_infection": burden.forces[used]}
     runs: list[tuple[float, Mix, dict[str, Any]]] = [(0.5, {}, draws)]
@@ -177,16 +165,15 @@ def lasting(
         for name, each in programmes.items()
     ]
     totals = Field(model, uses, 365.25 * np.arange(YEARS + YEARS_AFTER + 1)).run(runs)
-    # By outcome, as [run, draw, year].
-    cases, severe = (
-        np.diff(
-            [
-                share * own[key][0] + (1 - share) * own[key][1]
-                for (share, _, _), own in zip(runs, totals, strict=True)
-            ]
-        )[:, run_of]
-        for key in ("cases", "severe")
-    )
+
+    def yearly_of(outcome: str) -> np.ndarray:
+        """As [run, draw, year]."""
+        parts = zip(runs, (each[outcome] for each in totals), strict=True)
+        return np.diff([share * treated + (1 - share) * rest for (share, _, _), (treated, rest) in parts])[
+            :, run_of
+        ]
+
+    cases, severe = yearly_of("cases"), yearly_of("severe")
     discount = (1 + burden.values["discount"][:, None]) ** -(np.arange(YEARS + YEARS_AFTER) + 0.5)
     baseline, found = YEARS * burden.yearly, []
 
@@ -213,7 +200,7 @@ def lasting(
         dalys = burden.dalys(net[1], burden.admissions(net[2]))
         cost = paid.sum(axis=0) * programme.coverage * population
         effects = Effects(
-            baseline, share * baseline, delayed * baseline, burden.admissions(net[0]), dalys, cost
+            share * baseline, delayed * baseline, burden.admissions(net[0]), dalys, baseline, cost
         )
         found.append(
             _appraisal(use.measure, programme.later(first_day), YEARS * 365.25, effects, share[None])

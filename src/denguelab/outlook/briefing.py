@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from denguelab.core.messages import Severity, say, translated, translation_notice
-from denguelab.core.words import date_text, listed
+from denguelab.core.words import listed
 from denguelab.filtering.section import notices
 from denguelab.measures.cautions import Code
 from denguelab.measures.section import findings, programme_text
@@ -16,10 +16,9 @@ from denguelab.outlook.appraisal import Appraisal, Effects
 from denguelab.outlook.calendar import Calendar, Tried
 from denguelab.outlook.result import Outlook
 from denguelab.outlook.season import Mix
-from denguelab.outlook.words import amount_text, cell
+from denguelab.outlook.words import amount_text, cell, programme_cells
 from denguelab.report.blocks import Block, Heading, Items, Page, Section, Table, Text
 from denguelab.surveillance import account
-from denguelab.surveillance.account import day
 
 BRIEFING = "briefing.html"
 # So many rows and cautions fit on the page. The rest are on later pages.
@@ -32,11 +31,8 @@ def _row(title: str, effects: Effects, weak: bool) -> tuple[object, ...]:
 
 
 def _alone(each: Appraisal) -> tuple[object, ...]:
-    return _row(
-        f"{translated(each.about)}: {programme_text(each.measure, each.programme)}",
-        each.effects,
-        each.measure.weak,
-    )
+    title = f"{translated(each.about)}: {programme_text(each.measure, each.programme)}"
+    return _row(title, each.effects, each.measure.weak)
 
 
 def _options(outlook: Outlook, tried: Tried | None, brief: bool) -> Iterator[Block]:
@@ -76,22 +72,13 @@ def _mixes(outlook: Outlook, tried: Tried | None) -> Iterator[Block]:
     measures = outlook.options.catalogue.measures
     for title, own in ((say("Our calendar of measures"), tried), (say("The best mix"), outlook.plan)):
         if own and own.mix:
-            rows = [
-                (
-                    translated(measures[name].title),
-                    programme_text(measures[name], each),
-                    ", ".join(date_text(day(start)) for start in each.starts),
-                )
-                for name, each in own.mix.items()
-            ]
+            rows = [programme_cells(measures[name], each) for name, each in own.mix.items()]
             caption = say(
                 "Of the cases averted, about {delayed} would only be delayed.",
                 delayed=cell(own.effects.of("delayed")).text,
             )
-            yield from (
-                Heading(title),
-                Table("", caption, (say("Measure"), say("Programme"), say("Dates")), rows),
-            )
+            yield Heading(title)
+            yield Table("", caption, (say("Measure"), say("Programme"), say("Dates")), rows)
 
 
 def briefing(outlook: Outlook, calendar: Calendar | None = None, tried: Tried | None = None) -> Page:
@@ -105,11 +92,7 @@ def briefing(outlook: Outlook, calendar: Calendar | None = None, tried: Tried | 
     )
     options = [] if serious else list(_options(outlook, tried, brief=True))
     # Those about the measures are summed up below, and how the file was read is the analyst's matter.
-    own = [
-        each
-        for each in outlook.cautions
-        if each.severity is Severity.WARNING and each.code not in list(map(str, Code))
-    ]
+    own = [each for each in warnings if each.code not in list(Code)]
     first = [each.text for each in own if each.code != account.Code.CASE_FILE][:_CAUTIONS]
     trust = [section.trust(outlook), *first]
     if options:
@@ -141,4 +124,10 @@ def briefing(outlook: Outlook, calendar: Calendar | None = None, tried: Tried | 
         Section(say("How this was worked out"), list(section.how(outlook))),
     ]
     title = say("Dengue briefing: {place}", place=outlook.options.location)
-    return Page(title, section.subtitle(outlook), lead, sections, briefing=True)
+    return Page(
+        title,
+        section.subtitle(outlook.history, outlook.fit.options.population),
+        lead,
+        sections,
+        briefing=True,
+    )

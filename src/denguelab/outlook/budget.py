@@ -49,16 +49,20 @@ class Plan:
         return {
             "budget": self.budget,
             "weeks": self.weeks,
-            "measures": [
-                {"name": name, **programme_dict(each), "cost": self.costs[name]}
-                for name, each in self.mix.items()
-            ],
+            "measures": mix_list(self.mix, cost=self.costs),
             **self.effects.to_dict(),
-            "next_best": self.next_best
-            and [{"name": name, **programme_dict(each)} for name, each in self.next_best.items()],
+            "next_best": self.next_best and mix_list(self.next_best),
             "chance_of_beating_next_best": self.chance_best,
             "chance_over_budget": self.chance_over_budget,
         }
+
+
+def mix_list(mix: Mix, **further: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """For JSON. Each of `further` has a value for each measure."""
+    return [
+        {"name": name, **programme_dict(each), **{key: values[name] for key, values in further.items()}}
+        for name, each in mix.items()
+    ]
 
 
 class _Search:
@@ -81,11 +85,7 @@ class _Search:
         price = self.cost(name, replace(shape, coverage=1))
         full = min(self.budget / price, self.most(name) / min(_SHARES_OF_BUDGET)) if price else np.inf
         coverages = {_written(min(share * full, self.most(name))) for share in _SHARES_OF_BUDGET}
-        return [
-            replace(shape, coverage=each)
-            for each in sorted(coverages, reverse=True)
-            if each >= LEAST_COVERAGE
-        ]
+        return [replace(shape, coverage=each) for each in sorted(coverages)[::-1] if each >= LEAST_COVERAGE]
 
     def alone(self) -> dict[str, list[tuple[Programme, float]]]:
         """For each measure, the programmes that no cheaper one of it matches, with their gains."""
@@ -137,13 +137,9 @@ class _Search:
         growing = {name: each for name, each in mix.items() if each.coverage < self.most(name)}
         spare = self.budget - sum(self.cost(*each) for each in mix.items())
         factor = 1 + spare / (sum(self.cost(*each) for each in growing.items()) or np.inf)
-        return {
-            **mix,
-            **{
-                name: replace(each, coverage=_written(min(each.coverage * factor, self.most(name))))
-                for name, each in growing.items()
-            },
-        }
+        for name, each in growing.items():
+            growing[name] = replace(each, coverage=_written(min(each.coverage * factor, self.most(name))))
+        return {**mix, **growing}
 
     def best_of(self, mixes: Sequence[Mix], draws: slice = FEW) -> list[Mix]:
         """The best for each set of measures, from the best down."""
@@ -214,10 +210,8 @@ def best_mixes(season: Season, usual: Mix, budgets: Sequence[float]) -> list[tup
 def cheapest(season: Season, usual: Mix) -> tuple[str, float]:
     """The measure that the least money buys, and that money."""
     search = _Search(season, usual, 0)
-    return min(
-        ((name, search.cost(name, Programme(LEAST_COVERAGE, (0,)))) for name in usual),
-        key=lambda each: each[1],
-    )
+    costs = {name: search.cost(name, Programme(LEAST_COVERAGE, (0,))) for name in usual}
+    return min(costs.items(), key=lambda each: each[1])
 
 
 def best_plan(season: Season, burden: Burden, usual: Mix, budget: float) -> Plan:
@@ -233,13 +227,7 @@ def best_plan(season: Season, burden: Burden, usual: Mix, budget: float) -> Plan
         mixes, shares = [{}], season.shares([{}])
     kept = shares.averted - shares.delayed
     rival = kept[1] if len(mixes) > 1 else 0
-    best, *rest = (
-        {
-            name: each.later(season.first_day)
-            for name, each in sorted(mix.items(), key=lambda item: item[1].starts)
-        }
-        for mix in mixes
-    )
+    best, *rest = map(season.dated, mixes)
     return Plan(
         budget=budget,
         weeks=round(season.days / 7),

@@ -84,9 +84,7 @@ def burden_of(history: History, population: float, catalogue: Catalogue, count: 
                 reported if is_given else np.maximum(reported, yearly / (_MOST_ILL_A_YEAR * population))
             )
             ill = population * np.maximum.accumulate(yearly_cases(model, _FORCES))
-            forces, saturated = (
-                np.interp(yearly / reported, ill, _FORCES),
-                bool(np.median(yearly / reported) > ill[-1]),
-            )
+            forces = np.interp(yearly / reported, ill, _FORCES)
+            saturated = bool(np.median(yearly / reported) > ill[-1])
     raised = bool(np.median(reported) > 2 * np.median(values["reported"]))
     return Burden({**values, "reported": np.minimum(reported, 1)}, yearly, forces, raised, saturated)

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.messages import say, translated
-from denguelab.core.words import span
 from denguelab.measures.measure import Horizon, Measure, Programme
 from denguelab.outlook.appraisal import Effects, season_effects
 from denguelab.outlook.result import Outlook
 from denguelab.outlook.season import Mix, Season
-from denguelab.outlook.words import amount_text, cases_text
+from denguelab.outlook.words import amount_text, effect_texts
 from denguelab.report.blocks import Figure
 from denguelab.report.style import BLUE, GREEN, INK, date_axis, dates_of, label, legend
 
@@ -47,27 +46,20 @@ class Calendar:
         return float(self.season.cost(name, programme.later(-self.first_day)).mean())
 
     def tried(self, mix: Mix) -> Tried:
-        burden, ahead = (
-            self.outlook.choices.burden,
-            {name: each.later(-self.first_day) for name, each in mix.items()},
-        )
+        burden = self.outlook.choices.burden
+        ahead = {name: each.later(-self.first_day) for name, each in mix.items()}
         assert burden is not None
         shares = self.season.shares([ahead])
         return Tried(mix, season_effects(self.season, burden, ahead, shares, 0), shares.by_period[:, 0])
 
     def answer(self, tried: Tried) -> str:
-        own = tried.effects
         return say(
             "These measures would avert about {averted} of the {total} cases to be reported this season, and "
             "about {delayed} of those would only be delayed. They would cost {currency} {cost}, "
             "or {mean} on average.",
-            mean=amount_text(own.cost.mean()),
-            **{
-                key: span(own.of(name), cases_text)
-                for key, name in (("averted", "averted"), ("total", "baseline"), ("delayed", "delayed"))
-            },
+            mean=amount_text(tried.effects.cost.mean()),
             currency=self.outlook.options.catalogue.currency,
-            cost=span(own.of("cost"), amount_text),
+            **effect_texts(tried.effects),
         )
 
     def figure(self, tried: Tried | None, size: tuple[float, float] = (8.0, 3.3)) -> Figure:
@@ -82,14 +74,9 @@ class Calendar:
             )[:, 0]
             axes, whole = panels[0], ~np.isin(np.arange(len(history)), list(self.outlook.fit.nowcast))
             dates = dates_of((history.starts + history.ends + 1) // 2)
+            seen = np.where(whole, history.counts, np.nan)[past]
             axes.plot(
-                dates[past],
-                np.where(whole, history.counts, np.nan)[past],
-                "o-",
-                color=INK,
-                markersize=3,
-                linewidth=1,
-                label=say("Reported cases"),
+                dates[past], seen, "o-", color=INK, markersize=3, linewidth=1, label=say("Reported cases")
             )
             low, median, high = np.quantile(counts, [0.25, 0.5, 0.75], axis=1)
             axes.fill_between(ahead, low, high, color=BLUE, alpha=0.2, linewidth=0, label=say("50% range"))
@@ -119,18 +106,11 @@ class Calendar:
 def _lanes(axes: Any, programmes: dict[Measure, Programme]) -> None:
     """A mark for each round, and a bar for as long as it holds."""
     for place, (measure, programme) in enumerate(programmes.items()):
-        starts = np.array(programme.starts)
+        starts, lane = np.array(programme.starts), [place] * len(programme.starts)
         holds = measure.values["holds"].median if "holds" in measure.values else 1
-        axes.hlines(
-            [place] * len(starts),
-            dates_of(starts),
-            dates_of(starts + holds),
-            color=GREEN,
-            alpha=0.3,
-            linewidth=6,
-        )
-        axes.scatter(dates_of(starts), [place] * len(starts), marker="|", color=GREEN, linewidth=2, s=60)
-        first = dates_of(starts[:1])[0], place - 0.25
+        axes.hlines(lane, dates_of(starts), dates_of(starts + holds), color=GREEN, alpha=0.3, linewidth=6)
+        axes.scatter(dates_of(starts), lane, marker="|", color=GREEN, linewidth=2, s=60)
+        first = dates_of(starts)[0], place - 0.25
         axes.annotate(label(translated(measure.title), 60), first, fontsize=7).set_in_layout(False)
     axes.set_yticks([])
     axes.set_ylim(len(programmes) - 0.6, -0.8)

@@ -2,17 +2,19 @@
 
 import datetime
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import COMMON_KEYS, FORMAT, Study, read_study
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError, suggest
-from denguelab.core.files import check_writable, write_files
+from denguelab.core.files import write_files
 from denguelab.core.messages import say, speaking
 from denguelab.core.serial import json_text, plain_data
 from denguelab.core.version import __version__
@@ -43,9 +45,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Date = str | datetime.date
+Row = tuple[datetime.date, int, float, int]
 DEFAULT_MODEL = "host-vector"
 _OF_CATALOGUE = ("resistance", "ages", "serosurvey", "force_of_infection")
-_COLUMNS = ("origin", "horizon", "level", "value")
+COLUMNS = ("origin", "horizon", "level", "value")
 _OF_WEATHER = ("weather", "temperature", "rain", "temperature_unit", "rain_unit")
 _OF_FIT = ("as_of", "incomplete", "report_date", *_OF_WEATHER, *PRIORS)
 
@@ -69,10 +72,11 @@ def _written(value: Any) -> Any:
 def _document(
     cases: FilePath,
     population: float | str,
-    model: Any,
-    seed: int,
-    name: str | None,
-    options: Mapping[str, Any],
+    *,
+    model: Model | FilePath | None = None,
+    seed: int = 1,
+    name: str | None = None,
+    **options: Any,
 ) -> dict[str, Any]:
     if not isinstance(cases, str | os.PathLike):
         raise InputError(
@@ -111,9 +115,6 @@ def outlook_document(
     cases: FilePath,
     population: float | str,
     *,
-    model: Model | FilePath | None = None,
-    seed: int = 1,
-    name: str | None = None,
     measures: Mapping[str, Any] | Sequence[str] | None = None,
     budget: float | str | None = None,
     catalogue: FilePath | Mapping[str, Any] | None = None,
@@ -122,7 +123,7 @@ def outlook_document(
     """The arguments of `outlook` as a study."""
     own = _given(catalogue if isinstance(catalogue, Mapping) else {"file": catalogue})
     own |= _given({key: options.pop(key, None) for key in _OF_CATALOGUE})
-    document = _document(cases, population, model, seed, name, options) | _given({"measures": own})
+    document = _document(cases, population, **options) | _given({"measures": own})
     document["outlook"] = _given({"budget": budget}) | (
         {} if measures is None else {"measures": _written(measures)}
     )
@@ -146,40 +147,41 @@ def _seen_from(folder: Path, file: str, kind: str, ending: str) -> str:
 
 
 def _with_paths_from(folder: Path, entries: Mapping[str, Any]) -> dict[str, Any]:
-    moved = {
-        key: _with_paths_from(folder, each)
-        for key, each in entries.items()
-        if key == "ages" and isinstance(each, Mapping)
-    }
-    files = {key: each for key, each in entries.items() if key in ("file", "ages") and isinstance(each, str)}
-    return {
-        **entries,
-        **moved,
-        **{key: _seen_from(folder, each, "places", "csv") for key, each in files.items()},
-    }
+    moved = dict(entries)
+    for key in entries.keys() & {"file", "ages"}:
+        if isinstance(entries[key], Mapping):
+            moved[key] = _with_paths_from(folder, entries[key])
+        elif isinstance(entries[key], str):
+            moved[key] = _seen_from(folder, entries[key], "places", "csv")
+    return moved
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OutlookResults(Outlook, Reported):
     """An outlook that can be saved as a report, with the study that repeats it, or shown in a notebook."""
 
-    study: Study
+    # As the study sets it for the place.
+    model: Model
     document: Mapping[str, Any]
+
+    @property
+    def study(self) -> Study:
+        """It is read anew, since a study that has run holds all of its filter."""
+        return study_of(self.document)
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
-        every = (*super().cautions, *unit_notices(self.study.model))
+        every = (*super().cautions, *unit_notices(self.model))
         return tuple(sorted(every, key=lambda each: -each.severity))
 
     def study_text(self, folder: Path = Path()) -> str:
         """With the defaults written out, so that a modeller can see them and change them."""
         fit, priors = dict(self.document["fit"]), self.fit.options.priors
-        fit["cases"] = {**fit["cases"], "file": _seen_from(folder, fit["cases"]["file"], "places", "csv")}
-        weather = (
-            fit.get("weather") if isinstance(fit.get("weather"), Mapping) else {"file": fit.get("weather")}
-        )
-        if weather and isinstance(weather["file"], str) and Path(weather["file"]).expanduser().is_file():
-            fit["weather"] = {**weather, "file": _seen_from(folder, weather["file"], "places", "csv")}
+        fit["cases"] = _with_paths_from(folder, fit["cases"])
+        weather = fit.get("weather", {})
+        weather = weather if isinstance(weather, Mapping) else {"file": weather}
+        if isinstance(file := weather.get("file"), str) and Path(file).expanduser().is_file():
+            fit["weather"] = _with_paths_from(folder, weather)
         fit |= {
             name: each.text if isinstance(each, Distribution) else fit[name]
             for name, each in priors.own.items()
@@ -223,67 +225,46 @@ class OutlookResults(Outlook, Reported):
             say("one page to print, for a director"),
         )
         sections = [*own.sections, Section(say("To run it again"), again)]
-        return Page(title, section.subtitle(self), [*own.lead, brief], sections)
+        return Page(
+            title, section.subtitle(self.history, self.fit.options.population), [*own.lead, brief], sections
+        )
 
     def to_dict(self) -> dict[str, Any]:
         head = {
             "format": FORMAT,
             "version": __version__,
-            "model": self.study.model.name,
-            "seed": self.study.seed,
+            "model": self.model.name,
+            "seed": self.fit.filtered.seed,
         }
         return dict(plain_data({**head, **super().to_dict(), "fit": self.fit.to_dict()}))
 
     def write(self, out: FilePath) -> Path:
         """Save report.html, results.json, study.yaml, the tables and the figures. Gives the report's path."""
-        model = self.study.model
-        read = [*self.fit.options.files, *self.options.catalogue.files, model.file, *model.data_files]
+        read = [
+            *self.fit.options.files,
+            *self.options.catalogue.files,
+            self.model.file,
+            *self.model.data_files,
+        ]
         return write_report(self.page(Path(out)), self.to_dict(), Path(out), read)
 
 
-def outlook(
-    cases: FilePath,
-    population: float | str,
-    out: FilePath | None = None,
-    *,
-    model: Model | FilePath | None = None,
-    seed: int = 1,
-    name: str | None = None,
-    measures: Mapping[str, Any] | Sequence[str] | None = None,
-    budget: float | str | None = None,
-    catalogue: FilePath | Mapping[str, Any] | None = None,
-    **options: Any,
-) -> OutlookResults:
-    """Where the epidemic stands, what comes next and what acting would do. With `out`, save its page there.
-
-    `measures` names those of the catalogue to try, or maps them to their coverages; it may also give levels
-    to the model's controls. `catalogue` is a file of your own values and measures, or a mapping like one, to
-    which `resistance`, `ages`, `serosurvey` and `force_of_infection` add. The other options are those of
-    `read_cases`, and `as_of`, `incomplete`, `report_date`, `weather`, `temperature` and `rain`.
-    """
-    if out is not None:
-        check_writable(Path(out))
-    document = outlook_document(
-        cases,
-        population,
-        model=model,
-        seed=seed,
-        name=name,
-        measures=measures,
-        budget=budget,
-        catalogue=catalogue,
-        **options,
-    )
+def outlook(cases: FilePath, population: float | str, **options: Any) -> OutlookResults:
+    """For one place. The options are those of `outlook_document`."""
+    document = outlook_document(cases, population, **options)
     study = study_of(document)
     wanted = block.read(study)
     assert wanted is not None
-    made = block.run(wanted, Run(study))[0]
-    results = OutlookResults(
-        **{key: getattr(made, key) for key in Outlook.__dataclass_fields__}, study=study, document=document
-    )
-    if out is not None:
-        results.write(out)
-    return results
+    return OutlookResults(**vars(block.run(wanted, Run(study))[0]), model=study.model, document=document)
+
+
+def forecast_rows(origins: Iterable[datetime.date], forecasts: Iterable[np.ndarray]) -> Iterator[Row]:
+    """Under COLUMNS, from each origin's quantiles as [horizon, level]."""
+    for origin, quantiles in zip(origins, forecasts, strict=True):
+        for horizon, row in enumerate(quantiles.tolist(), 1):
+            yield from (
+                (origin, horizon, level, int(value)) for level, value in zip(LEVELS, row, strict=True)
+            )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -298,18 +279,14 @@ class Backtest:
     def origins(self) -> list[datetime.date]:
         return [day(self.options.history.starts[origin]) for origin in self.record.origins]
 
-    def _rows(self) -> Iterable[tuple[datetime.date, int, float, int]]:
-        for origin, quantiles in zip(self.origins, self.record.forecasts, strict=True):
-            for horizon, row in enumerate(quantiles, 1):
-                yield from (
-                    (origin, horizon, level, int(value)) for level, value in zip(LEVELS, row, strict=True)
-                )
+    def _rows(self) -> Iterator[Row]:
+        return forecast_rows(self.origins, self.record.forecasts)
 
     def to_frame(self) -> "pd.DataFrame":
         """What forecasts.csv holds."""
         import pandas as pd
 
-        return pd.DataFrame(self._rows(), columns=_COLUMNS)
+        return pd.DataFrame(self._rows(), columns=COLUMNS)
 
     def to_dict(self) -> dict[str, Any]:
         answer = {"location": self.location, "origins": self.origins, "track_record": self.record.to_dict()}
@@ -328,7 +305,7 @@ class Backtest:
             for row in projection_of(history.first(origin + 1), quantiles, self.location).hub_rows()
         ]
         files: dict[str, str | bytes] = {
-            "forecasts.csv": csv_file(_COLUMNS, self._rows()),
+            "forecasts.csv": csv_file(COLUMNS, self._rows()),
             "forecasts-hubverse.csv": csv_file(HUB_COLUMNS, hub),
             "backtest.json": json_text(self.to_dict()) + "\n",
         }
@@ -348,24 +325,11 @@ def origin_dates(origins: Date | Sequence[Date] | None) -> list[datetime.date] |
 
 
 def backtest(
-    cases: FilePath,
-    population: float | str,
-    out: FilePath | None = None,
-    *,
-    origins: Date | Sequence[Date] | None = None,
-    model: Model | FilePath | None = None,
-    seed: int = 1,
-    name: str | None = None,
-    **options: Any,
+    cases: FilePath, population: float | str, *, origins: Date | Sequence[Date] | None = None, **options: Any
 ) -> Backtest:
-    """The forecast that `outlook` would have made at each origin, which is the start of the last period seen.
-
-    By default the origins are those of the outlook's track record. The other options are those of `outlook`.
-    """
-    if out is not None:
-        check_writable(Path(out))
+    """For one place. The other options are those of `outlook_document` that bear on the forecast."""
     dates = origin_dates(origins)
-    study = study_of(_document(cases, population, model, seed, name, options))
+    study = study_of(_document(cases, population, **options))
     read = read_fit(study, max(dates) if dates else None)
     assert read is not None
     history = read.history
@@ -376,7 +340,4 @@ def backtest(
             )
         )
     record = track_record(history, Filter(read.place, read.priors, study.seed), read.population, chosen)
-    results = Backtest(study.name, read, record)
-    if out is not None:
-        results.write(out)
-    return results
+    return Backtest(study.name, read, record)

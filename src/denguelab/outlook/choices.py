@@ -84,10 +84,8 @@ def _cautions(options: Options, burden: Burden) -> Iterator[Caution]:
     elif burden.saturated and not people.force and not people.serosurvey:
         template = (
             "The counts are higher than steady transmission gives, so the ten-year results use the highest "
-            "force "
-            "of infection that is usual: {force:.0%} a year for each serotype. They assume that the coming "
-            "years "
-            "are as bad as those in the file. A serosurvey would make them firmer."
+            "force of infection that is usual: {force:.0%} a year for each serotype. They assume that the "
+            "coming years are as bad as those in the file. A serosurvey would make them firmer."
         )
         yield Caution(Code.FORCE_AT_LIMIT, template, {"force": burden.forces.max()})
     elif not people.force and not people.serosurvey:

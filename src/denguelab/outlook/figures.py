@@ -7,10 +7,11 @@ import numpy as np
 
 from denguelab.core.messages import language, marked, say, translated
 from denguelab.core.words import rounded
+from denguelab.filtering.result import bands_of
 from denguelab.fitting.scoring import LEVELS
 from denguelab.outlook.appraisal import Appraisal
 from denguelab.outlook.channel import Channel
-from denguelab.outlook.measures import DELAYS, Measure
+from denguelab.outlook.impact import DELAYS, Impact
 from denguelab.outlook.result import Outlook
 from denguelab.report.blocks import Figure
 from denguelab.report.style import BLUE, COLOURS, INK, RED, date_axis, dates_of, label, legend
@@ -25,6 +26,7 @@ _ZONES = (
 )
 _MEDIAN, _HALF, _MOST = LEVELS.index(0.5), LEVELS.index(0.25), LEVELS.index(0.025)
 _SHOWN_MEASURES = len(COLOURS)
+_THRESHOLD = {"color": RED, "linewidth": 1.1, "linestyle": "--"}
 
 
 def _middles(starts: np.ndarray, afters: np.ndarray) -> np.ndarray:
@@ -39,18 +41,10 @@ def _counts(axes: Any, outlook: Outlook, periods: int) -> np.ndarray:
     whole = np.where(np.isin(shown, list(nowcast)), np.nan, history.counts[shown])
     size = 3.5 if periods < 120 else 0
     axes.plot(
-        dates[shown],
-        whole,
-        color=INK,
-        marker="o",
-        markersize=size,
-        linewidth=1.1,
-        label=say("Reported cases"),
+        dates[shown], whole, "o-", color=INK, markersize=size, linewidth=1.1, label=say("Reported cases")
     )
     if late := [index for index in shown if index in nowcast]:
-        low, median, high = np.array(
-            [(nowcast[at].low, nowcast[at].median, nowcast[at].high) for at in late]
-        ).T
+        low, median, high = bands_of(nowcast[at] for at in late)
         axes.plot(
             dates[late],
             history.counts[late],
@@ -71,6 +65,7 @@ def _counts(axes: Any, outlook: Outlook, periods: int) -> np.ndarray:
             label=say("Expected in the end"),
         )
     axes.set_ylabel(say("cases a {unit}", unit=history.cadence.unit))
+    axes.margins(x=0.008)
     date_axis(axes)
     return np.asarray(dates[shown])
 
@@ -79,7 +74,7 @@ def _zones(axes: Any, dates: np.ndarray, channel: Channel, top: float) -> None:
     edges = (0 * channel.lower, channel.lower, channel.median, channel.threshold, top + 0 * channel.lower)
     for (name, colour), low, high in zip(_ZONES, edges, edges[1:], strict=False):
         axes.fill_between(dates, low, high, color=colour, linewidth=0, label=say(name), zorder=0)
-    axes.plot(dates, channel.threshold, color=RED, linewidth=1.1, linestyle="--")
+    axes.plot(dates, channel.threshold, **_THRESHOLD)
 
 
 def channel_figure(outlook: Outlook) -> Figure:
@@ -94,7 +89,7 @@ def channel_figure(outlook: Outlook) -> Figure:
             _zones(axes, dates, channel, top)
             axes.grid(False)
         axes.set_ylim(0, top)
-        axes.margins(x=0.008)
+
         legend(figure, axes)
 
     caption = say(
@@ -128,16 +123,9 @@ def forecast_figure(outlook: Outlook) -> Figure:
         past, ahead = _counts(axes, outlook, periods), _middles(made.edges[:-1], made.edges[1:])
         _fan(axes, ahead, quantiles)
         if np.isfinite(thresholds).any():
-            axes.plot(
-                np.append(past, ahead),
-                thresholds,
-                color=RED,
-                linewidth=1.1,
-                linestyle="--",
-                label=say("Epidemic threshold"),
-            )
+            axes.plot(np.append(past, ahead), thresholds, **_THRESHOLD, label=say("Epidemic threshold"))
         axes.set_ylim(0, top)
-        axes.margins(x=0.008)
+
         legend(figure, axes)
 
     caption = say("The cases that will be reported if nothing new is done.")
@@ -166,7 +154,7 @@ def track_record_figure(outlook: Outlook) -> Figure:
             _fan(axes, targets, record.forecasts[place, :apart], place == shown[0])
         axes.set_yscale("symlog", linthresh=10, linscale=0.6)
         axes.set_ylim(0.8 * axes.dataLim.y0, None)
-        axes.margins(x=0.008)
+
         legend(figure, axes)
 
     caption = say(
@@ -176,21 +164,19 @@ def track_record_figure(outlook: Outlook) -> Figure:
     return Figure("track-record", caption, draw, (8.0, 3.2))
 
 
-def _name(measure: Measure) -> str:
+def _name(measure: Impact) -> str:
     """A measure's own name is made of English words, so another language gives its title."""
     titled = isinstance(measure, Appraisal) and language() != "en"
     return translated(measure.about if titled else outcome_words(measure.name))
 
 
-def delay_figure(measures: Sequence[Measure], file: str = "delay") -> Figure:
+def delay_figure(measures: Sequence[Impact], file: str = "delay") -> Figure:
     shown = sorted(measures, key=lambda each: -each.averted[0].median)[:_SHOWN_MEASURES]
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
         for place, (measure, marker) in enumerate(zip(shown, "osD^vP", strict=False)):
-            low, median, high = (
-                100 * np.array([(each.low, each.median, each.high) for each in measure.shares]).T
-            )
+            low, median, high = 100 * bands_of(measure.shares)
             weeks = np.array(DELAYS) + 0.09 * (place - (len(shown) - 1) / 2)
             name = label(_name(measure), 52)
             axes.errorbar(
@@ -216,9 +202,7 @@ def delay_figure(measures: Sequence[Measure], file: str = "delay") -> Figure:
 def ranking_figure(name: str, ranked: Sequence[Appraisal], currency: str) -> Figure:
     def draw(figure: Any) -> None:
         axes = figure.subplots()
-        ends = np.array(
-            [(own.low, own.median, own.high) for own in (each.effects.cost_per_daly for each in ranked)]
-        )
+        ends = bands_of(each.effects.cost_per_daly for each in ranked).T
         finite = ends[np.isfinite(ends) & (ends > 0)]
         least, most = (finite.min() / 2, 2 * finite.max()) if len(finite) else (1, 10)
         for place, (each, (low, median, high)) in enumerate(zip(ranked, ends.clip(least, most), strict=True)):

@@ -70,9 +70,7 @@ def forecast(
     history = filtered.history
     paths = Paths(filtered, history.edges_ahead(periods or history.horizons), count)
     order, counts = np.lexsort((paths.baseline, paths.counts)), np.empty(paths.counts.shape)
-    ordered, seasonal = (
-        np.take_along_axis(paths.counts, order, axis=1),
-        regression(history, len(counts), pool),
-    )
+    ordered = np.take_along_axis(paths.counts, order, axis=1)
+    seasonal = regression(history, len(counts), pool)
     np.put_along_axis(counts, order, blended(history, ordered, seasonal, population), axis=1)
     return Forecast(paths, counts, seasonal)

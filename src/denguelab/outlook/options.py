@@ -85,18 +85,13 @@ def _read(study: Study, fields: Mapping[str, Node]) -> Options:
         raise study.blocks["outlook"].key_error(
             Fault.MISSING("an outlook needs a `fit` with `method: filter`")
         )
-    catalogue, first_day = (
-        read_catalogue(study.blocks.get("measures"), study.folder),
-        int(fit.history.ends[-1]) + 1,
-    )
+    catalogue = read_catalogue(study.blocks.get("measures"), study.folder)
+    first_day = int(fit.history.ends[-1]) + 1
     budget = _budget(fields["budget"]) if "budget" in fields else None
     levels: dict[str, float] = {}
     if "measures" not in fields:
-        usable = [
-            name
-            for name, each in catalogue.measures.items()
-            if _fits(model, each) or (budget and not model.roles)
-        ]
+        every = budget and not model.roles
+        usable = [name for name, each in catalogue.measures.items() if every or _fits(model, each)]
         asked = dict.fromkeys(usable if model.roles or budget else (), Node(None))
         levels = {} if asked else _usual_levels(model)
     elif isinstance(fields["measures"].value, dict):

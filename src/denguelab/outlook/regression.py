@@ -65,10 +65,8 @@ class _Design:
         firsts = (afters - windows).clip(0)
         means = (sums[afters] - sums[firsts]) / (afters - firsts)
         self.recent = np.column_stack([means - logs[:, None], logs - logs[self.seen].mean()])
-        self._season, self.span = (
-            harmonics(history.starts[:periods]),
-            slice(-len(history), -self.behind or None),
-        )
+        self._season = harmonics(history.starts[:periods])
+        self.span = slice(-len(history), -self.behind or None)
 
     def terms(self, trend: np.ndarray | None) -> np.ndarray:
         return np.column_stack([self.recent, self._season, *([] if trend is None else [trend[self.span]])])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.cautions import Caution
-from denguelab.core.messages import Severity, marked, speaking
+from denguelab.core.messages import Severity, speaking
 from denguelab.core.words import percent
 from denguelab.filtering.estimates import FEWEST_CASES
 from denguelab.filtering.history import History
@@ -19,7 +19,7 @@ from denguelab.outlook.cautions import Code
 from denguelab.outlook.channel import ADVISED_YEARS, Channel, channel_of
 from denguelab.outlook.choices import Choices, choices
 from denguelab.outlook.forecast import Forecast, forecast, projection_of, regression_weight
-from denguelab.outlook.measures import Measure, measures
+from denguelab.outlook.impact import Impact, measures
 from denguelab.outlook.options import Options
 from denguelab.outlook.regression import Pool
 from denguelab.outlook.status import Exceedance, Status, exceedance, status_of
@@ -44,11 +44,11 @@ class Outlook:
     chances: Exceedance
     track_record: TrackRecord
     # The model's own controls that were tried.
-    what_ifs: tuple[Measure, ...]
+    what_ifs: tuple[Impact, ...]
     choices: Choices
 
     @property
-    def measures(self) -> tuple[Measure, ...]:
+    def measures(self) -> tuple[Impact, ...]:
         return (*self.choices.quick, *self.choices.lasting, *self.what_ifs)
 
     @property
@@ -85,13 +85,18 @@ class Outlook:
             )
         return tuple(sorted(every, key=lambda each: -each.severity))
 
+    def channel_rows(self) -> list[dict[str, Any]]:
+        bands = {name: getattr(self.channel, name) for name in ("lower", "median", "upper", "threshold")}
+        columns = {"cases": self.history.counts, **bands}
+        return [
+            {**self.fit.dates_of(index), **{key: each[index] for key, each in columns.items()}}
+            for index in range(-len(self.channel.median), 0)
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         fit, status, history = self.fit, self.status, self.history
-        ahead = zip(
-            self.projection.to_dict()["steps"], self.channel_ahead.threshold, self.chances.above, strict=True
-        )
-        first = len(history) - len(self.channel.median)
-        bands = {name: getattr(self.channel, name) for name in ("lower", "median", "upper", "threshold")}
+        steps = self.projection.to_dict()["steps"]
+        ahead = zip(steps, self.channel_ahead.threshold, self.chances.above, strict=True)
         return {
             "location": self.options.location,
             "language": self.language,
@@ -106,14 +111,7 @@ class Outlook:
                 "cases": status.cases,
                 "threshold": status.threshold,
             },
-            "channel": [
-                {
-                    **fit.dates_of(index),
-                    "cases": history.counts[index],
-                    **{key: each[index - first] for key, each in bands.items()},
-                }
-                for index in range(first, len(history))
-            ],
+            "channel": self.channel_rows(),
             "nowcast": [
                 {**fit.dates_of(index), "reported": history.counts[index], **(ends_of(each) or {})}
                 for index, each in fit.nowcast.items()
@@ -160,21 +158,12 @@ def _of_track_record(record: TrackRecord) -> Iterator[Caution]:
     if flat is None:
         yield Caution(Code.NO_TRACK_RECORD, "The series is too short to test the forecast on its own past.")
         return
-    rivals = (
-        (
-            flat,
-            marked("On this place's past counts, the forecast was no better than repeating the last count."),
-        ),
-        (
-            record.against(record.seasonal),
-            marked("On this place's past counts, the forecast was no better than the seasonal average."),
-        ),
-    )
-    yield from (
-        Caution(Code.NO_BETTER, text)
-        for score, text in rivals
-        if score and not score.relative_wis < NO_BETTER
-    )
+    if not flat.relative_wis < NO_BETTER:
+        template = "On this place's past counts, the forecast was no better than repeating the last count."
+        yield Caution(Code.NO_BETTER, template)
+    if (seasonal := record.against(record.seasonal)) and not seasonal.relative_wis < NO_BETTER:
+        template = "On this place's past counts, the forecast was no better than the seasonal average."
+        yield Caution(Code.NO_BETTER, template)
     natural = record.against(record.flat, np.asarray)
     if natural and flat.relative_wis < NO_BETTER <= natural.relative_wis:
         template = (
@@ -208,15 +197,5 @@ def outlook(options: Options, fit: FilteredFit, record: TrackRecord, pool: Pool 
     ahead = channel_of(history, made.edges[:-1], made.edges[1:])
     tried = tuple(measures(made, options.measures))
     chances = exceedance(fit, channel, made.counts, ahead)
-    return Outlook(
-        options,
-        fit,
-        status_of(fit, channel, chances),
-        channel,
-        ahead,
-        made,
-        chances,
-        record,
-        tried,
-        choices(options, fit),
-    )
+    status = status_of(fit, channel, chances)
+    return Outlook(options, fit, status, channel, ahead, made, chances, record, tried, choices(options, fit))

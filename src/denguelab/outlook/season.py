@@ -11,7 +11,7 @@ from denguelab.filtering.history import History
 from denguelab.fitting.climatology import YEAR, harmonics
 from denguelab.measures.catalogue import Catalogue
 from denguelab.measures.effects import Use, actions_in, people_in, with_factors
-from denguelab.measures.measure import KILLS, Programme
+from denguelab.measures.measure import KILLS, Action, Programme
 from denguelab.measures.values import drawn
 from denguelab.model.evaluation import evaluate
 from denguelab.model.expression import ONE, Expr, Name, multiply
@@ -75,16 +75,12 @@ class Season:
             for each in measures
         }
         # One parameter for each kind of action stands for all the measures that have it.
-        self._keys = {
-            (name, action): f"{action.kind} left {action.labels}{catalogue.measures[name].where}"
-            for name, own in self._actions.items()
-            for action in own
-        }
-        targets = {
-            self._keys[name, action]: (action.kind, members)
-            for name, own in self._actions.items()
-            for action, members in own.items()
-        }
+        self._keys: dict[tuple[str, Action], str] = {}
+        targets = {}
+        for name, actions in self._actions.items():
+            for action, members in actions.items():
+                key = f"{action.kind} left {action.labels}{catalogue.measures[name].where}"
+                self._keys[name, action], targets[key] = key, (action.kind, members)
         factors: dict[tuple[str, str], Expr] = {}
         for key, (kind, members) in targets.items():
             factors |= {(kind, each): multiply(factors.get((kind, each), ONE), Name(key)) for each in members}
@@ -99,14 +95,19 @@ class Season:
 
     def cost(self, name: str, programme: Programme) -> np.ndarray:
         """For each draw. A programme is paid for whole, even if it runs on after the season."""
-        use, values = self._values(
-            name, programme, np.arange(self._edges[-1] + programme.starts[-1]), slice(None)
-        )
-        return (
-            np.resize(evaluate(use.price, values).sum(axis=0), DRAWS)
-            * programme.coverage
-            * self._people[name]
-        )
+        days = np.arange(self._edges[-1] + programme.starts[-1])
+        use, values = self._values(name, programme, days, slice(None))
+        price = np.resize(evaluate(use.price, values).sum(axis=0), DRAWS)
+        return price * programme.coverage * self._people[name]
+
+    def total_cost(self, mix: Mix) -> np.ndarray:
+        return sum((self.cost(*each) for each in mix.items()), np.zeros(DRAWS))
+
+    def dated(self, mix: Mix) -> Mix:
+        """In the order of their starts, which become ordinals."""
+        return {
+            name: mix[name].later(self.first_day) for name in sorted(mix, key=lambda name: mix[name].starts)
+        }
 
     def _left(self, name: str, programme: Programme, draws: slice) -> dict[str, np.ndarray]:
         """What each action leaves of its role, as the mean over each period."""

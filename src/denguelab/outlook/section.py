@@ -1,15 +1,17 @@
 """The outlook's page: three answers in plain words, then the evidence for each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from denguelab.core.cautions import Caution
 from denguelab.core.messages import Severity, formatted, marked, say
 from denguelab.core.words import date_text, number, percent, sentence, span
+from denguelab.filtering.history import History
 from denguelab.filtering.section import method, notices, nowcast_table, r_figure, r_sentence
-from denguelab.fitting.projection import HUB_COLUMNS
-from denguelab.outlook import acting, figures
+from denguelab.fitting.projection import HUB_COLUMNS, Projection
+from denguelab.outlook import figures, measures_section
 from denguelab.outlook.forecast import regression_weight
 from denguelab.outlook.result import NO_BETTER, Outlook
 from denguelab.outlook.status import Level
@@ -95,30 +97,35 @@ def _where(outlook: Outlook) -> Iterator[Block]:
     yield Text(outlook.status.rule)
     yield from nowcast_table(outlook.fit)
     yield from r_figure(outlook.fit)
-    rows = outlook.to_dict()["channel"]
+    rows = outlook.channel_rows()
     yield Table(
         "channel", say("the counts and the channel"), list(rows[0]), [list(each.values()) for each in rows], 0
     )
 
 
-def _forecast_table(outlook: Outlook) -> Table:
-    projection, thresholds = outlook.projection, outlook.channel_ahead.threshold
-    header = [say("From"), say("Median"), say("Low (2.5%)"), say("High (97.5%)")]
-    columns: list[Any] = [
-        list(map(day, outlook.forecast.edges[:-1])),
-        *(
-            [Shown(value, cases_text(value)) for value in projection.at(level)]
-            for level in (0.5, 0.025, 0.975)
-        ),
-    ]
-    if np.isfinite(thresholds).any():
-        header += [say("Threshold"), say("Chance above it")]
-        columns.append([Shown(each, number(np.floor(each))) for each in thresholds])
-        columns.append(
-            [Shown(each, chance_text(each) if each >= 0 else "–") for each in outlook.chances.above]
-        )
-    caption = say("Reported cases in each {unit}.", unit=outlook.history.cadence.unit)
-    return Table("forecast", caption, header, list(zip(*columns, strict=True)))
+def forecast_table(
+    name: str, caption: str, projection: Projection, further: Mapping[str, Sequence[Any]]
+) -> Table:
+    """`further` are more columns, by their headings."""
+    levels = {say("Median"): 0.5, say("Low (2.5%)"): 0.025, say("High (97.5%)"): 0.975}
+    columns: dict[str, Sequence[Any]] = {
+        say("From"): [projection.cadence.edge(step - 1) for step in projection.steps]
+    }
+    for heading, level in levels.items():
+        columns[heading] = [Shown(value, cases_text(value)) for value in projection.at(level)]
+    return Table(
+        name, caption, [*columns, *further], list(zip(*(columns | dict(further)).values(), strict=True))
+    )
+
+
+def _threshold_columns(outlook: Outlook) -> dict[str, list[Shown]]:
+    if not np.isfinite(thresholds := outlook.channel_ahead.threshold).any():
+        return {}
+    chances = [Shown(each, chance_text(each) if each >= 0 else "–") for each in outlook.chances.above]
+    return {
+        say("Threshold"): [Shown(each, number(np.floor(each))) for each in thresholds],
+        say("Chance above it"): chances,
+    }
 
 
 def _comparison(ratio: float, rival: str) -> str:
@@ -132,28 +139,25 @@ def trust(outlook: Outlook) -> str:
     flat, seasonal = record.against(record.flat), record.against(record.seasonal)
     if flat is None:
         return say("The series is too short to test the forecast on its own past.")
-    return " ".join(
-        [
-            say(
-                "The same forecast was made from {origins} earlier dates in this file.",
-                origins=len(record.origins),
-            ),
-            _comparison(flat.relative_wis, say("repeating the last count")),
-            *([_comparison(seasonal.relative_wis, say("the seasonal average"))] if seasonal else ()),
-            say("Its 95% ranges held {share} of the counts.", share=percent(flat.coverage_95)),
-        ]
+    sentences = (
+        say(
+            "The same forecast was made from {origins} earlier dates in this file.",
+            origins=len(record.origins),
+        ),
+        _comparison(flat.relative_wis, say("repeating the last count")),
+        _comparison(seasonal.relative_wis, say("the seasonal average")) if seasonal else "",
+        say("Its 95% ranges held {share} of the counts.", share=percent(flat.coverage_95)),
     )
+    return " ".join(filter(None, sentences))
 
 
 def _scores_table(outlook: Outlook) -> Table:
     record, rows = outlook.track_record, []
     ahead = record.forecasts.shape[1]
     step = max(ahead // 3, 1)
+    span_of = marked("{first} to {last}") if step > 1 else "{first}"
     groups = {
-        say("{first} to {last}", first=first + 1, last=first + step) if step > 1 else str(first + 1): slice(
-            first, first + step
-        )
-        for first in range(0, ahead, step)
+        say(span_of, first=at + 1, last=at + step): slice(at, at + step) for at in range(0, ahead, step)
     }
     for name, horizons in {**groups, say("all"): slice(None)}.items():
         rivals = ((record.flat, np.log1p), (record.flat, np.asarray), (record.seasonal, np.log1p))
@@ -165,18 +169,11 @@ def _scores_table(outlook: Outlook) -> Table:
             )
             shares = (Shown(each, percent(each)) for each in (first.coverage_50, first.coverage_95))
             rows.append((name, *ratios, *shares))
+    ratio_titles = ("Against the last count", "The same, in cases", "Against the seasonal average")
     header = (
         sentence(say("{unit}s ahead", unit=outlook.history.cadence.unit)),
-        *map(
-            say,
-            (
-                "Against the last count",
-                "The same, in cases",
-                "Against the seasonal average",
-                "In the 50% range",
-                "In the 95% range",
-            ),
-        ),
+        *map(say, ratio_titles),
+        *map(say, ("In the 50% range", "In the 95% range")),
     )
     caption = say(
         "The forecast's weighted interval score divided by its rival's: under 1 is better. It is on the log "
@@ -188,14 +185,10 @@ def _scores_table(outlook: Outlook) -> Table:
 
 def _what_next(outlook: Outlook) -> Iterator[Block]:
     yield figures.forecast_figure(outlook)
-    yield _forecast_table(outlook)
-    yield Table(
-        "forecast-hubverse",
-        say("23 quantiles in the hubverse format"),
-        HUB_COLUMNS,
-        outlook.projection.hub_rows(),
-        0,
-    )
+    caption = say("Reported cases in each {unit}.", unit=outlook.history.cadence.unit)
+    yield forecast_table("forecast", caption, outlook.projection, _threshold_columns(outlook))
+    caption = say("23 quantiles in the hubverse format")
+    yield Table("forecast-hubverse", caption, HUB_COLUMNS, outlook.projection.hub_rows(), 0)
     yield Heading(say("How well has it done here?"))
     yield Text(trust(outlook))
     if outlook.track_record.against(outlook.track_record.flat):
@@ -221,31 +214,33 @@ def part(outlook: Outlook) -> Part:
     return in_language(outlook.language, lambda: _part(outlook))
 
 
-def _part(outlook: Outlook) -> Part:
+def lead(cautions: Sequence[Caution], answer: Iterable[Block], averted: Iterable[str]) -> list[Block]:
     """A caution that undermines the answer comes first, and then the opening gives no cases averted."""
-    serious = notices(outlook.cautions, Severity.SERIOUS)
-    lead = [
+    serious, ranges = notices(cautions, Severity.SERIOUS), Text(say("Numbers in brackets are 95% ranges."))
+    return [
         *serious,
-        Text(headline(outlook), strong=True),
-        Text(now(outlook)),
-        Text(next_months(outlook)),
-        *([] if serious else map(Text, acting.answer(outlook))),
-        Text(say("Numbers in brackets are 95% ranges.")),
-        *notices(outlook.cautions, Severity.WARNING),
+        *answer,
+        *map(Text, () if serious else averted),
+        ranges,
+        *notices(cautions, Severity.WARNING),
     ]
+
+
+def _part(outlook: Outlook) -> Part:
+    answer = [Text(headline(outlook), strong=True), Text(now(outlook)), Text(next_months(outlook))]
     sections = (
         (marked("1. Where are we?"), _where),
         (marked("2. What comes next?"), _what_next),
-        (marked("3. What would acting do?"), acting.blocks),
+        (marked("3. What would acting do?"), measures_section.blocks),
         (marked("How this was worked out"), how),
     )
-    behind = Section(say("The evidence for each measure"), list(acting.behind(outlook)), folded=True)
-    return Part(lead, [*(Section(say(title), list(blocks(outlook))) for title, blocks in sections), behind])
-
-
-def subtitle(outlook: Outlook) -> str:
-    return say(
-        "From the counts up to {date}, for {population:,.0f} people.",
-        date=date_text(day(outlook.history.ends[-1])),
-        population=outlook.fit.options.population,
+    behind = Section(
+        say("The evidence for each measure"), list(measures_section.behind(outlook)), folded=True
     )
+    evidence = [Section(say(title), list(blocks(outlook))) for title, blocks in sections]
+    return Part(lead(outlook.cautions, answer, measures_section.answer(outlook)), [*evidence, behind])
+
+
+def subtitle(history: History, population: float) -> str:
+    template = "From the counts up to {date}, for {population:,.0f} people."
+    return say(template, date=date_text(day(history.ends[-1])), population=population)

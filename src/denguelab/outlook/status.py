@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from denguelab.core.messages import say
+from denguelab.core.messages import marked, say
 from denguelab.filtering.estimates import Reproduction
 from denguelab.filtering.history import History
 from denguelab.filtering.result import FilteredFit
@@ -16,10 +16,10 @@ GROWING = 0.9
 
 
 class Level(StrEnum):
-    NORMAL = "normal"
-    ALERT = "alert"
-    EPIDEMIC = "epidemic"
-    UNKNOWN = "unknown"
+    NORMAL = marked("normal")
+    ALERT = marked("alert")
+    EPIDEMIC = marked("epidemic")
+    UNKNOWN = marked("unknown")
 
 
 def periods_in_a_row(history: History) -> int:

@@ -14,8 +14,7 @@ import numpy as np
 from denguelab.filtering.filter import Filtered
 from denguelab.filtering.result import ends_of
 from denguelab.measures.measure import Horizon
-from denguelab.outlook.appraisal import programme_dict
-from denguelab.outlook.budget import best_mixes
+from denguelab.outlook.budget import best_mixes, mix_list
 from denguelab.outlook.options import Options
 from denguelab.outlook.season import Mix, Season
 from denguelab.uncertainty.summary import ENDS, Interval, interval_of
@@ -50,15 +49,8 @@ class Offer:
         return interval_of(self.draws[0].astype(float) * (self.parts[measure] if measure else 1))
 
     def to_dict(self) -> dict[str, Any]:
-        measures = [
-            {
-                "name": name,
-                **programme_dict(each),
-                "cost": self.costs[name],
-                "averted": ends_of(self.averted(name)),
-            }
-            for name, each in self.mix.items()
-        ]
+        averted = {name: ends_of(self.averted(name)) for name in self.mix}
+        measures = mix_list(self.mix, cost=self.costs, averted=averted)
         return {"measures": measures, "weeks": self.weeks, **_intervals(self.draws)}
 
 
@@ -70,10 +62,8 @@ def _intervals(draws: np.ndarray) -> dict[str, Any]:
 def offers(filtered: Filtered, options: Options, share: float) -> list[Offer]:
     """The first is what the place's `share` of the budget buys, which may be nothing."""
     assert options.budget
-    usual, budgets = (
-        options.over(Horizon.SEASON),
-        [min(each * share, 1) * options.budget for each in _MULTIPLES],
-    )
+    usual = options.over(Horizon.SEASON)
+    budgets = [min(each * share, 1) * options.budget for each in _MULTIPLES]
     season = Season(filtered, options.fit.population, options.catalogue, list(usual))
     found = best_mixes(season, usual, list(dict.fromkeys(budgets)))
     found = [each for at, each in enumerate(found) if each not in found[:at]]
@@ -81,17 +71,12 @@ def offers(filtered: Filtered, options: Options, share: float) -> list[Offer]:
     alone = [dict([each]) for mix, _ in found for each in mix.items()]
     gains = iter(season.gains(alone).clip(1e-12).tolist() if alone else ())
     for (mix, costs), averted, delayed in zip(found, shares.averted, shares.delayed, strict=True):
-        cost = sum((season.cost(*each) for each in mix.items()), 0 * season.totals)
-        draws = np.array([averted * season.totals, delayed * season.totals, cost], dtype=np.float32) * bool(
-            mix
+        draws = np.array(
+            [averted * season.totals, delayed * season.totals, season.total_cost(mix)], np.float32
         )
-        dated = {
-            name: each.later(season.first_day)
-            for name, each in sorted(mix.items(), key=lambda each: each[1].starts)
-        }
         own = {name: next(gains) for name in mix}
         parts = {name: each / sum(own.values()) for name, each in own.items()}
-        made.append(Offer(dated, costs, parts, round(season.days / 7), draws))
+        made.append(Offer(season.dated(mix), costs, parts, round(season.days / 7), draws * bool(mix)))
     return made
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from denguelab.core.files import write_files
 from denguelab.core.serial import json_text, plain_data
 from denguelab.core.version import __version__
-from denguelab.fitting.scoring import LEVELS
+from denguelab.outlook.calls import COLUMNS, forecast_rows
 from denguelab.outlook.track_record import TrackRecord
 from denguelab.places.country import Country
 from denguelab.places.result import about_left_out, overall
@@ -23,16 +23,9 @@ from denguelab.surveillance.opening import FilePath
 if TYPE_CHECKING:
     import pandas as pd
 
-_COLUMNS = ("origin", "horizon", "level", "value")
-Row = tuple[datetime.date, int, float, int, str]
 
-
-def _rows(name: str, origins: Iterable[int], forecasts: Iterable[np.ndarray]) -> Iterator[Row]:
-    for origin, quantiles in zip(map(day, origins), forecasts, strict=True):
-        for horizon, row in enumerate(quantiles.tolist(), 1):
-            yield from (
-                (origin, horizon, level, int(value), name) for level, value in zip(LEVELS, row, strict=True)
-            )
+def _rows(name: str, origins: Iterable[int], forecasts: Iterable[np.ndarray]) -> Iterator[tuple[Any, ...]]:
+    return ((*row, name) for row in forecast_rows(map(day, origins), forecasts))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,12 +43,12 @@ class PlacesBacktest:
     def origins(self) -> list[datetime.date]:
         return list(map(day, self.starts))
 
-    def _of_places(self) -> Iterator[Row]:
+    def _of_places(self) -> Iterator[tuple[Any, ...]]:
         for place in self.country.places:
             if record := self.records.get(place.name):
                 yield from _rows(place.name, place.history.starts[list(record.origins)], record.forecasts)
 
-    def _of_totals(self) -> Iterator[Row]:
+    def _of_totals(self) -> Iterator[tuple[Any, ...]]:
         for each in (self.gathered.total, *self.gathered.regions.values()):
             yield from _rows(each.name or "total", self.starts, map(each.quantiles, range(len(self.starts))))
 
@@ -63,7 +56,7 @@ class PlacesBacktest:
         """What forecasts.csv holds."""
         import pandas as pd
 
-        return pd.DataFrame(self._of_places(), columns=(*_COLUMNS, "place"))
+        return pd.DataFrame(self._of_places(), columns=(*COLUMNS, "place"))
 
     def to_dict(self) -> dict[str, Any]:
         gathered, records = self.gathered, {name: each.to_dict() for name, each in self.records.items()}
@@ -87,8 +80,8 @@ class PlacesBacktest:
     def write(self, out: FilePath) -> Path:
         """Save forecasts.csv, the same for the totals, and the scores. Gives the path of the first."""
         files: dict[str, str | bytes] = {
-            "forecasts.csv": csv_file((*_COLUMNS, "place"), self._of_places()),
-            "forecasts-totals.csv": csv_file((*_COLUMNS, "region"), self._of_totals()),
+            "forecasts.csv": csv_file((*COLUMNS, "place"), self._of_places()),
+            "forecasts-totals.csv": csv_file((*COLUMNS, "region"), self._of_totals()),
             "backtest.json": json_text(self.to_dict()) + "\n",
         }
         write_files(Path(out), files, set(map(Path, self.country.files)))

@@ -1,10 +1,10 @@
 """The calls `outlook` and `backtest`, for one place or, with `by`, for every place of a file."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 from denguelab.capability.protocol import Compute
 from denguelab.core.errors import Fault, InputError, speaking_as_asked
@@ -66,6 +66,18 @@ class PlacesResults(Overview, Reported):
         return report
 
 
+Saved = TypeVar("Saved", OutlookResults, PlacesResults, Backtest, PlacesBacktest)
+
+
+def _saved(out: FilePath | None, compute: Callable[[], Saved]) -> Saved:
+    if out is None:
+        return compute()
+    check_writable(Path(out))
+    results = compute()
+    results.write(out)
+    return results
+
+
 def _for_one(options: dict[str, Any]) -> dict[str, Any]:
     for key in _OF_MANY:
         if options.get(key) is not None:
@@ -100,14 +112,15 @@ def outlook(
     """
     with speaking_as_asked(options.pop("language", None)):
         if by is None:
-            return one_place.outlook(cases, population, out, **_for_one(options))
-        return _outlooks(cases, population, out, by, **options)
+            return _saved(out, lambda: one_place.outlook(cases, population, **_for_one(options)))
+        if out is not None and not options.get("state"):
+            options["state"] = Path(out) / "state"
+        return _saved(out, lambda: _outlooks(cases, population, by, **options))
 
 
 def _outlooks(
     cases: FilePath,
     population: FilePath,
-    out: FilePath | None,
     by: str,
     *,
     region: str | None = None,
@@ -119,9 +132,9 @@ def _outlooks(
     scheduler: Any = None,
     **options: Any,
 ) -> PlacesResults:
-    store = Store(Path(state) if state else None if out is None else Path(out) / "state")
-    for folder in filter(None, (out, store.folder)):
-        check_writable(Path(folder))
+    store = Store(Path(state) if state else None)
+    if store.folder:
+        check_writable(store.folder)
     document = outlook_document(cases, 1, **options)
     detail_for(detail, 0)
     with connected(scheduler) as client:
@@ -129,7 +142,7 @@ def _outlooks(
         shared = prepare(document, country, detail_for(detail, len(country.places)), borrow is not False)
         found = gather(country, shared, outlook_of, store, Compute(threads, client))
     budget, ranked = shared.options.budget, sorted(found.answers.values(), key=lambda each: each.rank)
-    results = PlacesResults(
+    return PlacesResults(
         name=document["name"],
         country=country,
         places={each.name: replace(each, offers=()) for each in ranked},
@@ -144,9 +157,6 @@ def _outlooks(
         seed=shared.seed,
         language=shared.language,
     )
-    if out is not None:
-        results.write(out)
-    return results
 
 
 @overload
@@ -165,14 +175,13 @@ def backtest(
     By default the origins are those of the outlook's track record. The other options are those of `outlook`.
     """
     if by is None:
-        return one_place.backtest(cases, population, out, **_for_one(options))
-    return _backtests(cases, population, out, by, **options)
+        return _saved(out, lambda: one_place.backtest(cases, population, **_for_one(options)))
+    return _saved(out, lambda: _backtests(cases, population, by, **options))
 
 
 def _backtests(
     cases: FilePath,
     population: FilePath,
-    out: FilePath | None,
     by: str,
     *,
     origins: Date | Sequence[Date] | None = None,
@@ -183,8 +192,7 @@ def _backtests(
     scheduler: Any = None,
     **options: Any,
 ) -> PlacesBacktest:
-    if out is not None:
-        check_writable(Path(out))
+
     dates, document = origin_dates(origins), outlook_document(cases, 1, measures=[], **options)
     with connected(scheduler) as client:
         country = read_country(document["fit"], by, population, region, origin=max(dates) if dates else None)
@@ -195,7 +203,4 @@ def _backtests(
             raise InputError(Fault.TOO_LITTLE_DATA("the counts are too few for a back-test"))
         found = gather(country, shared, backtest_of, Store(None), Compute(threads, client))
     frame = country.longest.history
-    results = PlacesBacktest(country, found, frame.starts[frame.ends.searchsorted(shared.origins)].tolist())
-    if out is not None:
-        results.write(out)
-    return results
+    return PlacesBacktest(country, found, frame.starts[frame.ends.searchsorted(shared.origins)].tolist())

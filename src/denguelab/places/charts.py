@@ -19,7 +19,7 @@ _PALE, _TINT, _GRID = "#d6e8f3", "#9cc8e1", "#e8e8e8"
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class EpidemicCurve:
     """The last year's counts and the forecast. `days` and `thresholds` are for the periods of both."""
 
     days: np.ndarray
@@ -31,11 +31,11 @@ class Course:
     @staticmethod
     def of(
         history: History, counts: np.ndarray, quantiles: np.ndarray, thresholds: np.ndarray | None = None
-    ) -> "Course":
+    ) -> "EpidemicCurve":
         shown = min(history.periods_in(364), len(history))
         days = np.append(history.ends[-shown:], history.edges_ahead(len(quantiles))[1:] - 1)
         limits = np.full(len(days), np.nan) if thresholds is None else thresholds
-        return Course(days, counts[-shown:].copy(), quantiles[:, _BANDS].T, limits)
+        return EpidemicCurve(days, counts[-shown:].copy(), quantiles[:, _BANDS].T, limits)
 
     @property
     def top(self) -> float:
@@ -67,27 +67,27 @@ def _line(x: np.ndarray, y: np.ndarray) -> str:
 
 
 def _marks(
-    course: Course, x: np.ndarray, y: Callable[[np.ndarray], np.ndarray], width: float
+    curve: EpidemicCurve, x: np.ndarray, y: Callable[[np.ndarray], np.ndarray], width: float
 ) -> Iterator[Shape]:
-    past, ahead = np.split(x, [len(course.counts)])
+    past, ahead = np.split(x, [len(curve.counts)])
     for low, colour in ((0, _PALE), (1, _TINT)):
-        edge = y(np.append(course.bands[low], course.bands[4 - low][::-1]))
+        edge = y(np.append(curve.bands[low], curve.bands[4 - low][::-1]))
         yield Shape(_line(np.append(ahead, ahead[::-1]), edge) + "z", colour)
-    yield Shape(_line(x, y(course.thresholds)), stroke=RED, width=0.7 * width, dashed=True)
-    yield Shape(_line(past, y(course.counts)), stroke=INK, width=width)
-    yield Shape(_line(ahead, y(course.bands[2])), stroke=BLUE, width=1.2 * width)
+    yield Shape(_line(x, y(curve.thresholds)), stroke=RED, width=0.7 * width, dashed=True)
+    yield Shape(_line(past, y(curve.counts)), stroke=INK, width=width)
+    yield Shape(_line(ahead, y(curve.bands[2])), stroke=BLUE, width=1.2 * width)
 
 
-def sparkline(course: Course, name: str) -> Drawing:
-    x, top = np.interp(course.days, course.days[[0, -1]], [1, 149]), course.top
-    marks = _marks(course, x, lambda values: 39 - 38 * _height(values, top), 1.1)
+def sparkline(curve: EpidemicCurve, name: str) -> Drawing:
+    x, top = np.interp(curve.days, curve.days[[0, -1]], [1, 149]), curve.top
+    marks = _marks(curve, x, lambda values: 39 - 38 * _height(values, top), 1.1)
     caption = say("The last year's counts and the forecast for {place}", place=name)
     return Drawing(caption, (150, 40), [Shape("M0 39.5h150", stroke=_GRID), *marks])
 
 
-def chart(course: Course) -> Drawing:
-    left, right, bottom, top = 70, 830, 260, course.top
-    x = np.interp(course.days, course.days[[0, -1]], [left, right])
+def chart(curve: EpidemicCurve) -> Drawing:
+    left, right, bottom, top = 70, 830, 260, curve.top
+    x = np.interp(curve.days, curve.days[[0, -1]], [left, right])
 
     def y(values: np.ndarray) -> np.ndarray:
         return np.asarray(bottom - (bottom - 10) * _height(values, top))
@@ -99,19 +99,19 @@ def chart(course: Course) -> Drawing:
             Label(left - 6, height + 4, number(value), "end"),
         ]
     # One of the dates is that of the last count.
-    apart = max(len(x) // 5, len(x) - len(course.counts))
-    for at in range((len(course.counts) - 1) % apart, len(x), apart):
+    apart = max(len(x) // 5, len(x) - len(curve.counts))
+    for at in range((len(curve.counts) - 1) % apart, len(x), apart):
         marks.append(Shape(f"M{x[at]:.0f} {bottom}v5", stroke=GREY))
-        marks.append(Label(x[at], bottom + 19, date_text(day(course.days[at])), "middle"))
+        marks.append(Label(x[at], bottom + 19, date_text(day(curve.days[at])), "middle"))
     caption = [
         say("Reported cases in each period are black. The forecast is blue, with its 50% and 95% ranges.")
     ]
-    if np.isfinite(course.thresholds).any():
+    if np.isfinite(curve.thresholds).any():
         caption.append(say("The dashed line is the epidemic threshold."))
-    if course.bands[4].max() > top:
+    if curve.bands[4].max() > top:
         caption.append(say("The 95% range goes beyond the top of the chart."))
     caption.append(say("The scale is one of square roots, so that small counts show too."))
-    return Drawing(" ".join(caption), (880, 290), [*marks, *_marks(course, x, y, 1.6)])
+    return Drawing(" ".join(caption), (880, 290), [*marks, *_marks(curve, x, y, 1.6)])
 
 
 @dataclass(frozen=True)

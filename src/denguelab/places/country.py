@@ -52,17 +52,9 @@ class LeftOut:
     @staticmethod
     def of(place: str, error: DenguelabError, cases: float = np.nan) -> "LeftOut":
         where = error.location
-        cause = (
-            f"{Path(where.file).name}:{where.line}: {error.message}"
-            if where and where.line
-            else error.message
-        )
-        return LeftOut(
-            place,
-            str(error.code),
-            " ".join(filter(None, [f"{cause if where and where.line else sentence(cause)}.", error.hint])),
-            cases,
-        )
+        located = where and where.line and f"{Path(where.file).name}:{where.line}: {error.message}"
+        reason = " ".join(filter(None, [f"{located or sentence(error.message)}.", error.hint]))
+        return LeftOut(place, str(error.code), reason, cases)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,52 +115,44 @@ def ending_on(history: History, edges: np.ndarray, today: int) -> History:
     return ended
 
 
-def aligned(places: Sequence[Place]) -> Iterator[Place | LeftOut]:
+def aligned(places: Sequence[Place]) -> tuple[list[Place], list[LeftOut]]:
     """Ending on the latest day that half of the places reach, so that their forecasts can be added up."""
     days = Counter(each.history.days for each in places).most_common(1)[0][0]
     usual = [each.history for each in places if each.history.days == days]
     last = sorted(each.ends[-1] for each in usual)[len(usual) // 2]
     ending = [each for each in usual if each.ends[-1] == last]
     edges, today = max(ending, key=len).edges, max(each.today for each in ending)
+    kept, left_out = [], []
     for place in places:
-        own, cautions = place.history, list(place.cautions)
         try:
-            if own.days != days:
+            if place.history.days != days:
                 raise InputError(Fault.CONFLICT("its periods are not as long as those of the other places"))
-            history = ending_on(own, edges, today)
+            cautions = (*place.cautions, *_out_of_step(place.history.ends[-1], last))
+            kept.append(replace(place, history=ending_on(place.history, edges, today), cautions=cautions))
         except InputError as error:
-            yield LeftOut.of(place.name, error, cases_of_a_year(place.series, last))
-            continue
-        dates = {"own": date_text(day(own.ends[-1])), "last": date_text(day(last))}
-        if last - own.ends[-1] >= _STALE_DAYS:
-            cautions.append(
-                Caution(
-                    Code.STALE,
-                    "The counts of this place end on {own}, and those of most others on {last}. So it has no "
-                    "alert level, and its forecast rests on old counts.",
-                    dates,
-                    Severity.SERIOUS,
-                )
-            )
-        elif own.ends[-1] < last:
-            cautions.append(
-                Caution(
-                    Code.LATE,
-                    "The counts of this place end on {own}, and those of most others on {last}. The time "
-                    "between is taken as unknown, so the alert level may be out of date.",
-                    dates,
-                )
-            )
-        elif own.ends[-1] > last:
-            cautions.append(
-                Caution(
-                    Code.AHEAD,
-                    "This place has counts up to {own}, but most others end on {last}. The later ones were "
-                    "not used.",
-                    dates,
-                )
-            )
-        yield replace(place, history=history, cautions=tuple(cautions))
+            left_out.append(LeftOut.of(place.name, error, cases_of_a_year(place.series, last)))
+    return kept, left_out
+
+
+def _out_of_step(own: int, last: int) -> Iterator[Caution]:
+    dates = {"own": date_text(day(own)), "last": date_text(day(last))}
+    if last - own >= _STALE_DAYS:
+        template = (
+            "The counts of this place end on {own}, and those of most others on {last}. So it has no alert "
+            "level, and its forecast rests on old counts."
+        )
+        yield Caution(Code.STALE, template, dates, Severity.SERIOUS)
+    elif own < last:
+        template = (
+            "The counts of this place end on {own}, and those of most others on {last}. The time between is "
+            "taken as unknown, so the alert level may be out of date."
+        )
+        yield Caution(Code.LATE, template, dates)
+    elif own > last:
+        template = (
+            "This place has counts up to {own}, but most others end on {last}. The later ones were not used."
+        )
+        yield Caution(Code.AHEAD, template, dates)
 
 
 def cases_of_a_year(series: PlaceSeries, last: int) -> float:

@@ -12,7 +12,6 @@ from denguelab.outlook.words import cases_text
 from denguelab.places.charts import Shading, choropleth
 from denguelab.places.place import PlaceOutlook
 from denguelab.places.result import Overview
-from denguelab.places.words import level_text
 from denguelab.report.blocks import Drawing
 
 # They differ in lightness too, for colour-blind readers and for print.
@@ -35,7 +34,7 @@ def _map(
             title = say(
                 "{place}: {level}. Expect about {total} cases.",
                 place=place.name,
-                level=level_text(place.level),
+                level=say(place.level),
                 total=cases_text(place.total.median),
             )
             shadings.append(Shading(colour(place), title, place.file))
@@ -48,7 +47,7 @@ def _map(
 
 def levels(overview: Overview) -> Iterator[Drawing]:
     used = (level for level in _LEVELS if level is not Level.UNKNOWN or overview.levels[level])
-    legend = {_LEVELS[level]: level_text(level) for level in used}
+    legend = {_LEVELS[level]: say(level) for level in used}
     caption = say(
         "The level of each place now. Point at a place for its name, and click for its own outlook."
     )

@@ -13,16 +13,15 @@ from denguelab.core.cautions import Caution
 from denguelab.core.messages import Severity, say
 from denguelab.core.serial import plain_data
 from denguelab.filtering.result import ends_of
-from denguelab.filtering.section import notices
-from denguelab.outlook import acting, section
+from denguelab.outlook import measures_section, section
 from denguelab.outlook.result import Outlook
 from denguelab.outlook.status import Level
 from denguelab.places.allocation import Offer
 from denguelab.places.cautions import Code
-from denguelab.places.charts import Course, chart
+from denguelab.places.charts import EpidemicCurve, chart
 from denguelab.places.country import Place
 from denguelab.places.state import Revision, digest
-from denguelab.report.blocks import Block, Figure, File, Page, Table, Text
+from denguelab.report.blocks import Block, Figure, File, Page, Shown, Table, Text
 from denguelab.report.html import page_html
 from denguelab.surveillance.words import folded
 from denguelab.uncertainty.summary import Interval, interval_of
@@ -47,7 +46,7 @@ class PlaceOutlook:
     chance_of_epidemic: float
     track_record: Mapping[str, Any]
     cautions: tuple[Caution, ...]
-    course: Course
+    curve: EpidemicCurve
     # As [level of LEVELS, horizon].
     quantiles: np.ndarray
     revision: Revision | None
@@ -72,6 +71,10 @@ class PlaceOutlook:
         return f"{FOLDER}/{stem or 'place'}-{digest(self.name)[:8]}.html"
 
     @property
+    def link(self) -> Shown:
+        return Shown(self.name, self.name, self.file)
+
+    @property
     def html(self) -> str:
         return zlib.decompress(self.packed[1]).decode()
 
@@ -92,39 +95,33 @@ def _alone(blocks: Iterable[Block]) -> list[Block]:
     ]
 
 
-def _page(outlook: Outlook, course: Course, stale: bool) -> Page:
-    serious, tried = notices(outlook.cautions, Severity.SERIOUS), bool(outlook.measures)
-    lead = [
-        *serious,
-        Text(
-            say("No alert level: the latest counts are missing.") if stale else section.headline(outlook),
-            strong=True,
-        ),
-        chart(course),
+def _page(outlook: Outlook, curve: EpidemicCurve, stale: bool) -> Page:
+    headline = say("No alert level: the latest counts are missing.") if stale else section.headline(outlook)
+    answer: list[Block] = [
+        Text(headline, strong=True),
+        chart(curve),
         Text(section.now(outlook)),
         Text(section.next_months(outlook)),
-        *(map(Text, acting.answer(outlook)) if tried and not serious else ()),
-        Text(say("Numbers in brackets are 95% ranges.")),
-        *notices(outlook.cautions, Severity.WARNING),
-        File("../report.html", "", say("all the places, and the plan for a budget")),
     ]
+    lead = section.lead(
+        outlook.cautions, answer, measures_section.answer(outlook) if outlook.measures else ()
+    )
+    lead.append(File("../report.html", "", say("all the places, and the plan for a budget")))
     sections = [replace(each, blocks=_alone(each.blocks)) for each in section.part(outlook).sections]
     title = say("Dengue outlook: {place}", place=outlook.options.location)
-    return Page(title, section.subtitle(outlook), lead, sections)
+    return Page(title, section.subtitle(outlook.history, outlook.fit.options.population), lead, sections)
 
 
 def summarised(outlook: Outlook, place: Place, revision: Revision | None, resumed: int) -> PlaceOutlook:
     history, made, status = outlook.history, outlook.forecast, outlook.status
     thresholds = np.append(outlook.channel.threshold, outlook.channel_ahead.threshold)
-    course, usual = (
-        Course.of(history, history.counts, made.quantiles, thresholds),
-        outlook.channel_ahead.median.sum(),
-    )
+    curve = EpidemicCurve.of(history, history.counts, made.quantiles, thresholds)
+    usual = outlook.channel_ahead.median.sum()
     excess = interval_of((made.counts.sum(axis=0) - usual).clip(0)) if np.isfinite(usual) else None
     entries = {key: each for key, each in outlook.to_dict().items() if key != "channel"}
     entries |= {"region": place.region or None, "population": place.population, "excess": ends_of(excess)}
     stale = any(each.code == Code.STALE for each in outlook.cautions)
-    texts = json.dumps(plain_data(entries)), page_html(_page(outlook, course, stale), {})
+    texts = json.dumps(plain_data(entries)), page_html(_page(outlook, curve, stale), {})
     data, page = (zlib.compress(each.encode(errors="replace")) for each in texts)
     return PlaceOutlook(
         name=place.name,
@@ -139,7 +136,7 @@ def summarised(outlook: Outlook, place: Place, revision: Revision | None, resume
         chance_of_epidemic=float(outlook.chances.epidemic[-1]),
         track_record=entries["track_record"],
         cautions=tuple(each for each in outlook.cautions if each.severity > Severity.NOTE),
-        course=course,
+        curve=curve,
         quantiles=made.quantiles.T,
         revision=revision,
         resumed=resumed,

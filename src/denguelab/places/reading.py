@@ -2,14 +2,17 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError, Location, nearest, suggest
 from denguelab.core.messages import say
 from denguelab.core.progress import advance
-from denguelab.filtering.counts import is_off
+from denguelab.filtering.counts import outside_file, report_column
+from denguelab.filtering.weather import source_of
 from denguelab.model.document import Node
 from denguelab.places.boundaries import Boundary, read_boundaries
 from denguelab.places.cautions import Code
@@ -28,7 +31,6 @@ from denguelab.places.populations import Population, Populations
 from denguelab.places.weather import Weather
 from denguelab.surveillance.account import Code as OfFile
 from denguelab.surveillance.account import day, quoted, quoted_list
-from denguelab.surveillance.delays import ANY_COLUMN
 from denguelab.surveillance.opening import FilePath
 from denguelab.surveillance.places import Places, read_places
 from denguelab.surveillance.words import folded, is_total
@@ -113,26 +115,15 @@ def _on_map(
     return mapped
 
 
-def _last_day(read: Places, fit: Mapping[str, Any]) -> int:
+def _last_day(read: Places, as_of: Node | None) -> int:
     first = min(int(each.starts[0]) for each in read.series.values())
     last = max(int(each.ends[-1]) for each in read.series.values())
-    if "as_of" not in fit:
+    if as_of is None:
         return last
-    date, reports = (
-        Node.of(fit["as_of"], "as_of").date(),
-        any(each.empty.reports for each in read.series.values()),
-    )
-    if date.toordinal() < first or (date.toordinal() > last + 31 and not reports):
-        message = Fault.OUTSIDE_DATES(
-            "the date {date} is outside the file, which runs from {start} to {latest}",
-            date=date,
-            start=day(first),
-            latest=day(last),
-        )
-        raise InputError(
-            message, hint=say("Choose a date within it, or leave the date out to use the whole file.")
-        )
-    return min(date.toordinal(), last)
+    asked, reports = as_of.date().toordinal(), any(each.empty.reports for each in read.series.values())
+    if asked < first or (asked > last + 31 and not reports):
+        raise outside_file(as_of, day(first), day(last))
+    return min(asked, last)
 
 
 def read_country(
@@ -145,35 +136,39 @@ def read_country(
 ) -> Country:
     """`fit` is that key of the outlook's study. For a back-test, `origin` is its last one."""
     table, boundaries = Populations(populations), read_boundaries(geojson) if geojson else []
-    reading, reported = dict(fit["cases"]), fit.get("report_date")
-    report_date = None if is_off(Node.of(reported)) else reported or ANY_COLUMN
-    read = read_places(reading.pop("file"), by, report_date, table.among, **reading)
+    reading, fields = dict(fit["cases"]), Node.of(fit).entries()
+    read = read_places(
+        reading.pop("file"), by, report_column(fields.get("report_date")), table.among, **reading
+    )
     left_out = [LeftOut.of(name, error) for name, error in read.failures.items()]
     if not read.series:
         raise none_left(left_out)
     labels = {name: each.labels for name, each in read.series.items()}
-    known, last = known_by(labels | {name: {} for name in read.failures}), _last_day(read, fit)
+    known, last = (
+        known_by(labels | {name: {} for name in read.failures}),
+        _last_day(read, fields.get("as_of")),
+    )
     people, without_counts = _populations(table, known, day(last).year)
-    weather, places, years = Weather(fit, read, known), [], []
-    for done, (name, series) in enumerate(
-        sorted(read.series.items(), key=lambda each: (folded(each[0]), each[0]))
-    ):
+    source, weather, places, years = source_of(fields, read.shared.columns, Path()), None, [], []
+    if source:
+        with nullcontext() if source.asked else suppress(InputError):
+            weather = Weather(source, read.by, known)
+    for done, name in enumerate(sorted(read.series, key=lambda each: (folded(each), each))):
+        series = read.series[name]
         advance("Checking the places", done, len(read.series))
         try:
             if isinstance(own := people[name], InputError):
                 raise own
             # The space keeps apart the columns of the two files that have the same heading.
             labels[name] = {**own.labels, **{f"{key} ": each for key, each in series.labels.items()}}
-            counts = weather.added_to(counts_of(series.whole(), {**reading, **fit}, origin), name)
+            counts = counts_of(series.whole(), {**reading, **fit}, origin)
+            counts = weather.added_to(counts, name) if weather else counts
             check_population(counts.history, own.people)
         except InputError as error:
             left_out.append(LeftOut.of(name, error, cases_of_a_year(series, last)))
             continue
-        places.append(
-            Place(
-                name, series, counts.history, own.people, counts.cautions, row=" ".join(own.labels.values())
-            )
-        )
+        row = " ".join(own.labels.values())
+        places.append(Place(name, series, counts.history, own.people, counts.cautions, row=row))
         years.append(own.year or day(last).year)
     if not places:
         raise none_left(left_out)
@@ -183,7 +178,7 @@ def read_country(
             "It has the people and the cases of all the others together, so it was taken for their total."
         )
         left_out.append(LeftOut(whole.name, str(Fault.DUPLICATE), reason))
-    every = list(aligned(list(_with_regions(places, labels, region)) if region else places))
+    kept, lost = aligned(list(_with_regions(places, labels, region)) if region else places)
     # With dates of report, cases must be dated by onset.
     reported = any(each.history.reports for each in places)
     cautions = [
@@ -194,11 +189,13 @@ def read_country(
             Caution(Code.OLD_POPULATION, "Some populations are as old as {year}.", {"year": min(years)})
         )
     return Country(
-        places=[each for each in every if isinstance(each, Place)],
-        left_out=[*left_out, *(each for each in every if isinstance(each, LeftOut))],
+        places=kept,
+        left_out=[*left_out, *lost],
         cautions=cautions,
         notes=[*read.shared.notes, *table.table.notes],
-        files=list(filter(None, [fit["cases"]["file"], str(populations), weather.file, str(geojson or "")])),
+        files=[
+            str(each) for each in (fit["cases"]["file"], populations, source and source.path, geojson) if each
+        ],
         boundaries=boundaries,
         mapped=_on_map(boundaries, labels, geojson) if geojson else {},
         without_counts=without_counts,

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.cautions import Caution
-from denguelab.core.messages import Severity, speaking
+from denguelab.core.messages import Severity, marked, speaking
 from denguelab.core.serial import plain_data
 from denguelab.core.version import __version__
 from denguelab.core.words import listed, percent
 from denguelab.filtering.cautions import Code as OfFilter
 from denguelab.filtering.history import History
+from denguelab.filtering.section import notices
 from denguelab.measures.catalogue import Catalogue
 from denguelab.measures.cautions import about_evidence
+from denguelab.measures.measure import Measure
 from denguelab.outlook.result import LOW_COVERAGE
 from denguelab.outlook.status import Level
 from denguelab.places.allocation import Allocation
@@ -33,6 +35,43 @@ from denguelab.surveillance.account import day
 _MUCH_LEFT_OUT = 0.1
 # A sudden fall in more than this share of the places is more likely late reporting than the truth.
 _MANY_FALLS = 0.25
+# What is said of all the places to which a caution applies.
+_OF_PLACES: dict[str, str] = {
+    Code.DOUBTFUL: marked(
+        "Places whose outlook cannot be relied on: {count:,} ({names}). Their own pages say why. They are "
+        "in the totals."
+    ),
+    Code.STALE: marked(
+        "Places that have not reported for over a month: {count:,} ({names}). They have no level. Their "
+        "forecasts rest on old counts, and are in the totals."
+    ),
+    Code.LATE: marked(
+        "Places that lack the latest counts, so that their level may be out of date: {count:,} ({names})."
+    ),
+    Code.AHEAD: marked(
+        "Places with counts later than most others have, which were not used: {count:,} ({names})."
+    ),
+    OfFilter.MAYBE_INCOMPLETE: marked(
+        "Places whose last count is well below those before it: {count:,} ({names}). If cases are still "
+        "being reported, the levels and forecasts are too low. Say how many periods are incomplete, as with "
+        "--incomplete 2."
+    ),
+    OfFile.ZEROS_LEFT_OUT: marked(
+        "Places with missing rows and no count of 0: {count:,} ({names}). If the file leaves out periods "
+        "with no case, give --gaps zero."
+    ),
+    Code.REVISED: marked(
+        "Places whose earlier counts were revised since the last run: {count:,} ({names}). The change in "
+        "cases is {cases:+,.0f}, and the new counts were used."
+    ),
+    Code.NO_REGION: marked("Places that are in the total, but in no region: {count:,} ({names})."),
+    Code.NO_COUNTS: marked("Places of the table of populations that have no counts: {count:,} ({names})."),
+    Code.NOT_ON_MAP: marked("Places that were not found on the map: {count:,} ({names})."),
+}
+
+
+def _some(names: Sequence[str]) -> dict[str, Any]:
+    return {"count": len(names), "names": listed(names, 6)}
 
 
 def overall(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -52,24 +91,17 @@ def about_left_out(left_out: Sequence[LeftOut], total: Summary) -> Iterator[Caut
         return
     lost = np.nansum([each.cases for each in left_out])
     share = lost / max(lost + np.nansum(total.counts[-total.frame.periods_in(364) :]), 1)
-    arguments = {"count": len(left_out), "names": listed((each.place for each in left_out), 6)}
-    severity = Severity.SERIOUS if share > _MUCH_LEFT_OUT else Severity.WARNING
-    if np.isnan([each.cases for each in left_out]).any():
-        yield Caution(
-            Code.LEFT_OUT,
-            "Places that have no outlook and are in no total: {count:,} ({names}). The counts of some could "
-            "not be read, so it is not known how many cases are missing.",
-            arguments,
-            severity,
-        )
-    else:
-        yield Caution(
-            Code.LEFT_OUT,
-            "Places that have no outlook and are in no total: {count:,} ({names}). They have {share} of the "
-            "last year's cases.",
-            {**arguments, "share": percent(share)},
-            severity,
-        )
+    template = (
+        "Places that have no outlook and are in no total: {count:,} ({names}). The counts of some could not "
+        "be read, so it is not known how many cases are missing."
+        if np.isnan([each.cases for each in left_out]).any()
+        else "Places that have no outlook and are in no total: {count:,} ({names}). They have {share} of the "
+        "last year's cases."
+    )
+    arguments = {**_some([each.place for each in left_out]), "share": percent(share)}
+    yield Caution(
+        Code.LEFT_OUT, template, arguments, Severity.SERIOUS if share > _MUCH_LEFT_OUT else Severity.WARNING
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,6 +133,12 @@ class Overview:
     @property
     def track_record(self) -> dict[str, Any]:
         return overall([each.track_record for each in self.places.values()])
+
+    @property
+    def planned(self) -> list[Measure]:
+        """The measures that the plan uses anywhere."""
+        offers = self.plan.best.taken.values() if self.plan else ()
+        return list(dict.fromkeys(self.catalogue.measures[name] for each in offers for name in each.mix))
 
     @cached_property
     def unmatched(self) -> dict[str, list[str]]:
@@ -163,82 +201,26 @@ class Overview:
 
 def _of_places(overview: Overview) -> Iterator[Caution]:
     places = overview.places.values()
-
-    def some(names: Sequence[str]) -> Iterator[dict[str, Any]]:
-        if names:
-            yield {"count": len(names), "names": listed(names, 6)}
-
-    def cautioned(code: str) -> Iterator[dict[str, Any]]:
-        return some([each.name for each in places if any(said.code == code for said in each.cautions)])
-
-    doubts = {
-        each.name: {said.code for said in each.cautions if said.severity is Severity.SERIOUS}
-        for each in places
-    }
-    for found in some([name for name, codes in doubts.items() if codes - {Code.STALE}]):
-        yield Caution(
-            Code.DOUBTFUL,
-            "Places whose outlook cannot be relied on: {count:,} ({names}). Their own pages say why. They "
-            "are in the totals.",
-            found,
-        )
-    for found in cautioned(Code.STALE):
-        yield Caution(
-            Code.STALE,
-            "Places that have not reported for over a month: {count:,} ({names}). They have no level. Their "
-            "forecasts rest on old counts, and are in the totals.",
-            found,
-        )
-    for found in cautioned(Code.LATE):
-        yield Caution(
-            Code.LATE,
-            "Places that lack the latest counts, so that their level may be out of date: {count:,} "
-            "({names}).",
-            found,
-        )
-    for found in cautioned(Code.AHEAD):
-        yield Caution(
-            Code.AHEAD,
-            "Places with counts later than most others have, which were not used: {count:,} ({names}).",
-            found,
-        )
-    # From one month to the next, the season alone can bring such a fall.
+    names: dict[str, list[str]] = {code: [] for code in _OF_PLACES}
+    for place in places:
+        codes = {each.code for each in place.cautions}
+        if any(each.code != Code.STALE for each in notices(place.cautions, Severity.SERIOUS)):
+            codes.add(Code.DOUBTFUL)
+        if overview.regions and not place.region:
+            codes.add(Code.NO_REGION)
+        for code in codes & names.keys():
+            names[code].append(place.name)
+    names[Code.NO_COUNTS] = overview.unmatched["population_without_counts"]
+    names[Code.NOT_ON_MAP] = overview.unmatched["counts_without_boundary"]
+    revised = sum(each.revision.cases for each in places if each.revision)
+    # From one month to the next, the season alone can bring a sudden fall.
     many = max(_MANY_FALLS * len(places), 2) if overview.frame.days <= 7 else len(places)
-    for found in cautioned(OfFilter.MAYBE_INCOMPLETE):
-        yield Caution(
-            OfFilter.MAYBE_INCOMPLETE,
-            "Places whose last count is well below those before it: {count:,} ({names}). If cases are still "
-            "being reported, the levels and forecasts are too low. Say how many periods are incomplete, as "
-            "with --incomplete 2.",
-            found,
-            Severity.SERIOUS if found["count"] > many else Severity.WARNING,
+    for code, found in names.items():
+        severity = (
+            Severity.SERIOUS if code == OfFilter.MAYBE_INCOMPLETE and len(found) > many else Severity.WARNING
         )
-    for found in cautioned(OfFile.ZEROS_LEFT_OUT):
-        yield Caution(
-            OfFile.ZEROS_LEFT_OUT,
-            "Places with missing rows and no count of 0: {count:,} ({names}). If the file leaves out periods "
-            "with no case, give --gaps zero.",
-            found,
-        )
-    for found in cautioned(Code.REVISED):
-        yield Caution(
-            Code.REVISED,
-            "Places whose earlier counts were revised since the last run: {count:,} ({names}). The change in "
-            "cases is {cases:+,.0f}, and the new counts were used.",
-            {**found, "cases": sum(each.revision.cases for each in places if each.revision)},
-        )
-    for found in some([each.name for each in places if overview.regions and not each.region]):
-        yield Caution(
-            Code.NO_REGION, "Places that are in the total, but in no region: {count:,} ({names}).", found
-        )
-    for found in some(overview.unmatched["population_without_counts"]):
-        yield Caution(
-            Code.NO_COUNTS,
-            "Places of the table of populations that have no counts: {count:,} ({names}).",
-            found,
-        )
-    for found in some(overview.unmatched["counts_without_boundary"]):
-        yield Caution(Code.NOT_ON_MAP, "Places that were not found on the map: {count:,} ({names}).", found)
+        if found:
+            yield Caution(code, _OF_PLACES[code], {**_some(found), "cases": revised}, severity)
 
 
 def _of_total(total: Summary) -> Iterator[Caution]:
@@ -258,8 +240,7 @@ def _of_total(total: Summary) -> Iterator[Caution]:
 def _of_plan(overview: Overview) -> Iterator[Caution]:
     if not (plan := overview.plan):
         return
-    used = dict.fromkeys(name for each in plan.best.taken.values() for name in each.mix)
-    yield from about_evidence([overview.catalogue.measures[name] for name in used])
+    yield from about_evidence(overview.planned)
     if doubtful := [name for name in plan.best.taken if overview.places[name].doubtful]:
         yield Caution(
             Code.DOUBTFUL,

@@ -13,14 +13,13 @@ from denguelab.filtering.section import notices
 from denguelab.fitting.projection import HUB_COLUMNS, Projection
 from denguelab.outlook.forecast import projection_of
 from denguelab.outlook.result import NO_BETTER
+from denguelab.outlook.section import forecast_table, lead, subtitle
 from denguelab.outlook.status import Level, rule
 from denguelab.outlook.words import cases_text, cell
-from denguelab.places import maps, spending
-from denguelab.places.charts import Course, chart, sparkline
+from denguelab.places import budget_section, maps
+from denguelab.places.charts import EpidemicCurve, chart, sparkline
 from denguelab.places.place import PlaceOutlook
 from denguelab.places.result import Overview
-from denguelab.places.totals import Summary
-from denguelab.places.words import level_text, linked
 from denguelab.report.blocks import Block, File, Heading, Items, Page, Section, Shown, Table, Text
 from denguelab.report.output import csv_file
 from denguelab.surveillance.account import day
@@ -32,28 +31,24 @@ _FOLDED = 500
 
 
 def _headline(overview: Overview) -> str:
-    levels, count = overview.levels, len(overview.places)
-    numbers = {"epidemic": levels[Level.EPIDEMIC], "alert": levels[Level.ALERT], "count": count}
-    if levels[Level.UNKNOWN]:
-        return say(
-            "Places in an epidemic: {epidemic:,} of {count:,}. On alert: {alert:,}. With too few counts to "
-            "have a level: {unknown:,}.",
-            unknown=levels[Level.UNKNOWN],
-            **numbers,
-        )
-    return say("Places in an epidemic: {epidemic:,} of {count:,}. On alert: {alert:,}.", **numbers)
+    template = (
+        "Places in an epidemic: {epidemic:,} of {count:,}. On alert: {alert:,}. With too few counts to have "
+        "a level: {unknown:,}."
+        if overview.levels[Level.UNKNOWN]
+        else "Places in an epidemic: {epidemic:,} of {count:,}. On alert: {alert:,}."
+    )
+    return say(
+        template, count=len(overview.places), **{str(key): each for key, each in overview.levels.items()}
+    )
 
 
 def _first(overview: Overview) -> Iterator[str]:
     urgent = [each for each in overview.places.values() if each.level in (Level.EPIDEMIC, Level.ALERT)]
     for each in urgent[:_NAMED]:
-        own = {"place": each.name, "level": level_text(each.level), "total": span(each.total, cases_text)}
+        own = {"place": each.name, "level": say(each.level), "total": span(each.total, cases_text)}
         if each.excess and each.excess.median >= 1:
-            yield say(
-                "{place}: {level}. Expect about {total} cases, which is {excess} more than usual.",
-                excess=cases_text(each.excess.median),
-                **own,
-            )
+            template = "{place}: {level}. Expect about {total} cases, which is {excess} more than usual."
+            yield say(template, excess=cases_text(each.excess.median), **own)
         else:
             yield say("{place}: {level}. Expect about {total} cases.", **own)
 
@@ -70,14 +65,10 @@ def _ahead(overview: Overview) -> str:
 
 def _ranking(overview: Overview, places: Sequence[PlaceOutlook], first: int, charted: bool) -> Table:
     def row(rank: int, each: PlaceOutlook) -> Iterator[Any]:
-        yield from (rank, linked(each), *[each.region] * bool(overview.regions))
-        yield (
-            say("{level}; doubtful", level=level_text(each.level))
-            if each.doubtful
-            else level_text(each.level)
-        )
+        yield from (rank, each.link, *[each.region] * bool(overview.regions))
+        yield say("{level}; doubtful" if each.doubtful else "{level}", level=say(each.level))
         if charted:
-            yield sparkline(each.course, each.name)
+            yield sparkline(each.curve, each.name)
         yield from (Shown(value, number(np.floor(value))) for value in (each.cases + 0.5, each.threshold))
         yield each.r and cell(each.r, lambda value: formatted(value, ".1f"))
         yield from (cell(each.total), each.excess and cell(each.excess))
@@ -114,23 +105,14 @@ def _every_number(overview: Overview) -> Table:
         )
         for rank, each in enumerate(overview.places.values(), 1)
     ]
-    return Table(
-        "places",
-        say("every place, with all its numbers"),
-        [*header, "chance_of_epidemic", *scores, "cautions"],
-        rows,
-        0,
-    )
+    header += ["chance_of_epidemic", *scores, "cautions"]
+    return Table("places", say("every place, with all its numbers"), header, rows, 0)
 
 
 def _where(overview: Overview) -> Iterator[Block]:
     yield _ranking(overview, list(overview.places.values())[:_CHARTED], 1, True)
     yield _every_number(overview)
     yield Text(rule(overview.frame, any(np.isfinite(each.threshold) for each in overview.places.values())))
-
-
-def _course(total: Summary) -> Course:
-    return Course.of(total.frame, total.counts, total.quantiles)
 
 
 def _others(overview: Overview) -> Iterator[Section]:
@@ -175,21 +157,13 @@ def _trust(overview: Overview) -> Iterator[str]:
 
 def _what_next(overview: Overview) -> Iterator[Block]:
     total = overview.total
-    yield chart(_course(total))
+    yield chart(EpidemicCurve.of(total.frame, total.counts, total.quantiles))
     if not total.whole[-total.frame.periods_in(364) :].all():
         yield Text(say("In some periods not every place has a count, so the black line is too low there."))
-    steps = total.to_dict()["forecast"]
-    yield Table(
-        "forecast-total",
-        say(
-            "Reported cases in all the places together. A total's range is not the sum of the places' ranges."
-        ),
-        [say("From"), say("Median"), say("Low (2.5%)"), say("High (97.5%)")],
-        [
-            (day(start), *(Shown(each[key], cases_text(each[key])) for key in ("median", "low", "high")))
-            for start, each in zip(total.frame.edges_ahead(len(steps)), steps, strict=False)
-        ],
+    caption = say(
+        "Reported cases in all the places together. A total's range is not the sum of the places' ranges."
     )
+    yield forecast_table("forecast-total", caption, projection_of(total.frame, total.quantiles, ""), {})
     yield from maps.incidence(overview)
     if overview.regions:
         yield _regions(overview)
@@ -209,15 +183,15 @@ def _regions(overview: Overview) -> Table:
         )
         for name, each in sorted(overview.regions.items(), key=lambda each: -each[1].total.median)
     ]
-    header = [
-        say("Region"),
-        say("Places"),
-        say("In an epidemic"),
-        say("On alert"),
-        say("Cases expected"),
-        say("Past totals in the 95% range"),
-    ]
-    return Table("regions", say("The total of each region."), header, rows, len(rows))
+    header = (
+        "Region",
+        "Places",
+        "In an epidemic",
+        "On alert",
+        "Cases expected",
+        "Past totals in the 95% range",
+    )
+    return Table("regions", say("The total of each region."), tuple(map(say, header)), rows, len(rows))
 
 
 def _to_check(overview: Overview) -> Iterator[Block]:
@@ -233,7 +207,7 @@ def _to_check(overview: Overview) -> Iterator[Block]:
     if unmatched := [(name, faults[key]) for key, names in overview.unmatched.items() for name in names]:
         yield Table("unmatched", say("Names that were not matched."), [say("Name"), say("Why")], unmatched)
     revised = [
-        (linked(each), own.periods, day(own.first), own.cases)
+        (each.link, own.periods, day(own.first), own.cases)
         for each in overview.places.values()
         if (own := each.revision)
     ]
@@ -286,30 +260,27 @@ def _how(overview: Overview) -> Iterator[Block]:
 
 
 def page(overview: Overview) -> Page:
-    """A caution that undermines the answer comes first, and then the opening gives no cases averted."""
-    serious, spent = notices(overview.cautions, Severity.SERIOUS), list(map(Text, spending.answer(overview)))
-    lead = [
-        *serious,
+    serious, spent = notices(overview.cautions, Severity.SERIOUS), list(budget_section.answer(overview))
+    answer: list[Block] = [
         Text(_headline(overview), strong=True),
         Text(_ahead(overview)),
         Items(list(_first(overview))),
-        *(() if serious else spent),
-        Text(say("Numbers in brackets are 95% ranges.")),
-        *notices(overview.cautions, Severity.WARNING),
     ]
     sections = [
         Section(say("Which places are in trouble?"), [*maps.levels(overview), *_where(overview)]),
         *_others(overview),
         Section(say("What comes next?"), list(_what_next(overview))),
-        Section(say("Where should the money go?"), [*(spent if serious else ()), *spending.blocks(overview)]),
+        Section(
+            say("Where should the money go?"),
+            [*map(Text, spent if serious else ()), *budget_section.blocks(overview)],
+        ),
         Section(say("What to check in the files"), list(_to_check(overview))),
         Section(
             say("How this was worked out"), [*_how(overview), *notices(overview.cautions, Severity.NOTE)]
         ),
     ]
-    subtitle = say(
-        "From the counts up to {date}, for {population:,.0f} people.",
-        date=date_text(day(overview.frame.ends[-1])),
-        population=overview.total.population,
+    title, opening = (
+        say("Dengue outlook: {place}", place=overview.name),
+        lead(overview.cautions, answer, spent),
     )
-    return Page(say("Dengue outlook: {place}", place=overview.name), subtitle, lead, sections)
+    return Page(title, subtitle(overview.frame, overview.total.population), opening, sections)

@@ -8,23 +8,23 @@ import io
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import numpy as np
 
+from denguelab.core.cautions import Caution
 from denguelab.core.files import write_file
+from denguelab.core.words import date_text
 from denguelab.filtering.filter import Filter
 from denguelab.filtering.history import History
-from denguelab.filtering.kalman import Bank, Belief
-from denguelab.filtering.members import draw_members
 from denguelab.filtering.options import Options
 from denguelab.filtering.paths import Paths
+from denguelab.places.cautions import Code
+from denguelab.surveillance.account import day
 
 # The belief that is kept is from at least so many days before the end, since the latest counts get revised.
 _BACK = 91
-# The filter's estimates look back on its predictions for at most so many counts.
-_PREDICTIONS = 160
 
 
 def digest(*parts: object) -> str:
@@ -68,6 +68,13 @@ class Revision:
     first: int
     cases: float
 
+    def caution(self) -> Caution:
+        template = (
+            "Counts were revised since the last run. Periods changed: {periods:,}, the first from {first}. "
+            "The change in cases is {cases:+,.0f}."
+        )
+        return Caution(Code.REVISED, template, {**vars(self), "first": date_text(day(self.first))})
+
 
 class StoredFilter(Filter):
     """A filter that goes on from a stored `state`, if that was made with the same `settings`."""
@@ -75,31 +82,17 @@ class StoredFilter(Filter):
     def __init__(
         self, options: Options, seed: int, members: int, paths: int, state: bytes, settings: str
     ) -> None:
-        super().__init__(options.place, options.priors, seed)
-        if members < len(self.bank.members):
-            self.bank = Bank(self.bank.space, draw_members(options.priors, members, seed))
+        super().__init__(options.place, options.priors, seed, members)
         self._history, self._paths = options.history, paths
         self._settings = digest(
             settings, options.population, seed, members, paths, tuple(options.history.weather)
         )
-        self._stored = stored = _unpacked(state)
-        self._forecasts: dict[str, np.ndarray] = {}
+        stored = _unpacked(state)
         self.revision = _revision(stored, options.history)
-        # How many periods were filtered already, and still hold.
-        self.resumed = 0
-        if str(stored.get("settings")) != self._settings:
-            self._stored = {}
-        elif done := int(stored["done"]):
-            self._inputs = stored["inputs"]
-            self._beliefs = {done: Belief(*(stored[f"belief {each.name}"] for each in fields(Belief)))}
-            unused = np.full(stored["predicted"].shape[1:], np.nan, dtype=np.float32)
-            self._predicted = [unused] * (done - len(stored["predicted"])) + list(stored["predicted"])
-            self.resumed = done
-
-    def _resume(self, inputs: np.ndarray, most: int) -> int:
-        done = super()._resume(inputs, most)
-        self.resumed = min(self.resumed, done)
-        return done
+        self._stored = stored if str(stored.get("settings")) == self._settings else {}
+        self._forecasts: dict[str, np.ndarray] = {}
+        if self._stored:
+            self.restore(stored)
 
     def ordered_counts(self, known: History) -> np.ndarray:
         """The model's forecast from the end of an earlier history, as [horizon, rank]."""
@@ -120,19 +113,10 @@ class StoredFilter(Filter):
         history = self._history
         late = len(history) - int(history.completeness.incomplete.min(initial=len(history)))
         most = len(history) - max(history.periods_in(_BACK), late + 2)
-        done = max((each for each in self._beliefs if each <= most), default=0)
-        arrays = {
-            "settings": self._settings,
-            "done": done,
-            "starts": history.starts,
-            "counts": history.counts,
-        }
+        arrays = {"settings": self._settings, "starts": history.starts, "counts": history.counts}
+        arrays |= self.checkpoint(history, most)
         if self.revision:
-            arrays["revision"] = np.array([self.revision.periods, self.revision.first, self.revision.cases])
-        if done:
-            seen = np.flatnonzero(np.isfinite(history.counts[:done]))[-_PREDICTIONS:].min(initial=done - 1)
-            arrays |= {f"belief {name}": each for name, each in vars(self._beliefs[done]).items()}
-            arrays |= {"inputs": self._inputs[:done], "predicted": np.array(self._predicted[seen:done])}
+            arrays["revision"] = np.array(astuple(self.revision))
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
             for name, each in (arrays | self._forecasts).items():

@@ -6,11 +6,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from denguelab.core.cautions import Caution
 from denguelab.core.errors import DenguelabError, Fault
 from denguelab.core.messages import speaking
 from denguelab.core.progress import listening
-from denguelab.core.words import date_text
 from denguelab.filtering import options as filtering
 from denguelab.filtering.drift import drifting, with_population
 from denguelab.filtering.estimates import cautions_of, nowcast, reproduction
@@ -106,19 +104,8 @@ class Job:
         shared, history, record = self.shared, self.history, self.track_record()
         filtered, last = self.engine.through(history), len(history) - 1
         cautions = list(cautions_of(self.fit, filtered))
-        if revision := self.engine.revision:
-            cautions.append(
-                Caution(
-                    Code.REVISED,
-                    "Counts were revised since the last run. Periods changed: {periods:,}, the first from "
-                    "{first}. The change in cases is {cases:+,.0f}.",
-                    {
-                        "periods": revision.periods,
-                        "first": date_text(day(revision.first)),
-                        "cases": revision.cases,
-                    },
-                )
-            )
+        if self.engine.revision:
+            cautions.append(self.engine.revision.caution())
         stale = any(each.code == Code.STALE for each in cautions)
         r = None if stale else reproduction(filtered, last, PATHS)
         fit = FilteredFit(self.fit, filtered, {last: r}, nowcast(filtered), tuple(cautions))

@@ -16,8 +16,7 @@ FIT = f"fit-{__version__}.pickle"
 def make(cases: Path, results: Path, arguments: dict[str, Any], folder: Path) -> None:
     made = calls.outlook(cases, out=results, **arguments)
     if isinstance(made, Outlook):
-        plain = Outlook(**{key: getattr(made, key) for key in Outlook.__dataclass_fields__})
-        write_file(folder / FIT, pickle.dumps(plain))
+        write_file(folder / FIT, pickle.dumps(made))
 
 
 def fitted(folder: Path) -> Outlook | None:

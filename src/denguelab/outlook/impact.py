@@ -21,7 +21,7 @@ _NOISE = 1e-4
 
 
 @dataclass(frozen=True)
-class Measure:
+class Impact:
     """A control held at `level` until the forecast ends. Intervals are of reported cases over `weeks`."""
 
     name: str
@@ -63,14 +63,14 @@ def averted_by(forecast: Forecast, changes: Mapping[str, float], delay: int = 0)
     return np.asarray((forecast.counts * np.where(np.abs(shares) < _NOISE, 0.0, shares)).sum(axis=0))
 
 
-def measures(forecast: Forecast, levels: Mapping[str, float]) -> Iterator[Measure]:
+def measures(forecast: Forecast, levels: Mapping[str, float]) -> Iterator[Impact]:
     model, totals = forecast.paths.filtered.model, forecast.counts.sum(axis=0)
     weeks = round(int(forecast.edges[-1] - forecast.edges[0]) / 7)
     for done, (name, level) in enumerate(levels.items()):
         advance("Trying the measures", done, len(levels))
         averted = [averted_by(forecast, {name: level}, delay) for delay in DELAYS]
         control = model.controls[model.members(name)[0]]
-        yield Measure(
+        yield Impact(
             name=name,
             about=control.about,
             level=level,

@@ -10,10 +10,18 @@ from denguelab.measures.section import evidence, grade, programme_text
 from denguelab.outlook import figures
 from denguelab.outlook.appraisal import YEARS_AFTER, Appraisal
 from denguelab.outlook.budget import Plan
-from denguelab.outlook.measures import DELAYS, Measure
+from denguelab.outlook.impact import DELAYS, Impact
 from denguelab.outlook.result import Outlook
 from denguelab.outlook.season import Mix
-from denguelab.outlook.words import amount_text, cases_text, cell, chance_text, share_text
+from denguelab.outlook.words import (
+    amount_text,
+    cases_text,
+    cell,
+    chance_text,
+    effect_texts,
+    programme_cells,
+    share_text,
+)
 from denguelab.report.blocks import Block, Heading, Shown, Table, Text
 from denguelab.report.words import outcome_words
 from denguelab.surveillance.account import day
@@ -44,81 +52,63 @@ def _plan_answer(outlook: Outlook, plan: Plan) -> str:
         currency=outlook.options.catalogue.currency,
         budget=plan.budget,
         mix=_mix_text(outlook, plan.mix),
-        averted=span(plan.effects.of("averted"), cases_text),
-        total=span(plan.effects.of("baseline"), cases_text),
         weeks=plan.weeks,
-        delayed=span(plan.effects.of("delayed"), cases_text),
         rival=say("the next best mix" if plan.next_best else "doing nothing"),
         chance=chance_text(plan.chance_best),
+        **effect_texts(plan.effects),
     )
-    close = plan.next_best is not None and plan.chance_best < _CLEARLY_BEST
-    remarks = [say("So the two are about equally good.")] * close + [
-        say("The evidence for it is weak.")
-    ] * weak
-    return " ".join([text, *remarks])
+    if plan.next_best is not None and plan.chance_best < _CLEARLY_BEST:
+        text += " " + say("So the two are about equally good.")
+    return text + " " + say("The evidence for it is weak.") if weak else text
 
 
-def _best(outlook: Outlook, ranked: Sequence[Appraisal], when: str) -> Iterator[str]:
+def _best(outlook: Outlook, ranked: Sequence[Appraisal], when: str) -> str:
     """The cheapest for each DALY, and beside one with weak evidence the cheapest that a trial supports."""
-    if ranked and max(each.averted[0].median for each in ranked) < 1:
-        yield say("{when}, none of the measures is likely to avert a reported case.", when=when)
-        return
+    if max(each.averted[0].median for each in ranked) < 1:
+        return say("{when}, none of the measures is likely to avert a reported case.", when=when)
+
+    def about(each: Appraisal) -> dict[str, str]:
+        currency = outlook.options.catalogue.currency
+        return {"title": each.measure.title_in_sentence, "currency": currency, **effect_texts(each.effects)}
+
     template = (
         "{when}, the best value is {title}, at {currency} {ratio} for each DALY averted. For {currency} "
         "{cost} it would avert about {averted} reported cases."
     )
-    for each in ranked[:1]:
-        own = each.effects
-        text = say(
-            template,
-            when=when,
-            title=each.measure.title_in_sentence,
-            currency=outlook.options.catalogue.currency,
-            ratio=span(own.cost_per_daly, amount_text),
-            cost=span(own.of("cost"), amount_text),
-            averted=span(own.of("averted"), cases_text),
-        )
-        supported = next((other for other in ranked if not other.measure.weak), None)
-        if each.measure.weak:
-            text += " " + say("The evidence for it is weak.")
-        if each.measure.weak and supported:
+    text = say(template, when=when, **about(ranked[0]))
+    if ranked[0].measure.weak:
+        text += " " + say("The evidence for it is weak.")
+        if supported := next((each for each in ranked if not each.measure.weak), None):
             template = (
                 "Of the measures that a trial supports, the best value is {title}, at {currency} {ratio}."
             )
-            text += " " + say(
-                template,
-                currency=outlook.options.catalogue.currency,
-                title=supported.measure.title_in_sentence,
-                ratio=span(supported.effects.cost_per_daly, amount_text),
-            )
-        yield text
+            text += " " + say(template, **about(supported))
+    return text
 
 
 def answer(outlook: Outlook) -> Iterator[str]:
     own = outlook.choices
-    yield from (
-        [_plan_answer(outlook, own.plan)]
-        if own.plan and own.plan.mix
-        else _best(outlook, own.quick, say("This season"))
-    )
-    yield from _best(outlook, own.lasting, say("Over ten years"))
+    if own.plan and own.plan.mix:
+        yield _plan_answer(outlook, own.plan)
+    elif own.quick:
+        yield _best(outlook, own.quick, say("This season"))
+    if own.lasting:
+        yield _best(outlook, own.lasting, say("Over ten years"))
     if outlook.what_ifs or not outlook.options.programmes:
         yield _best_what_if(outlook)
 
 
 def _ranking(outlook: Outlook, name: str, ranked: Sequence[Appraisal], caption: str) -> Iterator[Block]:
     currency = outlook.options.catalogue.currency
+    titles = (
+        "Measure",
+        "Reported cases averted",
+        "Of those, only delayed",
+        "Admissions averted",
+        "DALYs averted",
+    )
     header = (
-        *map(
-            say,
-            (
-                "Measure",
-                "Reported cases averted",
-                "Of those, only delayed",
-                "Admissions averted",
-                "DALYs averted",
-            ),
-        ),
+        *map(say, titles),
         say("Cost, {currency}", currency=currency),
         say("{currency} for each DALY", currency=currency),
     )
@@ -145,22 +135,14 @@ def _ranking(outlook: Outlook, name: str, ranked: Sequence[Appraisal], caption: 
     ]
     header = tuple(map(say, ("Measure", "Programme", "Start", "Evidence", "Share of cases averted")))
     yield Table("", say("The programmes that were tried."), header, programmes)
-    keys = ("averted", "delayed", "admissions", "dalys", "cost")
     saved = [
         (each.name, each.level, grade(each.measure), key, *vars(own).values())
         for each in ranked
-        for key, own in {
-            **{key: each.effects.of(key) for key in keys},
-            "cost_per_daly": each.effects.cost_per_daly,
-        }.items()
+        for key, own in each.effects.intervals.items()
+        if key != "baseline"
     ]
-    yield Table(
-        name,
-        say("these results"),
-        ("measure", "coverage", "evidence", "result", "median", "low", "high", "mean"),
-        saved,
-        0,
-    )
+    header = ("measure", "coverage", "evidence", "result", "median", "low", "high", "mean")
+    yield Table(name, say("these results"), header, saved, 0)
 
 
 def _plan(outlook: Outlook, plan: Plan) -> Iterator[Block]:
@@ -170,9 +152,7 @@ def _plan(outlook: Outlook, plan: Plan) -> Iterator[Block]:
     )
     rows = [
         (
-            translated(catalogue.measures[name].title),
-            programme_text(catalogue.measures[name], each),
-            ", ".join(date_text(day(start)) for start in each.starts),
+            *programme_cells(catalogue.measures[name], each),
             Shown(plan.costs[name], amount_text(plan.costs[name])),
             grade(catalogue.measures[name]),
         )
@@ -183,38 +163,27 @@ def _plan(outlook: Outlook, plan: Plan) -> Iterator[Block]:
         say("Expected cost, {currency}", currency=catalogue.currency),
         say("Evidence"),
     )
-    yield Table(
-        "plan",
-        say("The mix of quick measures that averts the most, not counting cases that are only delayed."),
-        header,
-        rows,
-    )
+    caption = say("The mix of quick measures that averts the most, not counting cases that are only delayed.")
+    yield Table("plan", caption, header, rows)
     own = plan.effects
     text = say(
         "It would avert {admissions} admissions and {dalys} DALYs, at {currency} {ratio} for each DALY. "
         "It costs {currency} {cost}. Since prices are uncertain, the chance that it exceeds the budget is "
         "{chance}.",
         currency=catalogue.currency,
-        admissions=span(own.of("admissions"), cases_text),
-        dalys=span(own.of("dalys"), amount_text),
-        ratio=span(own.cost_per_daly, amount_text),
-        cost=span(own.of("cost"), amount_text),
         chance=chance_text(plan.chance_over_budget),
+        **effect_texts(own),
     )
-    rival = (
-        [say("The next best mix is {mix}.", mix=_mix_text(outlook, plan.next_best))] if plan.next_best else []
-    )
-    yield Text(" ".join([text, *rival]))
-    for each in (
-        best
-        for best in outlook.choices.lasting[:1]
-        if best.effects.cost_per_daly.median < own.cost_per_daly.median
-    ):
+    if plan.next_best:
+        text += " " + say("The next best mix is {mix}.", mix=_mix_text(outlook, plan.next_best))
+    yield Text(text)
+    lasting = outlook.choices.lasting
+    if lasting and lasting[0].effects.cost_per_daly.median < own.cost_per_daly.median:
         template = (
             "The plan holds quick measures alone. Money that can wait buys more health as {title}: see the "
             "next ten years, below."
         )
-        yield Text(say(template, title=translated(each.about)))
+        yield Text(say(template, title=translated(lasting[0].about)))
 
 
 def blocks(outlook: Outlook) -> Iterator[Block]:
@@ -251,7 +220,7 @@ def blocks(outlook: Outlook) -> Iterator[Block]:
             "measure saves is not taken off its cost."
         )
         share = span(interval_of(own.burden.values["reported"]), percent)
-        yield Text(say(template, share=share, ages=people.ages_from or say("the world in 2020")))
+        yield Text(say(template, share=share, ages=translated(people.ages_from) or say("the world in 2020")))
     yield from _what_if(outlook)
 
 
@@ -260,7 +229,7 @@ def behind(outlook: Outlook) -> Iterator[Block]:
         yield from evidence(tried, outlook.options.catalogue.burden)
 
 
-def _level(measure: Measure) -> str:
+def _level(measure: Impact) -> str:
     about, is_share = translated(measure.about), not measure.unit and measure.about.startswith("share of")
     if is_share and about == measure.about:
         return percent(measure.level) + about.removeprefix("share")

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from denguelab.core.messages import say, translated
+from denguelab.core.messages import say
 from denguelab.core.words import date_text, listed, number, span
-from denguelab.measures.section import findings, programme_text
-from denguelab.outlook.words import amount_text, cases_text, cell, chance_text
+from denguelab.measures.section import findings
+from denguelab.outlook.words import amount_text, cases_text, cell, chance_text, programme_cells
 from denguelab.places.allocation import Allocation, Sharing
 from denguelab.places.result import Overview
-from denguelab.places.words import linked
 from denguelab.report.blocks import Block, Heading, Shown, Table, Text
 from denguelab.surveillance.account import day
 from denguelab.uncertainty.summary import interval_of
@@ -50,7 +49,7 @@ def _places(overview: Overview, plan: Allocation) -> Table:
     even = plan.by_population.taken
     rows = [
         (
-            *(linked(overview.places[name]), _money(each.price), each.weeks, cell(each.averted())),
+            *(overview.places[name].link, _money(each.price), each.weeks, cell(each.averted())),
             cell(interval_of(each.draws[1].astype(float))),
             cell(even[name].averted()) if name in even else 0,
         )
@@ -58,11 +57,7 @@ def _places(overview: Overview, plan: Allocation) -> Table:
     ]
     header = [
         *(say("Place"), say("Set aside, {currency}", currency=overview.catalogue.currency), say("Weeks")),
-        *(
-            say("Reported cases averted"),
-            say("Of those, only delayed"),
-            say("Averted if shared by population"),
-        ),
+        *map(say, ("Reported cases averted", "Of those, only delayed", "Averted if shared by population")),
     ]
     caption = say(
         "The places that get money. Cases are counted over each one's own season, of the weeks shown."
@@ -74,13 +69,11 @@ def _measures(overview: Overview, plan: Allocation) -> Table:
     measures = overview.catalogue.measures
     rows = [
         (
-            *(
-                place,
-                translated(measures[name].title),
-                programme_text(measures[name], each),
-                Shown(day(each.starts[0]), date_text(day(each.starts[0]))),
-            ),
-            *(_money(offer.costs[name]), cell(offer.averted(name))),
+            place,
+            *programme_cells(measures[name], each)[:2],
+            Shown(day(each.starts[0]), date_text(day(each.starts[0]))),
+            _money(offer.costs[name]),
+            cell(offer.averted(name)),
         )
         for place, offer in plan.best.taken.items()
         for name, each in offer.mix.items()
@@ -99,23 +92,14 @@ def _measures(overview: Overview, plan: Allocation) -> Table:
 def _comparison(overview: Overview, plan: Allocation) -> Table:
     def row(title: str, sharing: Sharing) -> tuple[object, ...]:
         averted, delayed, cost = map(sharing.of, range(3))
-        return (
-            title,
-            len(sharing.taken),
-            _money(sharing.price),
-            cell(cost, amount_text),
-            cell(averted),
-            cell(delayed),
-        )
+        spent = _money(sharing.price), cell(cost, amount_text)
+        return title, len(sharing.taken), *spent, cell(averted), cell(delayed)
 
     currency = overview.catalogue.currency
     header = [
         *(say("The money goes"), say("Places"), say("Set aside, {currency}", currency=currency)),
-        *(
-            say("Cost, {currency}", currency=currency),
-            say("Reported cases averted"),
-            say("Of those, only delayed"),
-        ),
+        say("Cost, {currency}", currency=currency),
+        *map(say, ("Reported cases averted", "Of those, only delayed")),
     ]
     caption = say(
         "By population, each place buys the best mix that it can for its share. A share that is too small to "
@@ -143,6 +127,6 @@ def blocks(overview: Overview) -> Iterator[Block]:
             "not weigh fairness, the limits of local teams, or infection that spreads between places."
         )
     )
-    used = dict.fromkeys(name for each in plan.best.taken.values() for name in each.mix)
+
     yield Heading(say("The evidence for each measure"))
-    yield findings([overview.catalogue.measures[name] for name in used])
+    yield findings(overview.planned)
