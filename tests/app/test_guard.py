@@ -96,3 +96,11 @@ def test_a_saved_study_holds_the_counts_of_a_list_and_not_its_people(tmp_path, f
     options = parse_document(files["study.yaml"].decode(), "study").to_python()["fit"]["cases"]
     assert options.pop("file") == "counts-of-cases.csv"
     assert [row.cases for row in dl.read_cases(tmp_path / "counts.csv", **options).rows] == [3] * 49
+
+
+def test_a_study_that_turns_off_dates_of_report_can_be_saved():
+    workspace = Workspace()
+    weeks = "".join(f"2024-W{week:02},{5 + week % 3}\n" for week in range(1, 9))
+    name = workspace.save("cases.csv", f"week,cases\n{weeks}".encode())
+    fit = {"method": "filter", "cases": name, "population": "9000", "report_date": "false"}
+    assert set(workspace.files_of({"format": 1, "model": "host-vector", "fit": fit})) == {"study.yaml", name}

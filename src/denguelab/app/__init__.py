@@ -12,6 +12,7 @@ from pathlib import Path
 
 from denguelab.core.errors import Fault, InputError, how_to_add
 from denguelab.core.files import check_writable
+from denguelab.core.messages import say
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8347
 
@@ -25,7 +26,7 @@ def _listening(port: int | None) -> socket.socket:
         cause = os.strerror(error.errno or 0)
         raise InputError(
             Fault.CONNECTION("port {port} cannot be used: {cause}", port=port, cause=cause),
-            hint="Choose another with --port.",
+            hint=say("Choose another with --port."),
         ) from None
 
 
@@ -48,7 +49,7 @@ def serve(
             hint=how_to_add("app"),
         )
     with _listening(port) as listener, contextlib.suppress(KeyboardInterrupt):
-        print("Starting; the first time takes up to a minute.", flush=True)
+        print(say("Starting; the first time takes up to a minute."), flush=True)
         import uvicorn
         from starlette.applications import Starlette
         from starlette.routing import Mount
@@ -69,8 +70,12 @@ def serve(
         port = listener.getsockname()[1]
         address = f"http://{_HOST}:{port}"
         print(
-            f"denguelab is at {address}\nYour work is saved in {home}\n"
-            "Leave this window open while you work. Ctrl-C stops it.",
+            say(
+                "denguelab is at {address}\nYour work is saved in {home}\n"
+                "Leave this window open while you work. Ctrl-C stops it.",
+                address=address,
+                home=home,
+            ),
             flush=True,
         )
         if browser:

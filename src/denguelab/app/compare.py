@@ -10,19 +10,31 @@ from shiny import reactive, render, ui
 from denguelab.app.parameters import adjustable_controls, adjustable_values
 from denguelab.app.state import State
 from denguelab.app.tasks import Quick
-from denguelab.app.widgets import alert, button, choice, field, form, hint, row, setting_options, submit
+from denguelab.app.widgets import (
+    button,
+    choice,
+    field,
+    form,
+    hint,
+    row,
+    setting_options,
+    show_live,
+    shown_problem,
+    submit,
+)
 from denguelab.app.worker import part_html
 from denguelab.capability.protocol import Compute
 from denguelab.capability.study import BASELINE, Study
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import marked, say
 from denguelab.report.blocks import Text
 from denguelab.report.model_pages import changes_text
 from denguelab.scenarios import section as report
 from denguelab.study.running import run_study
 
 _WINDOW = ("from", "until", "every", "for")
-_UNFITTED = (
+_UNFITTED = marked(
     "These runs use the sliders' values, so they may be far from the counts and from the report. "
     "Press Fit in step 4 to bring the fit up to date."
 )
@@ -32,16 +44,19 @@ def page() -> TagList:
     return TagList(*map(ui.output_ui, ("measure_form", "measure_problem", "scenario_list", "comparison")))
 
 
-def _compared(study: Study, estimates: Mapping[str, float] | None, has_fit: bool) -> HTML:
+def _compared(study: Study, estimates: Mapping[str, float] | None, has_fit: bool) -> TagList:
     part = report.part(run_study(replace(study, model=study.model.set(estimates)), Compute()).comparison)
     if estimates is not None:
         note = Text(
-            "These runs use the fit's central values. Read its cautions in step 4; the report adds intervals."
+            say(
+                "These runs use the fit's central values. Read its cautions in step 4; the report adds "
+                "intervals."
+            )
         )
         part = replace(part, lead=[*part.lead, note])
     elif has_fit:
         part = replace(part, lead=[Caution("unfitted", _UNFITTED), *part.lead])
-    return HTML(part_html(part))
+    return TagList(HTML(part_html(part)))
 
 
 def _with_measure(changes: dict[str, Any], sent: dict[str, str]) -> dict[str, Any]:
@@ -55,30 +70,34 @@ def _with_measure(changes: dict[str, Any], sent: dict[str, str]) -> dict[str, An
 
 
 def serve(state: State) -> None:
-    problem = reactive.Value("")
-    live: Quick[HTML] = Quick()
+    problem = shown_problem(state, "measure_problem")
+    live: Quick[TagList] = Quick()
+    show_live(state, "comparison", live, say("Running the scenarios…"))
 
     @render.ui
     def measure_form() -> TagChild:
         model = state.fresh_model()
-        unit = f"{model.time_unit}s"
+
         options = setting_options(adjustable_controls(model, each_member=True) or adjustable_values(model))
         return form(
             "add_measure",
             row(
-                field("Scenario", "name", required=True, maxlength="80"),
-                choice("Measure", "control", options),
-                field("Level", "value", kind="number", required=True),
+                field(say("Scenario"), "name", required=True, maxlength="80"),
+                choice(say("Measure"), "control", options),
+                field(say("Level"), "value", kind="number", required=True),
             ),
             row(
-                field("From", "from", kind="date"),
-                field("Up to, not including", "until", kind="date"),
-                field(f"A round every ({unit})", "every", kind="number"),
-                field(f"Each lasting ({unit})", "for", kind="number"),
-                submit("Add to the scenario"),
+                field(say("From"), "from", kind="date"),
+                field(say("Up to, not including"), "until", kind="date"),
+                field(say("A round every ({unit}s)", unit=model.time_unit), "every", kind="number"),
+                field(say("Each lasting ({unit}s)", unit=model.time_unit), "for", kind="number"),
+                submit(say("Add to the scenario")),
             ),
             hint(
-                "Leave the second row empty for the whole run. Use a name again to add more measures to it."
+                say(
+                    "Leave the second row empty for the whole run. Use a name again to add more measures "
+                    "to it."
+                )
             ),
         )
 
@@ -87,10 +106,11 @@ def serve(state: State) -> None:
         name, scenarios = sent["name"].strip(), state.draft().get("scenarios") or {}
         if name in ("", BASELINE):
             raise InputError(
-                Fault.DUPLICATE("the scenario needs a name of its own"), hint="The baseline is always shown."
+                Fault.DUPLICATE("the scenario needs a name of its own"),
+                hint=say("The baseline is always shown."),
             )
         if sent["every"] and not sent["for"]:
-            raise InputError(Fault.MISSING("rounds need a length"), hint="Fill in “Each lasting”.")
+            raise InputError(Fault.MISSING("rounds need a length"), hint=say("Fill in “Each lasting”."))
         state.change(scenarios={**scenarios, name: _with_measure(scenarios.get(name) or {}, sent)})
 
     @state.on("remove_scenario", problem)
@@ -105,26 +125,15 @@ def serve(state: State) -> None:
             live.request(lambda: _compared(study, estimates, has_fit), state.workspace)
 
     @render.ui
-    def measure_problem() -> TagChild:
-        return alert(problem())
-
-    @render.ui
     def scenario_list() -> TagChild:
         models = state.study().scenario_models()
         items = [
             tags.li(
                 tags.strong(name),
                 f": {'; '.join(changes_text(model, models[BASELINE]))} ",
-                button("Remove", "remove_scenario", name, aria_label=f"Remove {name}"),
+                button(say("Remove"), "remove_scenario", name, aria_label=say("Remove {name}", name=name)),
             )
             for name, model in models.items()
             if name != BASELINE
         ]
-        return tags.ul(*items, class_="kept") if items else hint("No scenario is kept yet.")
-
-    @render.ui
-    def comparison() -> TagChild:
-        outcome = live.outcome()
-        if outcome is None:
-            return tags.p("Running the scenarios…", role="status")
-        return outcome if isinstance(outcome, HTML) else alert(outcome)
+        return tags.ul(*items, class_="kept") if items else hint(say("No scenario is kept yet."))

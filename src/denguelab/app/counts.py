@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from htmltools import HTML, TagChild, TagList, tags
+from htmltools import TagChild, TagList, tags
 from shiny import reactive, render, ui
 
 from denguelab.app import reading_form
@@ -13,10 +13,10 @@ from denguelab.app.counts_figure import counts_figure
 from denguelab.app.reading_form import in_form_words, options_of
 from denguelab.app.state import State
 from denguelab.app.tasks import Quick
-from denguelab.app.widgets import alert, caution, form, hint
-from denguelab.app.worker import html_of
+from denguelab.app.widgets import alert, caution, form, hint, report
 from denguelab.app.workspace import Workspace
 from denguelab.core.files import LARGEST_DATA_FILE, confined_to, read_bytes
+from denguelab.core.messages import say
 from denguelab.study.inventory import models
 from denguelab.surveillance.outline import Outline, Preview, preview
 
@@ -25,17 +25,21 @@ from denguelab.surveillance.outline import Outline, Preview, preview
 class Reading(Preview):
     # The `cases` of a study's fit.
     options: Mapping[str, Any] = field(kw_only=True)
-    figure: str = field(kw_only=True)
+    figure: TagChild = field(kw_only=True)
 
 
 def page() -> TagList:
     example = models().studies["example-fit"]
-    title = "Your case counts: a spreadsheet, CSV, DBF or JSON file or a zip of them, as it is"
+    title = say("Your case counts: a spreadsheet, CSV, DBF or JSON file or a zip of them, as it is")
     return TagList(
         ui.input_file("case_file", title),
         hint(
-            "It needs dates, or weeks or months, with their counts; or one row for each case. It stays on "
-            f"this computer. To try this step with no file, open “{example}” in step 1."
+            say(
+                "It needs dates, or weeks or months, with their counts; or one row for each case. It stays "
+                "on "
+                "this computer. To try this step with no file, open “{example}” in step 1.",
+                example=example,
+            )
         ),
         *map(ui.output_ui, ("reading", "corrections")),
     )
@@ -45,9 +49,7 @@ def _read(workspace: Workspace, options: Mapping[str, Any]) -> Reading:
     further = {key: value for key, value in options.items() if key != "file"}
     with confined_to(workspace.folder):
         read = preview(workspace.folder / options["file"].replace("\\", "/"), further)
-    return Reading(
-        **vars(read), options=options, figure=html_of([counts_figure(read.series)]) if read.series else ""
-    )
+    return Reading(**vars(read), options=options, figure=read.series and report(counts_figure(read.series)))
 
 
 def serve(state: State) -> Quick[Reading]:
@@ -82,18 +84,18 @@ def serve(state: State) -> Quick[Reading]:
         if isinstance(outcome, Reading) and outcome.error:
             outcome = state.workspace.message(outcome.error)
         if outcome is None or isinstance(outcome, str):
-            waiting = tags.p("Reading…", role="status") if options() else None
+            waiting = tags.p(say("Reading…"), role="status") if options() else None
             return alert(in_form_words(outcome)) if outcome else waiting
         series = outcome.series
         assert series is not None
         return TagList(
-            tags.p(tags.strong(f"{outcome.options['file']}: {series.summary}."), " Is that what you expect?"),
-            *map(caution, series.warnings),
-            tags.div(
-                tags.ul(*map(tags.li, series.notes)),
-                tags.div(HTML(outcome.figure), class_="report"),
-                class_="halves",
+            tags.p(
+                tags.strong(f"{outcome.options['file']}: {series.summary}."),
+                " ",
+                say("Is that what you expect?"),
             ),
+            *map(caution, series.warnings),
+            tags.div(tags.ul(*map(tags.li, series.notes)), outcome.figure, class_="halves"),
         )
 
     @render.ui
@@ -103,6 +105,6 @@ def serve(state: State) -> Quick[Reading]:
             return None
         read = Preview(Outline()) if isinstance(outcome, str) else outcome
         content = form("correct_reading", reading_form.corrections(options(), read.outline))
-        return tags.details(tags.summary("Correct how it is read"), content, open=read.series is None)
+        return tags.details(tags.summary(say("Correct how it is read")), content, open=read.series is None)
 
     return live

@@ -17,12 +17,8 @@ def counts_figure(series: CaseSeries) -> Figure:
         firsts = np.array([row.start for row in series.rows], dtype="datetime64[D]")
         afters = firsts + np.array([row.days for row in series.rows])
         heights = np.array([(0, row.cases, row.cases, 0) for row in series.rows])
-        axes.fill(
-            np.column_stack([firsts, firsts, afters, afters]).ravel(),
-            heights.ravel(),
-            color=BLUE,
-            linewidth=0,
-        )
+        corners = np.column_stack([firsts, firsts, afters, afters])
+        axes.fill(corners.ravel(), heights.ravel(), color=BLUE, linewidth=0)
         axes.set(ylabel=say("Reported cases"), ylim=(0, None))
         axes.plot(firsts, heights[:, 1], linewidth=0)
         date_axis(axes)

@@ -13,7 +13,6 @@ from denguelab.app.sketch import sketch
 from denguelab.app.state import FIRST_MODEL, State
 from denguelab.app.tasks import Quick
 from denguelab.app.widgets import (
-    alert,
     button,
     caution,
     control,
@@ -23,10 +22,13 @@ from denguelab.app.widgets import (
     number_or_text,
     row,
     setting_title,
+    show_live,
+    shown_problem,
     submit,
 )
 from denguelab.capability.study import BASELINE, Study
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import marked, say
 from denguelab.core.words import percent, rounded, sentence
 from denguelab.report.words import moment, outcome_words
 from denguelab.scenarios import figures
@@ -37,13 +39,14 @@ from denguelab.scenarios.result import Scenario
 from denguelab.scenarios.section import r0_cell
 from denguelab.study.file import open_study
 
-_TRIAL = "with these measures"
+_TRIAL = marked("with these measures")
 _MOST_SLIDERS = 80
 
 
 def page() -> Tag:
     keep = form(
-        "keep_trial", row(field("Name", "name", required=True, maxlength="80"), submit("Keep as a scenario"))
+        "keep_trial",
+        row(field(say("Name"), "name", required=True, maxlength="80"), submit(say("Keep as a scenario"))),
     )
     view = tags.div(
         *map(ui.output_ui, ("explore_problem", "unfitted", "preview")), keep, ui.output_ui("explore_note")
@@ -52,33 +55,19 @@ def page() -> Tag:
 
 
 def _slider(adjustable: Adjustable, kind: str) -> Tag:
-    value, name = number_or_text(adjustable.value), adjustable.about or adjustable.name
-    step = number_or_text((adjustable.high - adjustable.low) / 1000)
-    bar = control(
-        tags.input,
-        type="range",
-        min=str(adjustable.low),
-        max=str(adjustable.high),
-        step=step,
-        value=value,
-        aria_label=name,
+    value, low, high, name = (
+        adjustable.value,
+        adjustable.low,
+        adjustable.high,
+        adjustable.about or adjustable.name,
     )
-    box = control(
-        tags.input,
-        type="number",
-        step="any",
-        value=f"{adjustable.value:.0f}" if 1e5 <= adjustable.value < 1e12 else f"{adjustable.value:.6g}",
-        aria_label=f"{name}, as a number",
-        class_="form-control",
-    )
-    return tags.div(
-        tags.div(setting_title(adjustable)),
-        bar,
-        box,
-        class_="slider",
-        data_name=adjustable.name,
-        data_kind=kind,
-    )
+    scale = {"min": str(low), "max": str(high), "step": number_or_text((high - low) / 1000)}
+    bar = control(tags.input, type="range", **scale, value=number_or_text(value), aria_label=name)
+    shown = f"{value:.0f}" if 1e5 <= value < 1e12 else f"{value:.6g}"
+    label = say("{name}, as a number", name=name)
+    box = control(tags.input, type="number", step="any", value=shown, aria_label=label, class_="form-control")
+    title = tags.div(setting_title(adjustable))
+    return tags.div(title, bar, box, class_="slider", data_name=adjustable.name, data_kind=kind)
 
 
 def _card(title: str, value: str, detail: str, key: str) -> Tag:
@@ -94,31 +83,30 @@ def _baseline(study: Study) -> Scenario:
 
 def preview(study: Study, changes: Mapping[str, Any]) -> TagList:
     baseline, watched, outcome = _baseline(study), watched_compartments(study), study.outcome
-    trial = run_scenario(study, _TRIAL, study.model.set(changes), watched, baseline) if changes else baseline
+    trial = (
+        run_scenario(study, say(_TRIAL), study.model.set(changes), watched, baseline) if changes else baseline
+    )
     shown = [baseline, trial] if changes else [baseline]
     cards, plots = [], []
 
     def against(text: str) -> str:
-        return f"{text} without them" if changes else "with no further measures"
+        return say("{value} without them" if changes else "with no further measures", value=text)
 
     if study.model.infected:
         cards.append(_card("R0", r0_cell(trial).text, against(r0_cell(baseline).text), "r0"))
     if outcome:
         words, index = outcome_words(outcome), trial.efficiency[outcome]
+        total, usual = (rounded(each.totals[outcome]) for each in (trial, baseline))
         cards += [
-            _card(
-                sentence(words),
-                rounded(trial.totals[outcome]),
-                against(rounded(baseline.totals[outcome])),
-                "total",
-            ),
-            _card("Averted", rounded(trial.averted[outcome]), percent(index and index / 100), "averted"),
+            _card(sentence(words), total, against(usual), "total"),
+            _card(say("Averted"), rounded(trial.averted[outcome]), percent(index and index / 100), "averted"),
         ]
-        plots.append(
-            sketch(shown, figures.incidence_curve(outcome), f"New {words} a {study.model.time_unit}")
-        )
+        title = say("New {outcome} a {unit}", outcome=words, unit=study.model.time_unit)
+        plots.append(sketch(shown, figures.incidence_curve(outcome), title))
     if trial.peak:
-        cards.append(_card("Peak", rounded(trial.peak.value), moment(study.model, trial.peak.time), "peak"))
+        cards.append(
+            _card(say("Peak"), rounded(trial.peak.value), moment(study.model, trial.peak.time), "peak")
+        )
     if names := watched or list(study.model.compartments)[:1]:
         plots.append(
             sketch(shown, figures.sum_curve(names), sentence(figures.watched_words(study.model, names)))
@@ -134,9 +122,10 @@ def warm_up() -> None:
 
 
 def serve(state: State) -> None:
-    problem, note = reactive.Value(""), reactive.Value("")
+    problem, note = shown_problem(state, "explore_problem"), reactive.Value("")
     trial: reactive.Value[Mapping[str, str]] = reactive.Value({})
     live: Quick[TagList] = Quick(in_passing=True)
+    show_live(state, "preview", live, say("Running the model…"))
     study = reactive.calc(state.study)
 
     def has_fit() -> bool:
@@ -148,22 +137,16 @@ def serve(state: State) -> None:
         with reactive.isolate():
             model = study().model
         values = adjustable_values(model)
-        rest = (
-            hint(f"The first {_MOST_SLIDERS} of {len(values):,} values are shown.")
-            if values[_MOST_SLIDERS:]
-            else None
-        )
+        controls = [_slider(each, "controls") for each in adjustable_controls(model)[:_MOST_SLIDERS]]
+        cut = say("The first {shown} of {count:,} values are shown.", shown=_MOST_SLIDERS, count=len(values))
         return tags.div(
-            tags.h2("Measures to try"),
-            *(
-                [_slider(each, "controls") for each in adjustable_controls(model)[:_MOST_SLIDERS]]
-                or [hint("The model has no controls.")]
-            ),
-            button("Put the measures back", "reset_trial"),
-            tags.h2("The place and the disease"),
-            hint("These hold in every scenario, and in the fit and the plan."),
+            tags.h2(say("Measures to try")),
+            controls or hint(say("The model has no controls.")),
+            button(say("Put the measures back"), "reset_trial"),
+            tags.h2(say("The place and the disease")),
+            hint(say("These hold in every scenario, and in the fit and the plan.")),
             *(_slider(each, "values") for each in values[:_MOST_SLIDERS]),
-            rest,
+            hint(cut) if len(values) > _MOST_SLIDERS else None,
             data_edition=edition,
         )
 
@@ -201,40 +184,30 @@ def serve(state: State) -> None:
         if not trial():
             raise InputError(
                 Fault.MISSING("there is nothing to keep yet"),
-                hint="Move a slider under “Measures to try” first.",
+                hint=say("Move a slider under “Measures to try” first."),
             )
-        if not name or name in (BASELINE, *scenarios):
-            raise InputError(
-                Fault.DUPLICATE("there is already a scenario named '{name}'", name=name)
-                if name
-                else Fault.MISSING("the scenario needs a name")
-            )
+        if not name:
+            raise InputError(Fault.MISSING("the scenario needs a name"))
+        if name in (BASELINE, *scenarios):
+            raise InputError(Fault.DUPLICATE("there is already a scenario named '{name}'", name=name))
         state.change(scenarios={**scenarios, name: dict(trial())})
-        note.set(f"“{name}” is kept; see step 3.")
-
-    @render.ui
-    def explore_problem() -> TagChild:
-        return alert(problem())
+        note.set(say("“{name}” is kept; see step 3.", name=name))
 
     @render.ui
     def unfitted() -> TagChild:
         estimates, model = state.estimates(), study().model
         if estimates is None:
-            return caution("These curves do not use the fit. Press Fit in step 4.") if has_fit() else None
+            return (
+                caution(say("These curves do not use the fit. Press Fit in step 4.")) if has_fit() else None
+            )
         if all(math.isclose(model.values[model.members(name)[0]], each) for name, each in estimates.items()):
             return None
-        return row(caution("These curves do not use the fit."), button("Use its estimates", "use_fit"))
+        return row(
+            caution(say("These curves do not use the fit.")), button(say("Use its estimates"), "use_fit")
+        )
 
     @render.ui
     def explore_note() -> TagChild:
         slow = has_fit() or "uncertain" in state.draft()
-        single = " These curves use the sliders' values; the report adds the fit and the uncertainty." * slow
-        return tags.p(note() + single, role="status", class_="hint")
-
-    @state.output(id="preview")
-    @render.ui
-    def view() -> TagChild:
-        outcome = live.outcome()
-        if outcome is None:
-            return tags.p("Running the model…", role="status")
-        return alert(outcome) if isinstance(outcome, str) else outcome
+        single = say("These curves use the sliders' values; the report adds the fit and the uncertainty.")
+        return tags.p(f"{note()} {single}" if slow else note(), role="status", class_="hint")

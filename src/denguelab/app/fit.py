@@ -26,13 +26,14 @@ from denguelab.app.widgets import (
 )
 from denguelab.app.workspace import Draft
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.fitting.observations import RUN_IN
 from denguelab.model import Model
 from denguelab.model.labels import family_of
 from denguelab.model.structure import DAYS_IN
 from denguelab.study.blocks import PLAN_KEYS
 
-# The model starts this long before the first count, and runs at least this long after the last.
+# The model runs at least this long after the last count.
 _OUTLOOK = datetime.timedelta(days=84)
 _LONGEST_LEAD = datetime.timedelta(days=366)
 _SURVEY = ("date", "tested", "positive")
@@ -45,35 +46,32 @@ def page() -> TagList:
 def _estimates(model: Model, chosen: Mapping[str, str]) -> TagList:
     def line(name: str, title: TagChild, prior: str) -> Tag:
         box = field(
-            tags.span(f"Range of {name}", class_="visually-hidden"), f"prior:{name}", chosen.get(name, prior)
+            tags.span(say("Range of {name}", name=name), class_="visually-hidden"),
+            f"prior:{name}",
+            chosen.get(name, prior),
         )
         return tags.div(tick(title, f"estimate:{name}", name in chosen), box, class_="estimate")
 
-    adjustables = {each.name: each for each in adjustable_values(model)}
+    known = {each.name: each for each in adjustable_values(model)}
     first = [
-        line(name, setting_title(adjustables[name]) if name in adjustables else tags.code(name), "")
-        for name in chosen
+        line(name, setting_title(known[name]) if name in known else tags.code(name), "") for name in chosen
     ]
-    rest = [
-        line(name, setting_title(each), each.prior)
-        for name, each in adjustables.items()
-        if name not in chosen
-    ]
-    return TagList(*first, tags.details(tags.summary("Other values"), *rest))
+    rest = [line(name, setting_title(each), each.prior) for name, each in known.items() if name not in chosen]
+    return TagList(*first, tags.details(tags.summary(say("Other values")), *rest))
 
 
 def _survey(model: Model, surveys: Any) -> Tag:
     if surveys:
-        return hint("The study's own serosurveys are used too.")
+        return hint(say("The study's own serosurveys are used too."))
     others = dict.fromkeys(family_of(name) for name in model.compartments if name not in model.infected)
     return tags.details(
-        tags.summary("Add a serosurvey"),
+        tags.summary(say("Add a serosurvey")),
         row(
-            field("Date of the survey", "survey:date", kind="date"),
-            field("People tested", "survey:tested", kind="number"),
-            field("Positive", "survey:positive", kind="number"),
+            field(say("Date of the survey"), "survey:date", kind="date"),
+            field(say("People tested"), "survey:tested", kind="number"),
+            field(say("Positive"), "survey:positive", kind="number"),
             choice(
-                "Who has antibodies",
+                say("Who has antibodies"),
                 "survey:compartments",
                 {name: f"{model.compartments[model.members(name)[0]].about} ({name})" for name in others},
             ),
@@ -85,27 +83,30 @@ def _form(model: Model, block: Mapping[str, Any]) -> Tag:
     outcomes = [name for name in model.outcomes if name == family_of(name) or name == block.get("outcome")]
     return form(
         "start_fit",
-        tags.h2("Fit the model to these counts"),
+        tags.h2(say("Fit the model to these counts")),
         row(
             ui.output_ui("population"),
-            choice("The counts are of", "outcome", outcomes, block.get("outcome", "cases")),
+            choice(say("The counts are of"), "outcome", outcomes, block.get("outcome", "cases")),
             field(
-                "Share that is reported",
+                say("Share that is reported"),
                 "reporting",
                 block.get("reporting", "1" if block else "uniform(0, 1)"),
                 required=True,
             ),
-            field("Use counts from", "from", block.get("from"), "date"),
-            field("Up to, not including", "until", block.get("until"), "date"),
+            field(say("Use counts from"), "from", block.get("from"), "date"),
+            field(say("Up to, not including"), "until", block.get("until"), "date"),
         ),
         hint(
-            "Give your own population, and one outbreak at a time. Tick what is unknown: "
-            "uniform(a, b) means anything from a to b, and loguniform suits an unknown order of magnitude."
+            say(
+                "Give your own population, and one outbreak at a time. Tick what is unknown: "
+                "uniform(a, b) means anything from a to b, and loguniform suits an unknown order of "
+                "magnitude."
+            )
         ),
         _estimates(model, (block.get("estimate") or {}) if block else first_priors(model)),
-        tick("Nobody is infected at the start but those that are estimated", "only_seed", not block),
+        tick(say("Nobody is infected at the start but those that are estimated"), "only_seed", not block),
         _survey(model, block.get("serosurveys")),
-        submit("Fit"),
+        submit(say("Fit")),
     )
 
 
@@ -114,11 +115,8 @@ def _prefixed(sent: Mapping[str, str], prefix: str) -> dict[str, str]:
 
 
 def _block(earlier: Mapping[str, Any], sent: Mapping[str, str], cases: Mapping[str, Any]) -> dict[str, Any]:
-    block = {
-        **earlier,
-        "cases": cases,
-        **{key: sent.get(key) for key in ("outcome", "reporting", "from", "until")},
-    }
+    typed = {key: sent.get(key) for key in ("outcome", "reporting", "from", "until")}
+    block = {**earlier, "cases": cases, **typed}
     block["estimate"] = {name: sent[f"prior:{name}"] for name in _prefixed(sent, "estimate:")}
     if survey := _prefixed(sent, "survey:"):
         given = [bool(survey[key]) for key in _SURVEY]
@@ -165,7 +163,7 @@ def serve(state: State) -> None:
         if not is_read():
             return None
         if not model.outcomes:
-            return hint("The model has no outcomes, so there is nothing to compare with counts.")
+            return hint(say("The model has no outcomes, so there is nothing to compare with counts."))
         with reactive.isolate():
             return _form(model, state.draft().get("fit") or {})
 
@@ -181,14 +179,16 @@ def serve(state: State) -> None:
     def start(sent: Any) -> None:
         read, study, draft = reading.outcome(), state.study(), state.draft()
         if not isinstance(read, counts.Reading) or read.series is None:
-            raise InputError(Fault.TOO_LITTLE_DATA("there are no counts to fit"), hint="Upload a file first.")
+            raise InputError(
+                Fault.TOO_LITTLE_DATA("there are no counts to fit"), hint=say("Upload a file first.")
+            )
         first, last = read.series.rows[0].start, read.series.rows[-1].end
         first = max(first, datetime.date.fromisoformat(sent["from"])) if sent["from"] else first
         last = min(last, datetime.date.fromisoformat(sent["until"])) if sent["until"] else last
         if last < first:
             raise InputError(
                 Fault.TOO_LITTLE_DATA("no count lies between those dates"),
-                hint=f"The file has {read.series.summary}.",
+                hint=say("The file has {summary}.", summary=read.series.summary),
             )
         block = _block(draft.get("fit") or {}, sent, read.options)
         known = _prefixed(sent, "set:")
@@ -218,10 +218,10 @@ def serve(state: State) -> None:
     def drop(_: Any) -> None:
         study = state.study()
         state.change(fit=None, start=study.model.start and str(study.model.start), until=study.horizon)
-        state.finished.set({step: each for step, each in state.finished().items() if step != "fit"})
+        state.forget("fit")
 
     actions = row(
-        button("Put the estimates on the sliders", "use_fit"),
-        button("Leave the fit out of the study", "drop_fit"),
+        button(say("Put the estimates on the sliders"), "use_fit"),
+        button(say("Leave the fit out of the study"), "drop_fit"),
     )
     show_job(state, "fit", actions, ignored=(*PLAN_KEYS, "name"))

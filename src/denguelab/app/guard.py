@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from denguelab.core.files import LARGEST_DATA_FILE, MEGABYTE
+from denguelab.core.messages import say
 
 # Shiny's own scripts need the two unsafe sources. Nothing loads from elsewhere, and no page may frame this
 # one.
@@ -34,11 +35,13 @@ class Guard:
         )
         foreign = headers.get("sec-fetch-site", "none") not in ("none", "same-origin") and not opening
         if host not in self._hosts or not own_page or (foreign and scope["type"] == "http"):
-            return 403, "denguelab answers only its own page on this computer."
+            return 403, say("denguelab answers only its own page on this computer.")
         if "transfer-encoding" in headers:
-            return 411, "An upload must state its length."
+            return 411, say("An upload must state its length.")
         if int(headers.get("content-length", 0)) > LARGEST_DATA_FILE:
-            return 413, f"The file is larger than the limit of {LARGEST_DATA_FILE // MEGABYTE} MB."
+            return 413, say(
+                "The file is larger than the limit of {limit} MB.", limit=LARGEST_DATA_FILE // MEGABYTE
+            )
         return None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -52,12 +55,9 @@ class Guard:
 
         async def with_policy(message: Any) -> None:
             if message["type"] == "http.response.start":
-                policy = (b"content-security-policy", _POLICY.format(host=headers["host"]).encode())
-                message["headers"] = [
-                    *message.get("headers", ()),
-                    policy,
-                    (b"x-content-type-options", b"nosniff"),
-                ]
+                headers_sent = MutableHeaders(scope=message)
+                headers_sent["content-security-policy"] = _POLICY.format(host=headers["host"])
+                headers_sent["x-content-type-options"] = "nosniff"
             await send(message)
 
         return await self._app(scope, receive, with_policy)

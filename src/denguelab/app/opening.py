@@ -8,6 +8,7 @@ from denguelab.app.workspace import STUDY, Draft, Workspace
 from denguelab.capability.study import FORMAT
 from denguelab.core.errors import Fault, InputError
 from denguelab.core.files import confined_to
+from denguelab.core.messages import say
 from denguelab.formats.loading import load
 from denguelab.library import built_in
 from denguelab.model.structure import DAYS_IN
@@ -30,11 +31,8 @@ def draft_of_model(workspace: Workspace, name: str) -> Draft:
 def _draft_of_study(workspace: Workspace, name: str) -> Draft:
     path = workspace.folder / name
     if path.parent != workspace.folder:
-        raise InputError(
-            Fault.CANNOT_READ(
-                "the study '{name}' must be at the top of the archive, and not in a folder", name=name
-            )
-        )
+        template = "the study '{name}' must be at the top of the archive, and not in a folder"
+        raise InputError(Fault.CANNOT_READ(template, name=name))
     with confined_to(workspace.folder):
         draft = parse_document(open_study(path).text, name).to_python()
     path.unlink()
@@ -50,27 +48,25 @@ def draft_of_example(workspace: Workspace, name: str) -> Draft:
     return _draft_of_study(workspace, workspace.save(STUDY, text.encode()))
 
 
-def main_file(workspace: Workspace, uploads: Iterable[tuple[str, Path]]) -> tuple[str, bool]:
-    """Keep the uploads. Gives the one study among them, or else the one model, and whether it is a study."""
+def draft_of_uploads(workspace: Workspace, uploads: Iterable[tuple[str, Path]]) -> Draft:
+    """Keep the uploads, and open the one study among them, or else the one model."""
     names = [each for name, path in uploads for each in workspace.take(name, path)]
     documents = [name for name in names if name.lower().endswith(_MODEL_ENDINGS)]
     with confined_to(workspace.folder):
         studies = [name for name in documents if is_study(workspace.folder / name)]
     if len(studies or documents) != 1:
-        found = ", ".join(studies or documents) or "none"
+        found = ", ".join(studies or documents) or say("none")
         raise InputError(
             Fault.AMBIGUOUS("one study or one model is needed, but these files hold {found}", found=found),
-            hint="Choose a saved study (.zip), or a model (.yaml or .xml) together with the tables that it "
-            "names. Case counts go in step 4.",
+            hint=say(
+                "Choose a saved study (.zip), or a model (.yaml or .xml) together with the tables that it "
+                "names. Case counts go in step 4."
+            ),
         )
     name = (studies or documents)[0]
     if not studies and name.casefold() == STUDY:
         name = (workspace.folder / name).rename(workspace.folder / "model.yaml").name
-    return name, bool(studies)
-
-
-def draft_of_file(workspace: Workspace, name: str, study: bool) -> Draft:
-    return _draft_of_study(workspace, name) if study else draft_of_model(workspace, name)
+    return _draft_of_study(workspace, name) if studies else draft_of_model(workspace, name)
 
 
 def lone_model(workspace: Workspace) -> str | None:

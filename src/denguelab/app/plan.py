@@ -7,6 +7,7 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import reactive, render, ui
 
 from denguelab.app.parameters import Adjustable, adjustable_controls
+from denguelab.app.reading_form import titled
 from denguelab.app.state import State, without
 from denguelab.app.widgets import (
     button,
@@ -22,15 +23,16 @@ from denguelab.app.widgets import (
 )
 from denguelab.app.workspace import Draft
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import marked, say
 from denguelab.model import Model
 from denguelab.model.document import Node
 from denguelab.model.labels import family_of
 from denguelab.study.blocks import PLAN_KEYS
 
 _SHAPES = {
-    "weekly": "levels that may change each week",
-    "never": "one steady level",
-    "rounds": "rounds on chosen dates",
+    "weekly": marked("levels that may change each week"),
+    "never": marked("one steady level"),
+    "rounds": marked("rounds on chosen dates"),
 }
 
 
@@ -51,9 +53,8 @@ def _entered(draft: Draft, model: Model, adjustable: Adjustable) -> tuple[float,
         ends = [adjustable.low, adjustable.high]
     level = max(ends, key=lambda end: abs(end - idle))
     try:
-        return level, Node.of(draft["costs"]["controls"][adjustable.name]["per_level"]).number() * abs(
-            level - idle
-        )
+        price = Node.of(draft["costs"]["controls"][adjustable.name]["per_level"]).number()
+        return level, price * abs(level - idle)
     except (KeyError, TypeError, InputError):
         return level, None
 
@@ -63,29 +64,45 @@ def _form(draft: Draft, model: Model, outcome: str) -> Tag:
     measures = [
         tags.fieldset(
             tags.legend(setting_title(adjustable)),
-            field("Strongest level you could reach", f"level:{adjustable.name}", level, "number"),
-            field(f"Cost of one {unit} at that level", f"cost:{adjustable.name}", cost, "number", min="0"),
+            field(say("Strongest level you could reach"), f"level:{adjustable.name}", level, "number"),
+            field(
+                say("Cost of one {unit} at that level", unit=unit),
+                f"cost:{adjustable.name}",
+                cost,
+                "number",
+                min="0",
+            ),
             class_="measure",
         )
         for adjustable in adjustable_controls(model)
         for level, cost in [_entered(draft, model, adjustable)]
     ]
+    shapes = {key: say(each) for key, each in _SHAPES.items()}
     outcomes = [name for name in model.outcomes if name == family_of(name)]
     return form(
         "start_plan",
-        hint("Give a cost to each measure that you could use. Half the level is taken to cost half as much."),
+        hint(
+            say(
+                "Give a cost to each measure that you could use. Half the level is taken to cost half as "
+                "much."
+            )
+        ),
         *measures,
         row(
-            field("Budget", "budget", block.get("budget"), "number", required=True, min="0"),
-            field("Currency", "currency", (draft.get("costs") or {}).get("currency", "US$"), maxlength="12"),
-            choice("Aim for the fewest", "minimise", outcomes, block.get("minimise", outcome)),
-            field(TagList("Earliest start ", tags.code("from")), "from", block.get("from"), "date"),
+            field(say("Budget"), "budget", block.get("budget"), "number", required=True, min="0"),
+            field(
+                say("Currency"), "currency", (draft.get("costs") or {}).get("currency", "US$"), maxlength="12"
+            ),
+            choice(say("Aim for the fewest"), "minimise", outcomes, block.get("minimise", outcome)),
+            field(titled(say("Earliest start"), "from"), "from", block.get("from"), "date"),
         ),
         row(
-            choice("The plan has", "shape", _SHAPES, "rounds" if "rounds" in block else block.get("changes")),
-            field("If rounds: how many", "rounds", block.get("rounds", 4), "number", min="1"),
-            field(f"Each lasting ({unit}s)", "for", block.get("for", 1), "number", min="0"),
-            submit("Find the plan"),
+            choice(
+                say("The plan has"), "shape", shapes, "rounds" if "rounds" in block else block.get("changes")
+            ),
+            field(say("If rounds: how many"), "rounds", block.get("rounds", 4), "number", min="1"),
+            field(say("Each lasting ({unit}s)", unit=unit), "for", block.get("for", 1), "number", min="0"),
+            submit(say("Find the plan")),
         ),
     )
 
@@ -93,32 +110,27 @@ def _form(draft: Draft, model: Model, outcome: str) -> Tag:
 def _blocks(draft: Draft, model: Model, sent: Mapping[str, str]) -> dict[str, Any]:
     prices, ranges = {}, {}
     for name in (key.removeprefix("cost:") for key, cost in sent.items() if key.startswith("cost:") and cost):
-        level, idle = (
-            Node.of(sent[f"level:{name}"] or None, f"the strongest level of {name}").number(),
-            _idle(model, name),
-        )
+        level = Node.of(
+            sent[f"level:{name}"] or None, say("the strongest level of {name}", name=name)
+        ).number()
+        idle = _idle(model, name)
         if level == idle:
-            raise InputError(
-                Fault.MISSING(
-                    "the strongest level of '{name}' is {level:g}, which means that it is not used",
-                    name=name,
-                    level=level,
-                )
-            )
+            template = "the strongest level of '{name}' is {level:g}, which means that it is not used"
+            raise InputError(Fault.MISSING(template, name=name, level=level))
         prices[name] = {"per_level": f"{sent[f'cost:{name}']} / {abs(level - idle):.12g}"}
         ranges[name] = {"range": sorted((idle, level))}
     if not prices:
         raise InputError(
-            Fault.MISSING("no measure has a cost"), hint="Enter one for each measure that the plan may use."
+            Fault.MISSING("no measure has a cost"),
+            hint=say("Enter one for each measure that the plan may use."),
         )
-    shape = (
+    block: dict[str, Any] = {key: sent[key] for key in ("minimise", "budget", "from") if sent[key]}
+    block |= (
         {key: sent[key] for key in ("rounds", "for")}
         if sent["shape"] == "rounds"
         else {"changes": sent["shape"]}
     )
-    block = (
-        {key: sent[key] for key in ("minimise", "budget", "from") if sent[key]} | shape | {"controls": ranges}
-    )
+    block["controls"] = ranges
     costs = {**(draft.get("costs") or {}), "currency": sent["currency"], "controls": prices}
     return {"costs": {key: each for key, each in costs.items() if each}, "optimise": block}
 
@@ -134,10 +146,11 @@ def serve(state: State) -> None:
         own = None
         if "optimise" in draft:
             own = row(
-                button("Find the study's own plan", "own_plan"), hint("The form below replaces its settings.")
+                button(say("Find the study's own plan"), "own_plan"),
+                hint(say("The form below replaces its settings.")),
             )
         if not (adjustable_controls(model) and outcome):
-            return own or hint("A plan needs a model with controls and outcomes.")
+            return own or hint(say("A plan needs a model with controls and outcomes."))
         return TagList(own, _form(draft, model, outcome))
 
     @state.on("start_plan", problem)
@@ -148,12 +161,16 @@ def serve(state: State) -> None:
     @state.on("own_plan", problem)
     def own_plan(_: Any) -> None:
         if "optimise" not in state.draft():
-            raise InputError(Fault.MISSING("the study no longer has a plan of its own"), hint="Use the form.")
+            raise InputError(
+                Fault.MISSING("the study no longer has a plan of its own"), hint=say("Use the form.")
+            )
         state.run("plan", state.draft())
 
     @state.on("drop_plan", problem)
     def drop(_: Any) -> None:
         state.draft.set(without(state.draft(), PLAN_KEYS))
-        state.finished.set({step: each for step, each in state.finished().items() if step != "plan"})
+        state.forget("plan")
 
-    show_job(state, "plan", row(button("Leave the plan out of the study", "drop_plan")), ignored=["name"])
+    show_job(
+        state, "plan", row(button(say("Leave the plan out of the study"), "drop_plan")), ignored=["name"]
+    )

@@ -115,6 +115,12 @@ def offered(title: str, name: str, value: str, offers: Sequence[str]) -> TagList
     return TagList(field(titled(title, name), name, value, list=f"offers-{name}"), listed)
 
 
+def choices_of(option: str) -> tuple[str, dict[str, str]]:
+    """Its title, and that of each of its values."""
+    title, values = CHOICES[option]
+    return say(title), {key: say(each) for key, each in values.items()}
+
+
 def corrections(options: Mapping[str, Any], outline: Outline) -> TagList:
     where = [
         f"{column}={each}"
@@ -127,26 +133,13 @@ def corrections(options: Mapping[str, Any], outline: Outline) -> TagList:
         "sheet": outline.sheets,
     }
     given = {**options, "where": where}
-    return TagList(
-        row(
-            *(
-                offered(say(title), key, _joined(given.get(key)), offers.get(key, ()))
-                for key, title in TYPED.items()
-            )
-        ),
-        row(
-            *(
-                choice(
-                    titled(say(title), key),
-                    key,
-                    {"": say("as it seems"), **{name: say(each) for name, each in values.items()}},
-                    options.get(key),
-                )
-                for key, (title, values) in CHOICES.items()
-            )
-        ),
-        hint(
-            say("Leave a field empty to let denguelab decide. Put ; between several columns or conditions.")
-        ),
-        submit(say("Read it again")),
+    typed = (
+        offered(say(title), key, _joined(given.get(key)), offers.get(key, ())) for key, title in TYPED.items()
     )
+    chosen = (
+        choice(titled(title, key), key, {"": say("as it seems"), **values}, options.get(key))
+        for key in CHOICES
+        for title, values in [choices_of(key)]
+    )
+    advice = say("Leave a field empty to let denguelab decide. Put ; between several columns or conditions.")
+    return TagList(row(*typed), row(*chosen), hint(advice), submit(say("Read it again")))

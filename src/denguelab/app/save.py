@@ -9,18 +9,20 @@ from shiny import reactive, render, ui
 from denguelab.app.state import State
 from denguelab.app.widgets import field, form, hint, job_outputs, row, show_job, submit
 from denguelab.app.workspace import STUDY, archive_of
+from denguelab.core.messages import say
 
 
 def page() -> TagList:
+    before, after = say(
+        "It holds your model, settings and data. Open it again in step 1, or unzip it and run {command} for "
+        "the same numbers.",
+        command="\0",
+    ).split("\0")
     return TagList(
-        tags.h2("The study"),
-        row(ui.download_button("study_archive", "Download the study (.zip)")),
-        hint(
-            "It holds your model, settings and data. Open it again in step 1, or unzip it and run ",
-            tags.code(f"denguelab run {STUDY}"),
-            " for the same numbers.",
-        ),
-        tags.h2("The report"),
+        tags.h2(say("The study")),
+        row(ui.download_button("study_archive", say("Download the study (.zip)"))),
+        hint(before, tags.code(f"denguelab run {STUDY}"), after),
+        tags.h2(say("The report")),
         ui.output_ui("report_form"),
         job_outputs("report"),
     )
@@ -33,7 +35,8 @@ def serve(state: State) -> None:
         with reactive.isolate():
             name = state.study().name
         return form(
-            "start_report", row(field("Title", "name", name, required=True), submit("Make the report"))
+            "start_report",
+            row(field(say("Title"), "name", name, required=True), submit(say("Make the report"))),
         )
 
     @state.on("start_report", state.jobs["report"].problem)
@@ -59,7 +62,7 @@ def serve(state: State) -> None:
         yield archive_of(state.finished()["report"][1].files)
 
     downloads = row(
-        ui.download_button("report_page", "Download the report"),
-        ui.download_button("report_archive", "Download it with its tables and figures (.zip)"),
+        ui.download_button("report_page", say("Download the report")),
+        ui.download_button("report_archive", say("Download it with its tables and figures (.zip)")),
     )
     show_job(state, "report", downloads)

@@ -8,16 +8,24 @@ from shiny import App, Inputs, Outputs, Session, reactive, render, ui
 
 from denguelab.app import choose, compare, explore, fit, plan, save
 from denguelab.app.state import State
-from denguelab.app.widgets import alert, field, form, row
+from denguelab.app.widgets import field, form, row, shown_problem
+from denguelab.core.messages import marked, say
 from denguelab.report.html import STYLE
 
-_STEPS = {"Model": choose, "Explore": explore, "Scenarios": compare, "Fit": fit, "Plan": plan, "Report": save}
+_STEPS = {
+    marked("1. Model"): choose,
+    marked("2. Explore"): explore,
+    marked("3. Scenarios"): compare,
+    marked("4. Fit"): fit,
+    marked("5. Plan"): plan,
+    marked("6. Report"): save,
+}
 
 
 def _page() -> Tag:
     panels = (
-        ui.nav_panel(f"{number}. {title}", step.page(), value=step.__name__.rpartition(".")[2])
-        for number, (title, step) in enumerate(_STEPS.items(), 1)
+        ui.nav_panel(say(title), step.page(), value=step.__name__.rpartition(".")[2])
+        for title, step in _STEPS.items()
     )
     return ui.page_fluid(
         ui.head_content(
@@ -35,7 +43,7 @@ def _page() -> Tag:
 
 
 def _server(inputs: Inputs, outputs: Outputs, session: Session) -> None:
-    state, problem = State(inputs, outputs), reactive.Value("")
+    state = State(inputs, outputs)
     session.on_ended(state.close)
     for step in _STEPS.values():
         step.serve(state)
@@ -46,17 +54,15 @@ def _server(inputs: Inputs, outputs: Outputs, session: Session) -> None:
         model = state.fresh_model()
         with reactive.isolate():
             horizon = state.study().horizon
-        length = field(f"Run for ({model.time_unit}s)", "until", horizon, "number", required=True, min="0")
-        fields = row(tags.strong(model.name), field("Start", "start", model.start, "date"), length)
+        length = field(
+            say("Run for ({unit}s)", unit=model.time_unit), "until", horizon, "number", required=True, min="0"
+        )
+        fields = row(tags.strong(model.name), field(say("Start"), "start", model.start, "date"), length)
         return form("set_period", fields, live=True)
 
-    @state.on("set_period", problem)
+    @state.on("set_period", shown_problem(state, "period_problem"))
     def set_period(sent: Any) -> None:
         state.change(start=sent["start"], until=sent["until"])
-
-    @render.ui
-    def period_problem() -> TagChild:
-        return alert(problem())
 
 
 def application() -> App:

@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 from matplotlib import dates, ticker
 
+from denguelab.core.messages import say
 from denguelab.model import Model
 from denguelab.report.style import GREY, label, line_style, tick_text, time_values
 from denguelab.scenarios.figures import Curve
@@ -52,7 +53,7 @@ def _marks(scenarios: Sequence[Scenario], curve: Curve, title: str) -> Iterator[
             x = _LEFT + share * (_RIGHT - _LEFT)
             yield f'<path d="M{x:.1f} {_BOTTOM}v5" stroke="{GREY}"/>{_text(x, _BOTTOM + 18, text)}'
     if model.start is None:
-        yield _text((_LEFT + _RIGHT) / 2, _BOTTOM + 34, f"{model.time_unit}s from the start")
+        yield _text((_LEFT + _RIGHT) / 2, _BOTTOM + 34, say("{unit}s from the start", unit=model.time_unit))
     for place, (scenario, (times, values)) in enumerate(zip(scenarios, lines, strict=True)):
         step = -(-len(times) // _MOST_POINTS)
         xs, ys = _LEFT + times[::step] / horizon * (_RIGHT - _LEFT), height(values[::step])

@@ -112,6 +112,9 @@ class State:
 
         self.jobs[step].start(self.workspace, draft, succeeded)
 
+    def forget(self, step: str) -> None:
+        self.finished.set({key: each for key, each in self.finished().items() if key != step})
+
     def on(self, event: str, problem: reactive.Value[str]) -> Callable[[Callable[[Any], object]], None]:
         """Handle what a form sends. A fault goes to `problem`, and never ends the session."""
 

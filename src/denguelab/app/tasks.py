@@ -8,10 +8,11 @@ from typing import Generic, TypeVar
 
 from shiny import reactive
 
-from denguelab.app.process import in_process
+from denguelab.app.process import News, in_process
 from denguelab.app.worker import Finished, finished
 from denguelab.app.workspace import Draft, Workspace
 from denguelab.core.errors import DenguelabError
+from denguelab.core.messages import say
 
 Result = TypeVar("Result")
 
@@ -20,7 +21,10 @@ def failure_text(error: Exception, workspace: Workspace) -> str:
     if isinstance(error, DenguelabError):
         return workspace.message(error)
     logging.getLogger("denguelab").error("unexpected fault", exc_info=error)
-    return f"denguelab met a fault of its own, and your work is kept: {type(error).__name__}: {error}"
+    return say(
+        "denguelab met a fault of its own, and your work is kept: {fault}",
+        fault=f"{type(error).__name__}: {error}",
+    )
 
 
 async def _publish(change: Callable[[], object]) -> None:
@@ -68,13 +72,13 @@ class Long:
 
     def __init__(self) -> None:
         # What is being done and its share that is done, or None at rest.
-        self.progress: reactive.Value[tuple[str, float] | None] = reactive.Value(None)
+        self.progress: reactive.Value[News | None] = reactive.Value(None)
         self.problem = reactive.Value("")
         self._task: asyncio.Task[None] | None = None
 
     def start(self, workspace: Workspace, draft: Draft, on_success: Callable[[Finished], object]) -> None:
         self.stop()
-        self.progress.set(("Starting", 0.0))
+        self.progress.set((say("Starting"), 0.0))
         # The user can go on changing files meanwhile.
         own = workspace.copy()
         own.write_study(draft)

@@ -8,7 +8,11 @@ from shiny import reactive, render, ui
 
 from denguelab.app.parameters import Adjustable
 from denguelab.app.state import State, without
+from denguelab.app.tasks import Quick
+from denguelab.app.worker import html_of
+from denguelab.core.messages import say
 from denguelab.core.words import sentence
+from denguelab.report.blocks import Block
 
 
 def control(tag: Callable[..., Tag], *content: TagChild, **attributes: Any) -> Tag:
@@ -27,15 +31,8 @@ def row(*content: TagChild) -> Tag:
 
 def field(title: TagChild, name: str, value: object = "", kind: str = "text", **more: Any) -> Tag:
     step = "any" if kind == "number" else None
-    box = control(
-        tags.input,
-        type=kind,
-        name=name,
-        value=number_or_text(value),
-        step=step,
-        class_="form-control",
-        **more,
-    )
+    value = number_or_text(value)
+    box = control(tags.input, type=kind, name=name, value=value, step=step, class_="form-control", **more)
     return tags.label(tags.span(title), box, class_=f"field {kind}")
 
 
@@ -73,16 +70,18 @@ def hint(*text: TagChild) -> Tag:
 
 
 def alert(text: str) -> Tag | None:
+    if not text:
+        return None
     starts_with_file = ":" in text.partition(" ")[0]
-    return (
-        tags.pre(text if starts_with_file else sentence(text), role="alert", class_="problem")
-        if text
-        else None
-    )
+    return tags.pre(text if starts_with_file else sentence(text), role="alert", class_="problem")
 
 
 def caution(text: str) -> Tag:
     return tags.p(text, class_="warning")
+
+
+def report(*blocks: Block) -> Tag:
+    return tags.div(HTML(html_of(blocks)), class_="report")
 
 
 def setting_title(adjustable: Adjustable) -> TagList:
@@ -92,6 +91,30 @@ def setting_title(adjustable: Adjustable) -> TagList:
 
 def setting_options(adjustables: Iterable[Adjustable]) -> dict[str, str]:
     return {each.name: f"{each.about} ({each.name})" if each.about else each.name for each in adjustables}
+
+
+def shown_problem(
+    state: State, output: str, problem: reactive.Value[str] | None = None
+) -> reactive.Value[str]:
+    """The text of a fault, which that output shows while there is one."""
+    text = reactive.Value("") if problem is None else problem
+
+    @state.output(id=output)
+    @render.ui
+    def shown() -> TagChild:
+        return alert(text())
+
+    return text
+
+
+def show_live(state: State, output: str, live: Quick[TagList], waiting: str) -> None:
+    @state.output(id=output)
+    @render.ui
+    def shown() -> TagChild:
+        outcome = live.outcome()
+        if outcome is None:
+            return tags.p(waiting, role="status")
+        return alert(outcome) if isinstance(outcome, str) else outcome
 
 
 def job_outputs(step: str) -> TagList:
@@ -123,12 +146,9 @@ def show_job(state: State, step: str, extra: TagChild = None, ignored: Iterable[
     @state.output(id=f"{step}_cancel")
     @render.ui
     def cancel() -> TagChild:
-        return button("Cancel", f"{step}_stop") if running() else None
+        return button(say("Cancel"), f"{step}_stop") if running() else None
 
-    @state.output(id=f"{step}_problem")
-    @render.ui
-    def problem() -> TagChild:
-        return alert(job.problem())
+    shown_problem(state, f"{step}_problem", job.problem)
 
     @state.output(id=f"{step}_result")
     @render.ui
@@ -137,8 +157,8 @@ def show_job(state: State, step: str, extra: TagChild = None, ignored: Iterable[
         if found is None or running():
             return None
         old = caution(
-            "The study has changed since this was made. Run this step again to bring it up to date."
+            say("The study has changed since this was made. Run this step again to bring it up to date.")
         )
         return TagList(old if stale() else None, extra, HTML(found[1].views[step]))
 
-    state.on(f"{step}_stop", job.problem)(lambda _: job.stop("Cancelled."))
+    state.on(f"{step}_stop", job.problem)(lambda _: job.stop(say("Cancelled.")))

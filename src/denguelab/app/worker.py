@@ -44,6 +44,18 @@ def part_html(part: Part, files: Mapping[str, Any] | None = None) -> str:
     return f'<div class="report"><section class="lead">{html_of(part.lead, files)}</section>{evidence}</div>'
 
 
+def _seen_from(folder: Path, caution: Caution) -> Caution:
+    """The user knows the files by their names alone."""
+
+    def plain(value: Any) -> Any:
+        return value.replace(f"{folder}{os.sep}", "") if isinstance(value, str) else value
+
+    location = caution.location and replace(caution.location, file=plain(caution.location.file))
+    return replace(
+        caution, arguments={key: plain(each) for key, each in caution.arguments.items()}, location=location
+    )
+
+
 def finished(folder: Path) -> Finished:
     # The server imports this module too, and has no use for these.
     from denguelab.filtering import section as filter_section
@@ -52,10 +64,9 @@ def finished(folder: Path) -> Finished:
     from denguelab.planning import section as plan_section
 
     results = calls.run(folder / STUDY)
-    inside = (
-        Caution.of(each.code, each.text.replace(f"{folder}{os.sep}", "")) for each in results.model_cautions
+    results = replace(
+        results, model_cautions=tuple(_seen_from(folder, each) for each in results.model_cautions)
     )
-    results = replace(results, model_cautions=tuple(inside))
     page, study, fit = results.page(), results.study, results.fit
     files = report_files(page, results.to_dict())
     parts, fitted = {"report": Part(page.lead)}, {}

@@ -18,6 +18,7 @@ from denguelab.core.archives import unpacked
 from denguelab.core.errors import DenguelabError, Fault, InputError, describe
 from denguelab.core.files import LARGEST_DATA_FILE, confined_to, read_bytes
 from denguelab.core.yaml_writer import yaml_text
+from denguelab.filtering.counts import report_column
 from denguelab.fitting.reading import read_series
 from denguelab.model.document import Node
 from denguelab.model.yaml_reader import LARGEST_FILE
@@ -26,7 +27,6 @@ from denguelab.study.blocks import study_keys
 from denguelab.study.file import open_study
 from denguelab.surveillance import CaseSeries
 from denguelab.surveillance.account import day
-from denguelab.surveillance.delays import ANY_COLUMN
 from denguelab.surveillance.files import files_in
 
 STUDY, COUNTS = "study.yaml", "counts-of-cases.csv"
@@ -88,11 +88,10 @@ class Workspace:
         named: list[str | Path] = [study.file, study.model.file, *study.model.data_files]
         fit, made = dict(draft.get("fit") or {}), {}
         if "cases" in fit:
-            reported = fit.get("report_date", ANY_COLUMN) if fit.get("method") == "filter" else "none"
+            keys = Node.of(fit).entries()
+            reported = report_column(keys.get("report_date")) if fit.get("method") == "filter" else None
             with confined_to(self.folder):
-                series = read_series(
-                    Node.of(fit["cases"]), self.folder, None if reported == "none" else reported
-                )
+                series = read_series(keys["cases"], self.folder, reported)
             if series.personal:
                 fit["cases"], table = counts_alone(series)
                 fit = {key: each for key, each in fit.items() if key != "report_date"}

@@ -53,7 +53,7 @@ def r_figure(fit: FilteredFit) -> Iterator[Figure]:
     history, found = fit.history, fit.reproduction
     if sum(map(bool, found.values())) < 2:
         return
-    low, median, high = bands_of(each and each.interval for each in found.values())
+    low, median, high = bands_of(each.interval if each else None for each in found.values())
     dates = dates_of(history.ends[list(found)])
 
     def draw(figure: Any) -> None:

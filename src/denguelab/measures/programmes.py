@@ -24,7 +24,7 @@ def read_programme(
     elif node.value is None or node.text() in ("", "true"):
         fields = {}
     else:
-        fields = {"coverage": replace(node, key=f"coverage of {measure.name}")}
+        fields = {"coverage": replace(node, key=say("coverage of {name}", name=measure.name))}
     coverage = read_share(fields["coverage"]) if "coverage" in fields else measure.coverage
     if "dates" in fields:
         for key in (each for each in ("from", "rounds", "every") if each in fields):

@@ -1,6 +1,6 @@
 """Step 5: the briefing, and the other files to take away."""
 
-from htmltools import tags
+from htmltools import Tag, TagChild, tags
 from starlette.responses import Response
 
 from denguelab.app.analyst.calendar import calendar_of, running, tried_in
@@ -29,33 +29,26 @@ def show(visit: Visit) -> Response:
     if not work.made_from:
         return go_to(f"{work.address}/place")
     _with_calendar(work)
-    many = work.made_from["many"]
-    for_one = (
-        link_button(say("Download the briefing"), f"{work.address}/results/{BRIEFING}", download=BRIEFING),
-        tags.button(say("Print it, or save it as PDF"), type="button", class_="btn", data_print=True),
-    )
-    downloads = row(
-        *(() if many else for_one),
-        link_button(
-            say("All tables, for Excel"), f"{work.address}/results/{WORKBOOK}", main=False, download=WORKBOOK
-        ),
-        link_button(
-            say("Everything, with the data (.zip)"),
-            f"{work.address}/archive",
-            main=False,
-            download="outlook.zip",
-        ),
-    )
-    return page(
-        say("The briefing"),
-        tags.h1(say("Download the results")) if many else None,
-        tags.div(*notices(work), downloads, class_="on-screen"),
-        tags.p(say("The zip file holds the ranked list as report.html, and a page for each place."))
-        if many
-        else body_of(work.results / BRIEFING, work.language),
-        work=work,
-        step="briefing",
-    )
+
+    def download(title: str, path: str, name: str, main: bool = False) -> Tag:
+        return link_button(title, f"{work.address}/{path}", main, download=name)
+
+    downloads = [
+        download(say("All tables, for Excel"), f"results/{WORKBOOK}", WORKBOOK),
+        download(say("Everything, with the data (.zip)"), "archive", "outlook.zip"),
+    ]
+    body: TagChild
+    if work.made_from["many"]:
+        heading = tags.h1(say("Download the results"))
+        body = tags.p(say("The zip file holds the ranked list as report.html, and a page for each place."))
+    else:
+        heading, body = None, body_of(work.results / BRIEFING, work.language)
+        downloads[:0] = [
+            download(say("Download the briefing"), f"results/{BRIEFING}", BRIEFING, main=True),
+            tags.button(say("Print it, or save it as PDF"), type="button", class_="btn", data_print=True),
+        ]
+    on_screen = tags.div(*notices(work), row(*downloads), class_="on-screen")
+    return page(say("The briefing"), heading, on_screen, body, work=work, step="briefing")
 
 
 def archive(visit: Visit) -> Response:

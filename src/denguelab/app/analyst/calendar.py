@@ -9,15 +9,14 @@ from threading import Lock
 from htmltools import Tag, TagList, tags
 from starlette.responses import JSONResponse, Response
 
-from denguelab.app.analyst.frame import go_to, link_button, page, post, report
+from denguelab.app.analyst.frame import go_to, link_button, page, post
 from denguelab.app.analyst.making import FIT, fitted
 from denguelab.app.analyst.results import notices, remake
 from denguelab.app.analyst.visit import Visit
 from denguelab.app.analyst.work import Work
-from denguelab.app.widgets import alert, caution, field, hint, row, tick
-from denguelab.app.worker import html_of
+from denguelab.app.widgets import alert, caution, field, hint, report, row, tick
 from denguelab.core.errors import DenguelabError, Fault, InputError
-from denguelab.core.messages import Severity, say, translated
+from denguelab.core.messages import Severity, marked, say, translated
 from denguelab.core.words import date_text
 from denguelab.measures.cautions import about_evidence
 from denguelab.measures.measure import MOST_ROUNDS, Measure, Programme
@@ -28,6 +27,11 @@ from denguelab.surveillance.account import day
 
 # A calendar's solvers are for one thread at a time.
 running = Lock()
+_COVERAGE = {
+    "area": marked("% of the area"),
+    "houses": marked("% of houses"),
+    "people": marked("% of people"),
+}
 
 
 @lru_cache(maxsize=4)
@@ -102,26 +106,23 @@ def _answer(work: Work, calendar: Calendar) -> tuple[TagList, dict[str, float]]:
         tried = tried_in(work, calendar)
     except DenguelabError as error:
         return TagList(alert(str(error))), {}
-    chart = report(html_of([calendar.figure(tried, (7.0, 2.9))]))
+    chart = report(calendar.figure(tried, (7.0, 2.9)))
     if tried is None:
         return TagList(tags.p(say("Tick a measure to see what it would do."), class_="headline"), chart), {}
     prices = {name: calendar.cost(name, Programme(0.01, each.starts)) for name, each in tried.mix.items()}
-    spent, budget = tried.effects.cost.mean(), calendar.outlook.options.budget
-    money = {"spent": spent, "budget": budget, "currency": calendar.outlook.options.catalogue.currency}
-    over = (
-        [say("The expected cost, {currency} {spent:,.0f}, is above the budget of {budget:,.0f}.", **money)]
-        if budget and spent > budget
-        else []
-    )
+    spent, options, over = tried.effects.cost.mean(), calendar.outlook.options, []
+    if options.budget and spent > options.budget:
+        template = "The expected cost, {currency} {spent:,.0f}, is above the budget of {budget:,.0f}."
+        over.append(say(template, spent=spent, budget=options.budget, currency=options.catalogue.currency))
     if any(each.starts[-1] > calendar.last_day for each in tried.mix.values()):
         over.append(
             say("Some rounds come after this season. They are paid for, but their effect is not counted.")
         )
-    doubts = [
+    cautions = [
         *(each for each in calendar.outlook.cautions if each.severity is Severity.SERIOUS),
         *about_evidence([calendar.measures[name] for name in tried.mix]),
     ]
-    warnings = map(caution, [*over, *(each.text for each in doubts)])
+    warnings = map(caution, [*over, *(each.text for each in cautions)])
     return TagList(tags.p(calendar.answer(tried), class_="headline"), chart, *warnings), prices
 
 
@@ -130,35 +131,19 @@ def _measure(calendar: Calendar, measure: Measure, typed: Mapping[str, str], pri
         name = f"{measure.name} {key}"
         return field(title, name, typed.get(name), kind, required=True, **more)
 
-    coverage = {"area": say("% of the area"), "houses": say("% of houses"), "people": say("% of people")}[
-        measure.covers
-    ]
     last, currency = calendar.last_day, calendar.outlook.options.catalogue.currency
     spent = price and round(price * float(typed[f"{measure.name} coverage"]))
     rounds = (
         entry(say("Rounds"), "rounds", min=1, max=MOST_ROUNDS),
         entry(say("Days apart"), "every", min=1, max=365),
     )
+    title = TagList(translated(measure.title), tags.small(say("weak evidence")) if measure.weak else None)
+    cost = say("Expected cost, {currency}", currency=currency)
     return tags.fieldset(
-        tags.legend(
-            tick(
-                TagList(
-                    translated(measure.title), tags.small(say("weak evidence")) if measure.weak else None
-                ),
-                measure.name,
-                measure.name in typed,
-            )
-        ),
+        tags.legend(tick(title, measure.name, measure.name in typed)),
         row(
-            entry(coverage, "coverage", min=0, max=100),
-            field(
-                say("Expected cost, {currency}", currency=currency),
-                "",
-                spent,
-                "number",
-                min=0,
-                data_price=price or 0,
-            ),
+            entry(say(_COVERAGE[measure.covers]), "coverage", min=0, max=100),
+            field(cost, "", spent, "number", min=0, data_price=price or 0),
             entry(say("Start"), "from", "date", min=str(day(calendar.first_day)), max=str(day(last))),
             tags.div(*rounds, class_="fields", hidden=measure.paid == "year"),
         ),
@@ -181,24 +166,15 @@ def show(visit: Visit) -> Response:
         (answer, prices), typed = _answer(work, calendar), _fields(work, calendar)
         ranked = (each.measure for each in calendar.outlook.choices.quick)
         measures = [_measure(calendar, each, typed, prices.get(each.name)) for each in ranked]
-    return page(
-        title,
-        tags.h1(title),
-        *notices(work),
-        tags.div(
-            tags.div(answer, id="answer", aria_live="polite"),
-            post(
-                f"{work.address}/calendar",
-                hint(say("The measures with the lowest cost for each DALY averted come first.")),
-                *measures,
-                row(link_button(say("Get the briefing"), f"{work.address}/briefing")),
-                id="calendar",
-            ),
-            class_="calendar",
-        ),
-        work=work,
-        step="calendar",
+    form = post(
+        f"{work.address}/calendar",
+        hint(say("The measures with the lowest cost for each DALY averted come first.")),
+        *measures,
+        row(link_button(say("Get the briefing"), f"{work.address}/briefing")),
+        id="calendar",
     )
+    both = tags.div(tags.div(answer, id="answer", aria_live="polite"), form, class_="calendar")
+    return page(title, tags.h1(title), *notices(work), both, work=work, step="calendar")
 
 
 def change(visit: Visit) -> Response:

@@ -1,6 +1,6 @@
 """What every one of the analyst's pages has: the header, the steps and the footer."""
 
-from htmltools import HTML, Tag, TagChild, tags
+from htmltools import Tag, TagChild, tags
 from starlette.responses import HTMLResponse, RedirectResponse
 
 from denguelab.app.analyst.work import Work
@@ -72,7 +72,3 @@ def file_field(title: TagChild, name: str, **more: str | bool) -> Tag:
     too_large = say("The file is larger than the limit of {limit} MB.", limit=LARGEST_DATA_FILE // MEGABYTE)
     box = tags.input(type="file", name=name, data_limit=LARGEST_DATA_FILE, data_too_large=too_large, **more)
     return tags.label(tags.span(title), box, class_="field")
-
-
-def report(html: str) -> Tag:
-    return tags.div(HTML(html), class_="report")

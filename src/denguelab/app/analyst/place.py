@@ -32,20 +32,8 @@ _PRICES = {
     "dose": marked("{title}, for a dose"),
 }
 _PRICE, _SURVEY = "price of ", ("age", "positive", "tested")
-_PASSED_ON = (
-    *(
-        "name",
-        "budget",
-        "as_of",
-        "incomplete",
-        "report_date",
-        "temperature",
-        "rain",
-        "temperature_unit",
-        "rain_unit",
-    ),
-    *("force_of_infection", "model"),
-)
+_PASSED_ON = ("name", "budget", "as_of", "incomplete", "report_date", "force_of_infection", "model", "seed")
+_OF_WEATHER = ("temperature", "rain", "temperature_unit", "rain_unit")
 
 
 def _upload(work: Work, kind: str, required: bool = False) -> Iterator[Tag]:
@@ -78,13 +66,8 @@ def _main_fields(work: Work, read: Preview) -> Iterator[TagChild]:
             field(say("People whom the counts cover"), "population", people, "number", required=True, min="1")
         )
         if own:
-            yield hint(
-                say(
-                    "The file gives {people:,.0f}, in the column {column}.",
-                    people=own,
-                    column=read.outline.populations[0],
-                )
-            )
+            template = "The file gives {people:,.0f}, in the column {column}."
+            yield hint(say(template, people=own, column=read.outline.populations[0]))
     yield row(
         field(say("Name of the place"), "name", work.name),
         field(say("Budget for the season, US$ (optional)"), "budget", typed.get("budget"), "number", min="1"),
@@ -98,12 +81,11 @@ def _further(work: Work, read: Preview) -> Iterator[Tag]:
         return field(title, name, typed.get(name), "number", min="0", **more)
 
     def among(title: str, name: str, values: tuple[str, ...]) -> Tag:
-        return choice(
-            titled(title, name),
-            name,
-            {"": say("as it seems"), **{each: each for each in values}},
-            typed.get(name),
-        )
+        options = {"": say("as it seems"), **{each: each for each in values}}
+        return choice(titled(title, name), name, options, typed.get(name))
+
+    def column(title: str, name: str) -> TagChild:
+        return offered(title, name, typed.get(name, ""), read.outline.numeric)
 
     def group(title: str, *content: TagChild) -> Tag:
         return tags.details(tags.summary(title), *content)
@@ -122,14 +104,9 @@ def _further(work: Work, read: Preview) -> Iterator[Tag]:
         hint(say("Temperature and rain in the case file are used without being asked for.")),
         row(*_upload(work, "weather"), tick(say("Use no weather"), "no_weather", "no_weather" in typed)),
         row(
-            offered(
-                say("Column of temperature"),
-                "temperature",
-                typed.get("temperature", ""),
-                read.outline.numeric,
-            ),
+            column(say("Column of temperature"), "temperature"),
             among(say("Its unit"), "temperature_unit", ("C", "K", "F")),
-            offered(say("Column of rain"), "rain", typed.get("rain", ""), read.outline.numeric),
+            column(say("Column of rain"), "rain"),
             among(say("Its unit"), "rain_unit", ("mm", "m", "inches")),
         ),
     )
@@ -186,14 +163,8 @@ def show(visit: Visit, problem: str = "") -> Response:
         return go_to(f"{work.address}/file")
     read = reading_of(work)
     content = (*_main_fields(work, read), row(submit(say("Make the outlook"))), *_further(work, read))
-    return page(
-        title,
-        tags.h1(title),
-        alert(problem),
-        post(f"{work.address}/place", *content),
-        work=work,
-        step="place",
-    )
+    form = post(f"{work.address}/place", *content)
+    return page(title, tags.h1(title), alert(problem), form, work=work, step="place")
 
 
 def keep(visit: Visit) -> None:
@@ -219,21 +190,18 @@ def arguments(work: Work) -> dict[str, Any]:
     }
     given = {
         **work.reading,
-        **{key: typed.get(key) for key in _PASSED_ON},
+        **{key: typed.get(key) for key in (*_PASSED_ON, *_OF_WEATHER)},
         "population": files.get("populations") if work.many else typed.get("population", ""),
-        "seed": typed.get("seed"),
         "weather": "none" if "no_weather" in typed else files.get("weather"),
         "catalogue": {"file": files.get("catalogue"), **prices},
         "resistance": typed.get("resistance") and f"{typed['resistance']}%",
-        "ages": {"file": files["ages"], "place": typed["ages_of"]}
-        if "ages" in files and "ages_of" in typed
-        else files.get("ages"),
+        "ages": files.get("ages"),
         "serosurvey": {key: typed.get(key) for key in _SURVEY} if typed.keys() & _SURVEY else None,
-        **({"model": files["model_file"]} if "model_file" in files else {}),
-        **(
-            {"by": typed.get("by"), "region": typed.get("region"), "map": files.get("map")}
-            if work.many
-            else {}
-        ),
     }
+    if "ages" in files and "ages_of" in typed:
+        given["ages"] = {"file": files["ages"], "place": typed["ages_of"]}
+    if "model_file" in files:
+        given["model"] = files["model_file"]
+    if work.many:
+        given |= {"by": typed.get("by"), "region": typed.get("region"), "map": files.get("map")}
     return {key: each for key, each in given.items() if each is not None}

@@ -9,7 +9,7 @@ from pathlib import Path
 from htmltools import Tag, TagChild, tags
 from starlette.responses import Response
 
-from denguelab.app.analyst.frame import go_to, link_button, page, post, report
+from denguelab.app.analyst.frame import go_to, link_button, page, post
 from denguelab.app.analyst.visit import Visit
 from denguelab.app.analyst.work import Work
 from denguelab.app.counts_figure import counts_figure
@@ -17,13 +17,13 @@ from denguelab.app.reading_form import (
     CHOICES,
     LISTS,
     TYPED,
+    choices_of,
     corrections,
     in_form_words,
     named_options,
     options_of,
 )
-from denguelab.app.widgets import alert, caution, choice, field, row, submit, tick
-from denguelab.app.worker import html_of
+from denguelab.app.widgets import alert, caution, choice, field, report, row, submit, tick
 from denguelab.core.errors import InputError
 from denguelab.core.files import confined_to
 from denguelab.core.messages import language, say
@@ -86,14 +86,12 @@ def _ways_on(work: Work, error: InputError, offers: Outline) -> Iterator[Tag]:
     lists = {"count": offers.numeric, "date": offers.columns, "sheet": offers.sheets}
     for option, values in advice.items():
         if option in CHOICES:
-            title, titles = CHOICES[option]
-            yield _among(work, option, say(title), {key: say(each) for key, each in titles.items()})
+            yield _among(work, option, *choices_of(option))
         elif option == "where":
             unlisted = [each for each in values if each.partition("=")[0] not in offers.choices]
             yield from _selectors(work, offers.choices, values)
-            yield from [_among(work, option, say(TYPED[option]), {each: each for each in unlisted})] * bool(
-                unlisted
-            )
+            if unlisted:
+                yield _among(work, option, say(TYPED[option]), {each: each for each in unlisted})
         elif every := [*lists.get(option, ()), *values]:
             named = {each: say("each row is one case") if each == "rows" else each for each in every}
             yield _among(work, option, say(TYPED[option]), named)
@@ -114,7 +112,7 @@ def _as_read(work: Work, series: CaseSeries, offers: Outline) -> Iterator[TagChi
     )
     yield from (caution(in_form_words(each)) for each in series.warnings)
     yield from _selectors(work, offers.choices)
-    yield report(html_of([counts_figure(series)]))
+    yield report(counts_figure(series))
     yield tags.ul(*(tags.li(in_form_words(each)) for each in series.notes))
 
 
@@ -135,10 +133,8 @@ def show(visit: Visit, problem: str = "") -> Response:
             work.save()
         content += _as_read(work, read.series, read.outline)
     if read.error:
-        content += [
-            alert(in_form_words(work.plain(str(read.error)))),
-            *_ways_on(work, read.error, read.outline),
-        ]
+        content.append(alert(in_form_words(work.plain(str(read.error)))))
+        content += _ways_on(work, read.error, read.outline)
     several = read.outline.choices or (read.error and len(read.outline.numeric) > 1)
     return page(
         title,

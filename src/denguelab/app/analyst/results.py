@@ -22,8 +22,9 @@ from denguelab.app.workspace import COUNTS, counts_alone
 from denguelab.core.errors import DenguelabError, InputError
 from denguelab.core.files import confined_to
 from denguelab.core.messages import language, say
+from denguelab.filtering.counts import report_column
+from denguelab.model.document import Node
 from denguelab.surveillance.cases import read_with_reports
-from denguelab.surveillance.delays import ANY_COLUMN
 
 
 @dataclass
@@ -40,9 +41,9 @@ def _with_counts_alone(work: Work) -> None:
     """A list of people is replaced by its counts before anything is made from it."""
     if work.many or work.harmless:
         return
-    reported = work.typed.get("report_date", ANY_COLUMN)
+    reported = report_column(Node.of(work.typed).entries().get("report_date"))
     with confined_to(work.folder):
-        series = read_with_reports(work.path, None if reported == "none" else reported, **work.reading)
+        series = read_with_reports(work.path, reported, **work.reading)
     if series.personal:
         options, table = counts_alone(series)
         work.keep_cases(COUNTS, table, harmless=True)
@@ -67,12 +68,8 @@ async def _follow(work: Work, job: Job) -> None:
     elif error:
         job.problem = say("denguelab met a fault of its own, and your work is kept: {fault}", fault=error)
     elif now := Work.open(work.folder):
-        replace(
-            now,
-            made_from=work.inputs,
-            language=language(),
-            calendar=now.calendar if now.made_from == work.inputs else None,
-        ).save()
+        calendar = now.calendar if now.made_from == work.inputs else None
+        replace(now, made_from=work.inputs, language=language(), calendar=calendar).save()
 
 
 def _running(work: Work) -> Job | None:
@@ -150,24 +147,15 @@ def show(visit: Visit) -> Response:
         return place.show(visit, job.problem)
     if not work.made_from:
         return go_to(f"{work.address}/place")
-    onward = row(
-        None
-        if work.made_from["many"]
-        else link_button(say("Try measures on a calendar"), f"{work.address}/calendar"),
-        link_button(
-            say("Download the results") if work.made_from["many"] else say("Get the briefing"),
-            f"{work.address}/briefing",
-            main=False,
-        ),
-    )
-    return page(
-        title,
-        *notices(work),
-        onward,
-        body_of(work.results / "report.html", work.language),
-        work=work,
-        step="results/",
-    )
+    if work.made_from["many"]:
+        onward = [link_button(say("Download the results"), f"{work.address}/briefing", main=False)]
+    else:
+        onward = [
+            link_button(say("Try measures on a calendar"), f"{work.address}/calendar"),
+            link_button(say("Get the briefing"), f"{work.address}/briefing", main=False),
+        ]
+    body = body_of(work.results / "report.html", work.language)
+    return page(title, *notices(work), row(*onward), body, work=work, step="results/")
 
 
 def file(visit: Visit) -> Response:

@@ -56,8 +56,7 @@ def show(visit: Visit) -> Response:
         hint(
             say(
                 "It may be a spreadsheet, a CSV, DBF or JSON file, or a zip of them. It needs dates, weeks "
-                "or months "
-                "with their counts, or one row for each case. It stays on this computer."
+                "or months with their counts, or one row for each case. It stays on this computer."
             )
         ),
         tags.h2(say("No file at hand?")),
