@@ -12,7 +12,9 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-expect.set_options(timeout=120_000)
+# In milliseconds. A busy machine takes over half a minute for an outlook.
+_PATIENCE = 120_000
+expect.set_options(timeout=_PATIENCE)
 
 
 @contextmanager
@@ -37,7 +39,9 @@ def browsing():
     alone = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=alone)
-        yield browser.new_context(viewport={"width": 1280, "height": 680})
+        context = browser.new_context(viewport={"width": 1280, "height": 680})
+        context.set_default_timeout(_PATIENCE)
+        yield context
         browser.close()
 
 

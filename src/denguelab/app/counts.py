@@ -36,8 +36,7 @@ def page() -> TagList:
         hint(
             say(
                 "It needs dates, or weeks or months, with their counts; or one row for each case. It stays "
-                "on "
-                "this computer. To try this step with no file, open “{example}” in step 1.",
+                "on this computer. To try this step with no file, open “{example}” in step 1.",
                 example=example,
             )
         ),
@@ -88,12 +87,9 @@ def serve(state: State) -> Quick[Reading]:
             return alert(in_form_words(outcome)) if outcome else waiting
         series = outcome.series
         assert series is not None
+        summary = tags.strong(f"{outcome.options['file']}: {series.summary}.")
         return TagList(
-            tags.p(
-                tags.strong(f"{outcome.options['file']}: {series.summary}."),
-                " ",
-                say("Is that what you expect?"),
-            ),
+            tags.p(summary, " ", say("Is that what you expect?")),
             *map(caution, series.warnings),
             tags.div(tags.ul(*map(tags.li, series.notes)), outcome.figure, class_="halves"),
         )

@@ -9,6 +9,7 @@ from htmltools import TagList, tags
 from denguelab.app.widgets import choice, field, hint, row, submit
 from denguelab.core.errors import Fault, InputError
 from denguelab.core.messages import marked, say
+from denguelab.surveillance.options import LIST_OPTIONS
 from denguelab.surveillance.outline import Outline
 
 # The options that have a fixed set of values, and those that are typed.
@@ -56,7 +57,7 @@ TYPED = {
     "missing": marked("Mark for no report"),
     "encoding": marked("Encoding"),
 }
-LISTS = ("date", "count", "missing", "sum_over")
+
 _SEPARATOR, _MOST_OFFERS = ";", 500
 # An option in the reader's advice, with its value and the words on how a study gives it.
 _WORDS = "|".join(["rows", "none", *(value for _, values in CHOICES.values() for value in values)])
@@ -101,7 +102,7 @@ def options_of(sent: Mapping[str, str]) -> dict[str, Any]:
             raise InputError(message, hint=say("For example: district=North"))
         where.setdefault(column.strip(), []).append(value.strip())
     typed = {key: sent.get(key, "").strip() for key in (*CHOICES, *TYPED)}
-    options = {**typed, "where": where, **{key: _split(typed[key]) for key in LISTS}}
+    options = {**typed, "where": where, **{key: _split(typed[key]) for key in LIST_OPTIONS}}
     return {key: value for key, value in options.items() if value}
 
 

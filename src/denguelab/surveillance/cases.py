@@ -237,11 +237,8 @@ def _any(counts: list[Column], test: Any, size: int) -> Mask:
 def _unit_of_list(timing: Timing) -> str | None:
     """A case's date is a day, unless the dates of a long list are plainly those of weeks or months."""
     steps: Integers = np.diff(np.unique(timing.starts[timing.starts > 0])).astype(np.int64)
-    return (
-        None
-        if len(steps) >= 4 and (not (steps % 7).any() or (steps.min() >= 28 and np.median(steps) <= 31))
-        else "day"
-    )
+    regular = len(steps) >= 4 and (not (steps % 7).any() or (steps.min() >= 28 and np.median(steps) <= 31))
+    return None if regular else "day"
 
 
 def _check_stated_total(
@@ -250,11 +247,8 @@ def _check_stated_total(
     totals = np.any([each.take(undated).map(is_total) for each in timing.columns], axis=0)
     totals &= ~np.any([each.take(undated).map(is_number) for each in timing.columns], axis=0)
     stated, read = values[undated][totals], np.nansum(entries.values)
-    if (
-        len(stated) == 1
-        and stated[0] >= 0
-        and stated[0] not in (read, read + np.nansum(values[undated][~totals]))
-    ):
+    with_undated = read + np.nansum(values[undated][~totals])
+    if len(stated) == 1 and stated[0] >= 0 and stated[0] not in (read, with_undated):
         account.warn(
             "The file's total row gives {cases}, but its rows add up to {total:,.15g}.",
             cases=counted(stated[0], "case"),

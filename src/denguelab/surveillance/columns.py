@@ -128,8 +128,8 @@ class Sheet:
         separator = self.separator if self.separator in (",", ";") else " | "
         return Location(file, int(self.lines[row]), separator.join(self.cells(row)).rstrip(separator))
 
-    def error(self, message: str, hint: str = "", row: Any = None) -> InputError:
-        return InputError(message, self.at(row), hint)
+    def error(self, message: str, *hints: str, row: Any = None) -> InputError:
+        return InputError(message, self.at(row), " ".join(filter(None, hints)))
 
     def melted(self, columns: Mapping[Column, str], key: str, value: str) -> "Sheet":
         """The long form, with a row for each cell of `columns`, which are mapped to their `key`."""
@@ -174,9 +174,7 @@ class Sheet:
         if found is None:
             hint = suggest(name, self.names) if nearest(name, self.names) else ""
             every = say("The columns are {names}.", names=quoted_list(self.names, 30))
-            raise self.error(
-                Fault.UNKNOWN_NAME("no column {name}", name=quoted(name)), f"{hint} {every}".strip()
-            )
+            raise self.error(Fault.UNKNOWN_NAME("no column {name}", name=quoted(name)), hint, every)
         return found
 
     def named(self, names: Iterable[str]) -> list[Column]:

@@ -68,13 +68,10 @@ def _order(
     sheet: Sheet, column: Column, slashed: dict[str, tuple[int, ...]], certain: list[int], account: Account
 ) -> str:
     read = {order: [_in_order(parts, order) for parts in slashed.values()] for order in _ORDERS}
+    readings = list(zip(slashed, read["dmy"], read["mdy"], strict=True))
     only = {
-        order: [
-            text
-            for text, own, rival in zip(slashed, read[order], read[other], strict=True)
-            if own and not rival
-        ]
-        for order, other in (("dmy", "mdy"), ("mdy", "dmy"))
+        "dmy": [text for text, dmy, mdy in readings if dmy and not mdy],
+        "mdy": [text for text, dmy, mdy in readings if mdy and not dmy],
     }
     failures = {order: days.count(0) for order, days in read.items()}
     possible = [order for order in _ORDERS if failures[order] == min(failures.values())]

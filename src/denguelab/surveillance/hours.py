@@ -145,13 +145,5 @@ def by_day(
     if lacking.all():
         raise sheet.error(Fault.TOO_LITTLE_DATA("no day has enough readings of {column}", column=name))
     result = np.where(lacking, np.nan, result / np.maximum(present, 1) if how == "mean" else result)
-    return (
-        distinct,
-        result,
-        say(
-            "The {usual} readings a day of {name} were made into daily {what}.",
-            usual=usual,
-            name=name,
-            what=what,
-        ),
-    )
+    template = "The {usual} readings a day of {name} were made into daily {what}."
+    return distinct, result, say(template, usual=usual, name=name, what=what)

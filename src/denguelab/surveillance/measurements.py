@@ -113,16 +113,9 @@ def measured(
                 option=option(f"{kind}_unit", "UNIT"),
             )
     values = taken.converted(_possible(sheet, column, values, taken, account), to)
+    template = "{name} was converted from {unit} to {other}, {reason}."
     change = (
-        ""
-        if taken.equals(to)
-        else say(
-            "{name} was converted from {unit} to {other}, {reason}.",
-            name=name,
-            unit=taken.name,
-            other=to.name,
-            reason=reason,
-        )
+        "" if taken.equals(to) else say(template, name=name, unit=taken.name, other=to.name, reason=reason)
     )
     return Measured(values, bool(source and source.rate), change)
 
@@ -198,15 +191,11 @@ def _refuse_other_unit(sheet: Sheet, column: Column, values: Floats, taken: Unit
     if not suspects and (taken.kind == RAIN or _is_air(values, taken)):
         return
     key = f"{taken.kind}_unit"
-    texts = [each.name.replace("°", "") for each in suspects]
-    hints = [
-        say(
-            "If it is in {unit}, give {option}.",
-            unit=unit.name,
-            option=option(key, quoted(text) if " " in text else text),
-        )
-        for unit, text in zip(suspects, texts, strict=True)
-    ]
+    hints = []
+    for unit in suspects:
+        text = unit.name.replace("°", "")
+        mend = option(key, quoted(text) if " " in text else text)
+        hints.append(say("If it is in {unit}, give {option}.", unit=unit.name, option=mend))
     if taken.kind == RAIN:
         hints.append(say("If it is in {unit}, say so with the same option.", unit=taken.name))
     raise sheet.error(

@@ -34,6 +34,8 @@ class Options:
 CASE_OPTIONS = tuple(each.name for each in fields(Options))
 SERIES_OPTIONS = ("sheet", "where", "date", "missing", "year", "weeks", "date_order", "decimal", "encoding")
 
+LIST_OPTIONS = ("date", "count", "missing", "sum_over")
+
 _CHOICES: dict[str, dict[str, Any]] = {
     "weeks": {"sunday": "sunday", "iso": "iso"},
     "date_order": {"dmy": "dmy", "mdy": "mdy", "ymd": "ymd"},
@@ -67,7 +69,7 @@ def _value(name: str, value: Any) -> Any:
                 hint=say("For example, where: {{district: North}}."),
             )
         return tuple((_text(column), _texts(wanted)) for column, wanted in value.items())
-    if name in ("date", "count", "missing", "sum_over"):
+    if name in LIST_OPTIONS:
         return _texts(value)
     if name == "sheet":
         return ",".join(_texts(value))

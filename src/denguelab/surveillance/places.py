@@ -107,11 +107,8 @@ def _read(
         if len(across) < 2:
             raise
         account.note("Each of these columns is a place: {names}.", names=quoted_list(across))
-        table = table.melted(
-            {each: each.name for each in table.columns if each.name in across},
-            "place (heading)",
-            "cases (cells)",
-        )
+        places = {each: each.name for each in table.columns if each.name in across}
+        table = table.melted(places, "place (heading)", "cases (cells)")
         headings, named, options = table.names[-2:-1], (), replace(options, count=table.names[-1:])
         if unused := [each for each in table.columns[:-2] if is_numeric(each) and not role_of(each)]:
             lost = quoted_names(unused, 30)
@@ -193,7 +190,6 @@ class _Whole:
         # A name that stands under several of these is that of several places.
         self._larger = frozenset(range(level_of(by[-1].name) or 0))
         self._report_of = np.cumsum(entries.values > 0) - 1
-
         # Where no row means no case, a place counts 0 over all the dates of the file, and not just its own.
         self._every = None
         gaps = options.gaps or ("zero" if entries.line_list or reports else "missing")

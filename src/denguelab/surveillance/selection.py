@@ -99,14 +99,9 @@ def account_for_undated(
         return
     part, values = sheet.take(rows), values[rows]
     times = [column.take(rows) for column in timing.columns]
-    totals = np.any(
-        [
-            column.map(is_total)
-            for column in part.columns
-            if not is_numeric(column) or column.name in [each.name for each in times]
-        ],
-        axis=0,
-    )
+    dating = [each.name for each in times]
+    labels = [each for each in part.columns if each.name in dating or not is_numeric(each)]
+    totals = np.any([column.map(is_total) for column in labels], axis=0)
     unknown = np.any([column.map(is_unknown) for column in times], axis=0) & ~totals
     empty = np.isnan(values) & ~totals
     worded = ~np.any([column.map(lambda text: bool(re.search(r"\d", text))) for column in times], axis=0)

@@ -203,11 +203,10 @@ def _clock(sheet: Sheet, measured: Column, options: Options) -> Column | None:
         roles.get(clocks[0]) in ("week", "month") and not clocks[0].words & DAY and not named
     ):
         return None
-    return (
-        None
-        if any(len(text) == 6 and text.isdecimal() for text in clocks[0].sample()) and roles.get(clocks[0])
-        else clocks[0]
+    numbered = roles.get(clocks[0]) and any(
+        len(text) == 6 and text.isdecimal() for text in clocks[0].sample()
     )
+    return None if numbered else clocks[0]
 
 
 def _with_gaps(
@@ -262,19 +261,15 @@ def _in_order(sheet: Sheet, rows: np.ndarray, times: Floats, values: Floats, acc
                 and (not is_numeric(each) or each.words & _PLACES)
                 and not role_of(each)
             ]
-            hint = (
-                say(
-                    "Choose one series, as with {option}.",
-                    option=f"where: {{{labels[0].name}: {labels[0][one]}}}",
-                )
-                if labels
-                else ""
-            )
+            hint = say("Keep one row for each time, or choose one place with `where`.")
+            if labels:
+                condition = f"where: {{{labels[0].name}: {labels[0][one]}}}"
+                hint = say("Choose one series, as with {option}.", option=condition)
             raise sheet.error(
                 Fault.DUPLICATE(
                     "this row has the same time as line {line}, and another value", line=sheet.lines[one]
                 ),
-                hint or say("Keep one row for each time, or choose one place with `where`."),
+                hint,
                 row=other,
             )
     if len(again):

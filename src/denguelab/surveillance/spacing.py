@@ -31,14 +31,10 @@ def spans(
         if length := months_apart(known):
             months = months_of(dates)
             ending = timing.marks_end or bool((month_starts(months + 1) - 1 == dates).all())
-            if (
-                (length == 12 and (months % 12 == (11 if ending else 0)).all())
-                or length != 12
-                or not said & YEAR
-            ):
-                months = months - (length - 1) * ending
-            else:
+            if length == 12 and said & YEAR and (months % 12 != (11 if ending else 0)).any():
                 months = months // 12 * 12
+            else:
+                months = months - (length - 1) * ending
             account.note(_MONTHS.get(length, marked("Each row covers {months} months.")), months=length)
             return month_starts(months), month_starts(months + length) - 1
     if len(every) == 1:
@@ -52,22 +48,14 @@ def spans(
         return _stated(dates, unit or "day", timing.marks_end, options, account)
     steps = np.diff(every)
     known = every if len(own) < 2 or np.gcd.reduce(steps) > 1 or not _is_regular(np.diff(own)) else own
-    if timing.marks_end:
-        lengths = _lengths(sheet, np.diff(known)[::-1], bool(said & WEEK), account)[::-1]
-    else:
-        lengths = _lengths(sheet, np.diff(known), bool(said & WEEK), account)
+    way = -1 if timing.marks_end else 1
+    lengths = _lengths(sheet, np.diff(known)[::way], bool(said & WEEK), account)[::way]
     length_of = lengths[np.searchsorted(known, dates)]
     usual = int(np.bincount(length_of).argmax())
-    others = np.unique(dates[length_of != usual])
-    but = (
-        say(
-            ", but for {count:,} of other lengths (the first is dated {date})",
-            count=len(others),
-            date=day(others[0]),
-        )
-        if len(others)
-        else ""
-    )
+    but = ""
+    if len(others := np.unique(dates[length_of != usual])):
+        template = ", but for {count:,} of other lengths (the first is dated {date})"
+        but = say(template, count=len(others), date=day(others[0]))
     template = (
         "Each row covers {days}{exceptions}."
         if length_of.max() == 1
@@ -76,13 +64,8 @@ def spans(
         else "Each row covers {days} from its date{exceptions}."
     )
     account.note(template, days=counted(usual, "day"), exceptions=but)
-    if (
-        not timing.marks_end
-        and not options.date_is
-        and usual == 7
-        and (own % 7 == 6).all()
-        and not said & {"start"}
-    ):
+    unstated = not (timing.marks_end or options.date_is or "start" in said)
+    if unstated and usual == 7 and (own % 7 == 6).all():
         account.warn(
             "The dates are Saturdays, read as first days. If they end weeks, give {option}.",
             option=option("date_is", "end"),

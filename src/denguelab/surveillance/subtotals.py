@@ -88,10 +88,9 @@ def _compare(
     stated = entries.values[compared].sum()
     beside = entries.take(parts & np.isin(family, family[compared]))
     summed = np.nansum(beside.values)
-    if summed > stated and (distinct := np.nansum(without_sums(beside, Account()).values)) >= stated / (
-        1 + _NEAR
-    ):
-        summed = distinct
+    if summed > stated:
+        distinct = np.nansum(without_sums(beside, Account()).values)
+        summed = distinct if distinct >= stated / (1 + _NEAR) else summed
     name = label[np.argmax(totals)]
     cause = Fault.AMBIGUOUS(
         "the rows called {name} give {stated}, but those beside them {summed:,.15g}",
@@ -106,9 +105,8 @@ def _compare(
                 "Take the totals with --where {condition}, or the other rows with {other_condition}.",
                 condition=quoted(f"{label.name}={name}"),
                 other_condition=quoted(f"{label.name}!={name}"),
-            )
-            + (" " + say("Some of those may hold others, as a region holds its districts."))
-            * bool(summed > stated),
+            ),
+            say("Some of those may hold others, as a region holds its districts.") if summed > stated else "",
             row=entries.rows[np.argmax(totals)],
         )
     if stated != summed:

@@ -10,7 +10,18 @@ from denguelab.surveillance.account import Account, Code, option, quoted, quoted
 from denguelab.surveillance.columns import Column, Sheet, groups, quoted_names
 from denguelab.surveillance.dates import serial_day
 from denguelab.surveillance.stamps import halves, season, stamp
-from denguelab.surveillance.words import CLERICAL, DATE, END, ONSET, START, TIME, is_total, is_unknown, words
+from denguelab.surveillance.words import (
+    CLERICAL,
+    DATE,
+    END,
+    NOT_CASES,
+    ONSET,
+    START,
+    TIME,
+    is_total,
+    is_unknown,
+    words,
+)
 
 _NUMBERED = (
     ("day of year", vocabulary.DAY_OF_YEAR, 366),
@@ -49,11 +60,9 @@ def role_of(column: Column, named: bool = False) -> str | None:
         return None
     largest = sorted(each.parts[-1] for each in stamps)[int(0.9 * (len(stamps) - 1))]
     if kind == "day":
-        return "date" if timely or not bare or not said & vocabulary.NOT_CASES else None
+        return "date" if timely or not bare or not said & NOT_CASES else None
     if kind == "number":
-        dated = (
-            named or said & DATE or (said & (TIME | ONSET | START | END) and not said & vocabulary.NOT_CASES)
-        )
+        dated = named or said & DATE or (said & (TIME | ONSET | START | END) and not said & NOT_CASES)
         if dated and sum(bool(serial_day(cell)) for cell in cells) > 0.8 * len(cells):
             return "date"
         return next((role for role, names, most in _NUMBERED if said & names and largest <= most), None)
@@ -62,7 +71,7 @@ def role_of(column: Column, named: bool = False) -> str | None:
     if kind == "numbered":
         if said & vocabulary.WEEK or "W" in cells[0]:
             return "week"
-        if not timely and (bare or said & vocabulary.NOT_CASES):
+        if not timely and (bare or said & NOT_CASES):
             return None
         return "week" if max(each.parts[-1] for each in stamps if each.kind == kind) > 12 else "month"
     if kind == "month and number":
@@ -131,16 +140,10 @@ def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column
         if not cells or not column.words & _FINER[unit] or column.words & (_MEASURED | CLERICAL):
             continue
         if not role_of(column) and groups([periods, column.codes], len(sheet)).max() > 2 * periods.max():
-            coarser = (
-                " "
-                + say(
-                    "To add up each {unit}, give {option}.",
-                    unit=unit,
-                    option=option("date", quoted(chosen[unit].name)),
-                )
-                if unit in chosen
-                else ""
-            )
+            hints = [say("Write dates as 2024-03-31 and weeks as 2024-W13.")]
+            if unit in chosen:
+                coarser = option("date", quoted(chosen[unit].name))
+                hints.append(say("To add up each {unit}, give {option}.", unit=unit, option=coarser))
             raise sheet.error(
                 Fault.BAD_DATA(
                     "column {column} seems to date the rows, but cells such as {cell} cannot be read as "
@@ -148,7 +151,7 @@ def _refuse_unread(sheet: Sheet, chosen: dict[str, Column], columns: list[Column
                     column=quoted(column.name),
                     cell=sheet.shown(cells[-1]),
                 ),
-                say("Write dates as 2024-03-31 and weeks as 2024-W13.") + coarser,
+                *hints,
             )
 
 

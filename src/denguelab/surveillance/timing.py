@@ -127,13 +127,8 @@ def _yearless(sheet: Sheet, roles: dict[str, Column], options: Options, account:
     years = years_of(sheet, roles, column, weeks, options.year, account)
     starts = month_starts(12 * years + months - 1) + days - 1
     real = (years > 0) & (months > 0) & (days > 0) & (starts < month_starts(12 * years + months))
-    return Timing(
-        tuple(roles.values()),
-        "date",
-        np.where(real, starts, 0),
-        np.zeros_like(starts),
-        marks_end=_marks_end(column, options),
-    )
+    starts, ending = np.where(real, starts, 0), _marks_end(column, options)
+    return Timing(tuple(roles.values()), "date", starts, np.zeros_like(starts), marks_end=ending)
 
 
 def _marks_end(column: Column, options: Options) -> bool:

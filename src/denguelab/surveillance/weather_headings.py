@@ -87,7 +87,8 @@ def columns_for(sheet: Sheet, kind: str, ask: bool, account: Account) -> list[Co
     if not found:
         raise sheet.error(
             Fault.MISSING("no column of {kind} was found", kind=kind),
-            f"{hint} " + say("The columns are {names}.", names=quoted_list(sheet.names, 30)),
+            hint,
+            say("The columns are {names}.", names=quoted_list(sheet.names, 30)),
         )
     best = [each for each in found if _rank(each.name) == _rank(found[0].name)]
     extremes = [extreme_of(each.name) for each in best]

@@ -15,7 +15,6 @@ from denguelab.app.analyst.work import Work
 from denguelab.app.counts_figure import counts_figure
 from denguelab.app.reading_form import (
     CHOICES,
-    LISTS,
     TYPED,
     choices_of,
     corrections,
@@ -29,6 +28,7 @@ from denguelab.core.files import confined_to
 from denguelab.core.messages import language, say
 from denguelab.core.words import sentence
 from denguelab.surveillance import CaseSeries
+from denguelab.surveillance.options import LIST_OPTIONS
 from denguelab.surveillance.outline import Outline, Preview, preview
 
 _MOST_SELECTORS, _MOST_BUTTONS = 4, 8
@@ -176,6 +176,6 @@ def choose(visit: Visit) -> Response:
         reading[option] = [*reading.get(option, ()), value]
     elif option in CHOICES or option in TYPED:
         ticked = [key.removeprefix(_TICKED) for key in visit.sent if key.startswith(_TICKED)]
-        reading[option] = (ticked or [value]) if option in LISTS else value
+        reading[option] = (ticked or [value]) if option in LIST_OPTIONS else value
     work.read_as({key: each for key, each in reading.items() if each and each != [""]})
     return go_to(f"{work.address}/file")
