@@ -156,3 +156,9 @@ def test_the_mean_r0_of_changing_rates_continues_the_opening_sentence(tmp_path, 
     block |= {"dispersion": "poisson", "sampler": {"effective_size": 100, "steps": 400}}
     fit = fitted({"model": model, "start": START, "fit": block})
     assert ", over the time of the counts, R0 averages" in summary(fit).text
+
+
+def test_a_fit_that_was_stopped_early_says_so_before_its_numbers(tmp_path):
+    fit = fitted(arrivals(tmp_path, COUNTS, estimate={"a": "uniform(0, 100)"}, sampler={"steps": 10}))
+    assert [each.names for each in cautions_of(fit, "convergence")] == [tuple(fit.problem.priors)]
+    assert summary(fit).text.startswith(f"The fit has not converged. Fitted to {sum(COUNTS)} reported")

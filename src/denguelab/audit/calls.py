@@ -1,7 +1,7 @@
 """The Python call that checks the five papers."""
 
 from denguelab.audit import section as report
-from denguelab.audit.papers import Audit, audit
+from denguelab.audit.result import Audit, audit
 from denguelab.report.blocks import Page
 from denguelab.report.reported import Reported
 

@@ -18,12 +18,12 @@ from decimal import Decimal
 import numpy as np
 
 from denguelab.audit.paper import Paper
-from denguelab.core.messages import say
+from denguelab.core.messages import marked, say
 from denguelab.model.document import Node
 from denguelab.model.rules import read_range, text_of
 from denguelab.model.tables import one_of
 
-REPRODUCED, DIFFERS, NOT_CHECKABLE = "reproduced", "differs", "not checkable"
+REPRODUCED, DIFFERS, NOT_CHECKABLE = marked("reproduced"), marked("differs"), marked("not checkable")
 _KINDS = ("published", "formula", "between", "trend")
 _KEYS = (
     *("claim", "where", "set", "over", "measures", "computed", *_KINDS, "within"),
@@ -51,7 +51,7 @@ class Claim:
     computed_as_read: Value | None = None
     explained: bool | None = None
     # "calibrated" if our values were chosen to match it, so that agreement shows nothing.
-    kind: str = "independent check"
+    kind: str = marked("independent check")
 
     def to_dict(self) -> dict[str, object]:
         return asdict(self)

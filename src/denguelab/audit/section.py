@@ -13,8 +13,8 @@ from denguelab.analysis.figures import bifurcation_figure, contour_figure, torna
 from denguelab.audit import trials
 from denguelab.audit.claims import DIFFERS, NOT_CHECKABLE, REPRODUCED, Claim, Value
 from denguelab.audit.figures import Curves, Redrawn
-from denguelab.audit.papers import Audit
-from denguelab.core.messages import marked, say
+from denguelab.audit.result import Audit
+from denguelab.core.messages import marked, say, translated
 from denguelab.core.words import listed, number
 from denguelab.model import Model
 from denguelab.report.blocks import Block, Figure, Heading, Items, Page, Section, Shown, Table, Text
@@ -97,7 +97,8 @@ def _paper_blocks(result: Audit, name: str) -> Iterator[Block]:
     model, claims = result.papers[name].model, [each for each in result.claims if each.model == name]
     yield Text(f"{model.source} {tally(claims)}")
     rows = [
-        (each.claim, each.where, _cell(each.published), _cell(each.computed), each.verdict) for each in claims
+        (each.claim, each.where, _cell(each.published), _cell(each.computed), say(each.verdict))
+        for each in claims
     ]
     caption = say("A formula is shown at the values that the claim is tested with.")
     yield Table(
@@ -125,7 +126,7 @@ def _trial_blocks(claims: Sequence[Claim]) -> Iterator[Block]:
         "is no evidence for them. The independent checks are {count} claims: {verdicts}."
     )
     yield Text(tally(checks, template))
-    rows = [(each.claim, each.where, each.kind, each.verdict, each.note) for each in claims]
+    rows = [(each.claim, each.where, translated(each.kind), say(each.verdict), each.note) for each in claims]
     caption = say("A trial is reproduced if our median lies within its 95% interval.")
     yield Table("", caption, list(map(say, ("Claim", "Where", "Kind", "Verdict", "Result"))), rows)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from denguelab.audit.claims import DIFFERS, REPRODUCED, Claim
-from denguelab.core.messages import say
+from denguelab.core.messages import marked, say
 from denguelab.library import built_in
 from denguelab.measures.catalogue import read_catalogue
 from denguelab.measures.effects import Use
@@ -17,7 +17,7 @@ from denguelab.model.rules import text_of
 from denguelab.model.yaml_reader import parse_document, read_text
 from denguelab.uncertainty.summary import interval_of
 
-MODEL, CALIBRATED = "field", "calibrated"
+MODEL, CALIBRATED = "field", marked("calibrated")
 Trial = Mapping[str, Node]
 
 

@@ -88,7 +88,7 @@ def read(study: Study) -> Options | None:
             raise fields["project"].key_error(
                 extended(error.message, "it cannot project so far: {cause}"), error.hint
             ) from None
-        notes.append(say("There is no projection, since the {cause}.", cause=error.message))
+        notes.append(say("There is no projection: {cause}.", cause=error.message))
         ahead = replace(ahead, steps=0)
     refits = _refits(fields["backtest"], problem) if "backtest" in fields else ()
     return Options(problem, series, _effort(fields.get("sampler", Node(None))), ahead, refits, tuple(notes))

@@ -1,13 +1,15 @@
 """A study's whole report: the answer, the evidence, then the assumptions."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution
+from denguelab.core.errors import Location
 from denguelab.core.messages import say
 from denguelab.core.version import __version__
 from denguelab.core.words import counted, date_text
@@ -38,12 +40,18 @@ def _arranged(parts: Sequence[Part]) -> list[Part]:
     return ranked
 
 
+def _brief(caution: Caution, paths: Iterable[str]) -> Caution:
+    """On one line, and with each file by its name alone."""
+    place = caution.location and Location(Path(caution.location.file).name, caution.location.line)
+    arguments = dict(caution.arguments)
+    for path, key in product(paths, caution.arguments):
+        if path in str(arguments[key]):
+            arguments[key] = str(arguments[key]).replace(path, Path(path).name)
+    return replace(caution, arguments=arguments, location=place, hint="")
+
+
 def _assumptions(run: Run, cautions: Sequence[Caution], inputs: Mapping[str, str]) -> Iterator[Block]:
-    for each in cautions[:_MOST_WARNINGS]:
-        text = each.text.splitlines()[0]
-        for path in inputs:
-            text = text.replace(path, Path(path).name)
-        yield Caution.of(each.code, text)
+    yield from (_brief(each, inputs) for each in cautions[:_MOST_WARNINGS])
     if rest := cautions[_MOST_WARNINGS:]:
         template = "results.json lists {warnings} about the model."
         yield Caution(Code.MORE, template, {"warnings": counted(len(rest), "more warning")})
