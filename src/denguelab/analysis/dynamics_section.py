@@ -13,7 +13,7 @@ from denguelab.core.words import listed, number
 from denguelab.report.blocks import Block, Items, Section, Shown, Table, Text
 from denguelab.report.words import duration, outcome_words
 
-MOST_COLUMNS = 6
+_MOST_COLUMNS = 6
 _MOST_TORNADOES = 2
 
 
@@ -44,10 +44,10 @@ def overview(result: Equilibria) -> Table:
     return Table("equilibria", caption, header, rows, 24)
 
 
-def state_table(result: Equilibria, most: int | None = MOST_COLUMNS) -> Table:
-    """A column for each equilibrium, or for the `most` that matter most: the stable ones come first."""
+def state_table(result: Equilibria) -> Table:
+    """A column for each equilibrium, or for the few that matter most: the stable ones come first."""
     ranked = sorted(enumerate(result.states, 1), key=lambda each: (not each[1].stable, -len(each[1].strains)))
-    chosen = sorted(ranked[:most], key=lambda each: each[0])
+    chosen = sorted(ranked[:_MOST_COLUMNS], key=lambda each: each[0])
     rows = [
         (name, *(_exact(each.state[name]) for _, each in chosen))
         for name in result.model.compartments

@@ -27,10 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _plain(interval: Interval | None) -> dict[str, float] | None:
-    return asdict(interval) if interval else None
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """`model` is set to central values of the posterior."""
@@ -139,6 +135,8 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         problem, course, chains = self.problem, self.course, self.posterior.chains
+        intervals = {key: getattr(course, key) for key in ("r0", "r0_per_cycle", "r0_mean")}
+        intervals["share_infected"] = course.infection and course.infection.counted
         return {
             "outcome": problem.outcome,
             "counts": {
@@ -149,10 +147,7 @@ class Fit:
             },
             "level": LEVEL,
             "max_log_likelihood": self.max_log_likelihood,
-            "r0": _plain(course.r0),
-            "r0_per_cycle": _plain(course.r0_per_cycle),
-            "r0_mean": _plain(course.r0_mean),
-            "share_infected": _plain(course.infection.counted if course.infection else None),
+            **{key: each and asdict(each) for key, each in intervals.items()},
             "parameters": self._parameters(),
             "converged": self.converged,
             "misses_data": bool(self.misses),

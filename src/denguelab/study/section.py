@@ -1,9 +1,8 @@
 """A study's whole report: the answer, the evidence, then the assumptions."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 
 from denguelab.capability.protocol import Run
@@ -40,18 +39,14 @@ def _arranged(parts: Sequence[Part]) -> list[Part]:
     return ranked
 
 
-def _brief(caution: Caution, paths: Iterable[str]) -> Caution:
-    """On one line, and with each file by its name alone."""
+def _brief(caution: Caution) -> Caution:
+    """On one line, and with the file's name alone."""
     place = caution.location and Location(Path(caution.location.file).name, caution.location.line)
-    arguments = dict(caution.arguments)
-    for path, key in product(paths, caution.arguments):
-        if path in str(arguments[key]):
-            arguments[key] = str(arguments[key]).replace(path, Path(path).name)
-    return replace(caution, arguments=arguments, location=place, hint="")
+    return replace(caution, location=place, hint="")
 
 
-def _assumptions(run: Run, cautions: Sequence[Caution], inputs: Mapping[str, str]) -> Iterator[Block]:
-    yield from (_brief(each, inputs) for each in cautions[:_MOST_WARNINGS])
+def _assumptions(run: Run, cautions: Sequence[Caution]) -> Iterator[Block]:
+    yield from map(_brief, cautions[:_MOST_WARNINGS])
     if rest := cautions[_MOST_WARNINGS:]:
         template = "results.json lists {warnings} about the model."
         yield Caution(Code.MORE, template, {"warnings": counted(len(rest), "more warning")})
@@ -108,7 +103,7 @@ def study_page(
 ) -> Page:
     """`cautions` are about the model, and `inputs` holds the SHA-256 of each file that was read."""
     study, model, parts = run.study, run.study.model, _arranged(given)
-    lead = _calm([*(block for each in parts for block in each.lead), *_assumptions(run, cautions, inputs)])
+    lead = _calm([*(block for each in parts for block in each.lead), *_assumptions(run, cautions)])
     setting = say(
         "Model: {name}; {duration} from {start}." if model.start else "Model: {name}; {duration}.",
         name=model.name,

@@ -12,20 +12,20 @@ from denguelab.report.style import GREY, label, line_style, time_axis, time_valu
 from denguelab.scenarios.figures import MOST_LINES
 from denguelab.uncertainty.summary import Band, Interval
 
-MOST_PANELS = 12
+MOST_PANELS, _COLUMNS = 12, 3
 
 
-def panel_grid(figure: Any, count: int, columns: int = 3, **options: Any) -> list[Any]:
+def panel_grid(figure: Any, count: int) -> list[Any]:
     """`count` panels, row by row."""
-    columns = min(count, 2 if count == 4 else columns)
-    panels = list(figure.subplots(-(-count // columns), columns, squeeze=False, **options).flat)
+    columns = min(count, 2 if count == 4 else _COLUMNS)
+    panels = list(figure.subplots(-(-count // columns), columns, squeeze=False).flat)
     for spare in panels[count:]:
         spare.remove()
     return panels[:count]
 
 
-def grid_height(count: int, row: float, columns: int = 3) -> float:
-    return 0.7 + row * -(-count // columns)
+def grid_height(count: int, row: float) -> float:
+    return 0.7 + row * -(-count // _COLUMNS)
 
 
 def plot_bands(axes: Any, times: np.ndarray, quantiles: np.ndarray, colour: str, **line: Any) -> None:
