@@ -30,12 +30,8 @@ def changed(model: AnyStructure, changes: Mapping[str, Any]) -> AnyStructure:
             value = _for_member(model, given, name, node)
             if isinstance(value, tuple):
                 if name in model.compartments:
-                    raise node.error(
-                        Fault.CONFLICT(
-                            "'{name}' is a compartment, so it takes an initial value and no schedule",
-                            name=name,
-                        )
-                    )
+                    template = "'{name}' is a compartment, so it takes an initial value and no schedule"
+                    raise node.error(Fault.CONFLICT(template, name=name))
                 schedules[name] = value
             else:
                 # `b: 1.1 * b` means a tenth more than it was.
@@ -60,11 +56,8 @@ def _read(model: Structure, node: Node) -> Expr | tuple[Window, ...]:
     if isinstance(node.value, dict | list):
         return read_windows(node, model.known)
     if node.text().lower().lstrip("+-.") in ("nan", "inf") and node.text() not in model.names:
-        raise node.error(
-            Fault.NOT_FINITE(
-                "{label} must be a finite number, not {text}", label=node.label, text=node.text()
-            )
-        )
+        template = "{label} must be a finite number, not {text}"
+        raise node.error(Fault.NOT_FINITE(template, label=node.label, text=node.text()))
     if node.is_iso_date():
         return model.time_of(node.date(), node.location)
     return node.expression(model.known)

@@ -118,13 +118,9 @@ class Expansion:
             raise self._too_many(entry)
         self.terms += sum(plan.cost(size, self.strata) for plan in (test, *rule.plans))
         if self.terms > MOST_TERMS:
+            template = "written out, '{family}' takes the model above the limit of {limit:,} terms"
             raise entry.node.key_error(
-                Fault.TOO_LARGE(
-                    "written out, '{family}' takes the model above the limit of {most_terms:,} terms",
-                    family=entry.family.name,
-                    most_terms=MOST_TERMS,
-                ),
-                say(_SMALLER),
+                Fault.TOO_LARGE(template, family=entry.family.name, limit=MOST_TERMS), say(_SMALLER)
             )
         return selection
 

@@ -265,13 +265,8 @@ def _monthly_means(readings: Readings, node: Node) -> list[float]:
     for month, values in zip(_MONTHS, months, strict=False):
         if not values:
             missing = f"{datetime.date.fromordinal(month):%B}"
-            raise node.key_error(
-                Fault.TOO_LITTLE_DATA(
-                    "a typical year of {label} needs every month, but {missing} has no value",
-                    label=node.label,
-                    missing=missing,
-                )
-            )
+            template = "a typical year of {label} needs every month, but {missing} has no value"
+            raise node.key_error(Fault.TOO_LITTLE_DATA(template, label=node.label, missing=missing))
     return [math.fsum(values) / len(values) for values in months]
 
 

@@ -121,13 +121,9 @@ def _index(item: str, node: Node, strata: Strata, expected: str) -> Index:
         stratum = expected if expected in homes else homes[0]
         return Index(stratum, stratum, label)
     if homes:
+        template = "'{label}' is a label of both {first} and {second}"
         raise node.key_error(
-            Fault.AMBIGUOUS(
-                "'{label}' is a label of both {first} and {second}",
-                label=label,
-                first=homes[0],
-                second=homes[1],
-            ),
+            Fault.AMBIGUOUS(template, label=label, first=homes[0], second=homes[1]),
             say("Write the entry for the whole stratum first, and this one after it."),
         )
     known = [*strata, *(label for labels in strata.values() for label in labels if label)]

@@ -190,12 +190,8 @@ class Structure:
         if len(coarser) == 1 or (finer and family in self.totals):
             return ex.add(*map(Name, coarser or finer))
         hint = say("Give its labels, as in {member}.", member=self.families[family][0])
-        raise InputError(
-            Fault.AMBIGUOUS(
-                "it is not clear which '{family}' is meant in '{member}'", family=family, member=member
-            ),
-            hint=hint,
-        )
+        template = "it is not clear which '{family}' is meant in '{member}'"
+        raise InputError(Fault.AMBIGUOUS(template, family=family, member=member), hint=hint)
 
     def members(self, name: str, location: Location | None = None) -> list[str]:
         """The setting of that name, or all the strata of it, such as `S[north]` and `S[south]` for `S`."""

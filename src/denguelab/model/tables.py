@@ -45,11 +45,8 @@ def read_strata(block: Node | None, sources: Sources) -> Strata:
                 )
             labels[label] = len(labels)
         if len(labels) > MOST_LABELS:
-            raise node.key_error(
-                Fault.TOO_LARGE(
-                    "'{name}' has more than {most_labels:,} labels", name=name, most_labels=MOST_LABELS
-                )
-            )
+            message = Fault.TOO_LARGE("'{name}' has more than {limit:,} labels", name=name, limit=MOST_LABELS)
+            raise node.key_error(message)
     return {name: labels or {"": 0} for name, labels in strata.items()}
 
 
@@ -196,13 +193,9 @@ def _long(
             _label(row[key], each, strata, location) for key, each in zip(keys, indices, strict=True)
         )
         if labels in cells:
+            template = "'{labels}' already stands on line {line}"
             raise InputError(
-                Fault.DUPLICATE(
-                    "'{labels}' already stands on line {line}",
-                    labels=", ".join(labels),
-                    line=cells[labels][1].line,
-                ),
-                location,
+                Fault.DUPLICATE(template, labels=", ".join(labels), line=cells[labels][1].line), location
             )
         cells[labels] = _number(table, number, column), location
     return cells
@@ -254,11 +247,9 @@ def _written(
     if value.value == "identity" and len({index.stratum for index in indices}) == 1:
         return {(label,) * len(indices): 1.0 for label in strata[indices[0].stratum]}
     if not isinstance(value.value, list | dict):
+        template = "matrix {label} needs rows of numbers, a file, or `identity` over one stratum"
         raise value.error(
-            Fault.WRONG_TYPE(
-                "matrix {label} needs rows of numbers, a file, or `identity` over one stratum",
-                label=node.label,
-            ),
+            Fault.WRONG_TYPE(template, label=node.label),
             say("Write {{rows: ..., value: [[0, 1], [1, 0]]}} or {{rows: ..., file: travel.csv}}."),
         )
     order = _oriented(node, indices)
@@ -275,12 +266,8 @@ def _wide(table: Table, rows: Index, columns: Index, strata: Strata) -> dict[Lab
         seen: set[str] = set()
         for label in found:
             if label in seen:
-                raise InputError(
-                    Fault.DUPLICATE(
-                        "the matrix has more than one {what} for '{label}'", what=what, label=label
-                    ),
-                    top,
-                )
+                template = "the matrix has more than one {what} for '{label}'"
+                raise InputError(Fault.DUPLICATE(template, what=what, label=label), top)
             seen.add(label)
         for label in strata[index.stratum]:
             if label not in seen:

@@ -76,12 +76,8 @@ class Templates:
             raise node.key_error(Fault.BAD_MODEL("a function cannot call itself: {cycle}", cycle=cycle))
         if name not in self.bodies:
             if len(self.reading) >= DEEPEST_CALLS:
-                raise node.key_error(
-                    Fault.TOO_LARGE(
-                        "functions call one another more than {deepest_calls} deep",
-                        deepest_calls=DEEPEST_CALLS,
-                    )
-                )
+                template = "functions call one another more than {limit} deep"
+                raise node.key_error(Fault.TOO_LARGE(template, limit=DEEPEST_CALLS))
             self.reading.append(name)
             body = self.read(node, arguments)
             self.reading.pop()
@@ -91,13 +87,8 @@ class Templates:
                     hint = suggest(used, [*arguments, *self.shared])
                     if self.stratified:
                         hint += " " + say("Pass a stratified value as an argument.")
-                    raise node.error(
-                        Fault.UNKNOWN_NAME(
-                            "unknown name '{used}' in function '{name}'", used=used, name=name
-                        ),
-                        hint,
-                        at=used,
-                    )
+                    template = "unknown name '{used}' in function '{name}'"
+                    raise node.error(Fault.UNKNOWN_NAME(template, used=used, name=name), hint, at=used)
             self.bodies[name] = resolved(body, known, node.label, node.location)
         return self.bodies[name]
 

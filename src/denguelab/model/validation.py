@@ -37,13 +37,9 @@ def validated(model: AnyStructure) -> AnyStructure:
 
 def check_count(compartments: int, location: Location | None) -> None:
     if compartments > MOST_COMPARTMENTS:
+        template = "the model has {compartments:,} compartments, above the limit of {limit:,}"
         raise InputError(
-            Fault.TOO_LARGE(
-                "the model has {compartments:,} compartments, above the limit of {most_compartments:,}",
-                compartments=compartments,
-                most_compartments=MOST_COMPARTMENTS,
-            ),
-            location,
+            Fault.TOO_LARGE(template, compartments=compartments, limit=MOST_COMPARTMENTS), location
         )
 
 
@@ -86,12 +82,8 @@ def check_value(model: Structure, quantity: Quantity, value: float, location: Lo
     if quantity.range:
         _check_within(name, value, quantity.range, location)
     elif value < bounds(model, name)[0] - _slack(value):
-        raise InputError(
-            Fault.OUT_OF_RANGE(
-                "compartment '{name}' starts at {value:g}, below zero", name=name, value=value
-            ),
-            location,
-        )
+        template = "compartment '{name}' starts at {value:g}, below zero"
+        raise InputError(Fault.OUT_OF_RANGE(template, name=name, value=value), location)
 
 
 def _slack(value: float) -> float:
@@ -102,14 +94,9 @@ def _slack(value: float) -> float:
 def _check_within(name: str, value: float, limits: tuple[float, float], location: Location | None) -> None:
     low, high = limits
     if value < low - _slack(value) or value > high + _slack(value):
+        template = "'{name}' is {value:g}, outside its range of {low:g} to {high:g}"
         raise InputError(
-            Fault.OUT_OF_RANGE(
-                "'{name}' is {value:g}, outside its range of {low:g} to {high:g}",
-                name=name,
-                value=value,
-                low=low,
-                high=high,
-            ),
+            Fault.OUT_OF_RANGE(template, name=name, value=value, low=low, high=high),
             location,
             say("Choose a value in the range, or widen `range` in the model file."),
         )
@@ -232,12 +219,8 @@ def _check_uses_of_events(model: Structure) -> None:
     if not model.events.keys().isdisjoint(names_in((user[1] for user in users), meanings)):
         for name, expression, location in users:
             for used in model.events.keys() & names_in([expression], meanings):
-                raise InputError(
-                    Fault.BAD_MODEL(
-                        "'{name}' uses the event '{used}', which only an outcome can", name=name, used=used
-                    ),
-                    location,
-                )
+                template = "'{name}' uses the event '{used}', which only an outcome can"
+                raise InputError(Fault.BAD_MODEL(template, name=name, used=used), location)
     outcomes = list(model.outcomes.values())
     rates = inline((each.expression for each in outcomes), meanings)
     for outcome, slopes in zip(outcomes, gradients(rates, model.events), strict=True):

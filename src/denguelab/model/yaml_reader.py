@@ -55,12 +55,8 @@ def read_text(path: Path) -> str:
 def parse_document(text: str, file: str) -> Node:
     """Read YAML text; `file` names it in errors."""
     if len(text) > LARGEST_FILE:
-        raise InputError(
-            Fault.TOO_LARGE(
-                "the file is larger than the limit of {megabytes} MB", megabytes=LARGEST_FILE // MEGABYTE
-            ),
-            Location(file),
-        )
+        template = "the file is larger than the limit of {megabytes} MB"
+        raise InputError(Fault.TOO_LARGE(template, megabytes=LARGEST_FILE // MEGABYTE), Location(file))
     builder = _Builder(_clean_lines(text, file), file)
     try:
         return builder.document()
@@ -219,12 +215,10 @@ class _Builder:
                     merged.update(each.entries())
             elif name in entries:
                 first = entries[name].key_location or Location(self.file)
+                template = "'{name}' is written twice, on lines {line} and {other_line}"
                 raise key.error(
                     Fault.DUPLICATE(
-                        "'{name}' is written twice, on lines {line} and {other_line}",
-                        name=name,
-                        line=first.line,
-                        other_line=event.start_mark.line + 1,
+                        template, name=name, line=first.line, other_line=event.start_mark.line + 1
                     ),
                     "\n".join([say("It first stands here; keep one of them."), *first.excerpt()]),
                 )

@@ -121,11 +121,8 @@ def _price(model: Model, entry: Mapping[str, Node], key: str, member: str) -> Ex
             Fault.WRONG_TYPE("'{key}' is a fixed sum, so it can name parameters alone", key=key)
         )
     if value is not None and not 0 <= value < float("inf"):
-        raise entry[key].error(
-            Fault.OUT_OF_RANGE(
-                "a price must be a finite number that is not negative, but this is {value:g}", value=value
-            )
-        )
+        template = "a price must be a finite number that is not negative, but this is {value:g}"
+        raise entry[key].error(Fault.OUT_OF_RANGE(template, value=value))
     return price
 
 
@@ -136,12 +133,9 @@ def _control_prices(model: Model, members: list[str], entry: Mapping[str, Node])
         parts = {key: _price(model, entry, key, member) for key in _CONTROL_PRICES}
         doses = for_member(model, entry["doses"], member) if "doses" in entry else ZERO
         if doses is Name(member) or counted.get(doses, parts["per_dose"]) is not parts["per_dose"]:
+            template = "'{text}' does not count the doses of '{member}'"
             raise entry["doses"].error(
-                Fault.CONFLICT(
-                    "'{text}' does not count the doses of '{member}'",
-                    text=entry["doses"].text(),
-                    member=member,
-                ),
+                Fault.CONFLICT(template, text=entry["doses"].text(), member=member),
                 say("Name a flow or an outcome, with a stratum for each price."),
             )
         # Strata that share one count of doses pay for it once.

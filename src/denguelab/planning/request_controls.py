@@ -49,13 +49,8 @@ def read_decisions(setting: Setting, block: Node, usual: str) -> tuple[DecisionV
             Fault.MISSING("there is no control to plan"), say("The model's file lists them under `controls`.")
         )
     if len(decisions) > MOST_DECISIONS:
-        raise where.key_error(
-            Fault.TOO_LARGE(
-                "a plan sets at most {most_decisions} controls, and this has {count}",
-                most_decisions=MOST_DECISIONS,
-                count=len(decisions),
-            )
-        )
+        template = "a plan sets at most {limit} controls, and this has {count}"
+        raise where.key_error(Fault.TOO_LARGE(template, limit=MOST_DECISIONS, count=len(decisions)))
     if (ways := math.prod(len(ways_to_use(setting, each)) for each in decisions)) > MOST_WAYS:
         raise where.key_error(
             Fault.TOO_LARGE(
@@ -137,14 +132,8 @@ def _range(setting: Setting, member: str, node: Node, options: Mapping[str, Node
     if len(ends) != 2 or ends[0] > ends[1]:
         raise given.error(Fault.WRONG_TYPE("a range is the lowest and the highest level, as in [0, 0.5]"))
     if ends[0] < least or ends[1] > most:
-        raise given.error(
-            Fault.OUT_OF_RANGE(
-                "the model allows '{member}' from {least:g} to {most:g} only",
-                member=member,
-                least=least,
-                most=most,
-            )
-        )
+        template = "the model allows '{member}' from {least:g} to {most:g} only"
+        raise given.error(Fault.OUT_OF_RANGE(template, member=member, least=least, most=most))
     return ends[0], ends[1]
 
 

@@ -71,13 +71,10 @@ def _total(setting: Setting, node: Node) -> Functional:
     if any(each.has_lumps for each in setting.prices.controls.values()) and (
         varying := [name for name in weights if name not in setting.model.parameters]
     ):
-        raise node.error(
-            Fault.CONFLICT(
-                "costs cannot be weighted by '{name}', since some are paid once or by the round",
-                name=varying[0],
-            ),
-            say("Multiply them by numbers or parameters alone."),
+        message = Fault.CONFLICT(
+            "costs cannot be weighted by '{name}', since some are paid once or by the round", name=varying[0]
         )
+        raise node.error(message, say("Multiply them by numbers or parameters alone."))
     return priced_sum(rate, money)
 
 

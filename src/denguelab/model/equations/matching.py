@@ -108,11 +108,9 @@ class Matching:
         taken = [each for gain in gains for each in self._take(gain, wanted, self.algebra)]
         if wanted:
             terms = to_text(add(*gains))[:300]
+            template = "the new infections in '{compartment}' are not among the terms that arrive there"
             raise InputError(
-                Fault.BAD_MODEL(
-                    "the new infections in '{compartment}' are not among the terms that arrive there",
-                    compartment=compartment,
-                ),
+                Fault.BAD_MODEL(template, compartment=compartment),
                 mark.location,
                 say("Copy whole terms from its equation, which gains: {terms}", terms=terms),
             )

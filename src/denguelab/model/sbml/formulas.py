@@ -141,14 +141,10 @@ class Formulas:
             template = "function '{name}', which stands for a random number or a derivative, is not supported"
             raise self._source.error(function, Fault.UNSUPPORTED(template, name=name))
         if function.getNumArguments() != len(values):
+            template = "'{name}' takes {wanted} value(s), not {count}"
             raise self._source.error(
                 element,
-                Fault.BAD_MODEL(
-                    "'{name}' takes {wanted} value(s), not {count}",
-                    name=name,
-                    wanted=function.getNumArguments(),
-                    count=len(values),
-                ),
+                Fault.BAD_MODEL(template, name=name, wanted=function.getNumArguments(), count=len(values)),
             )
         places = [f"#{place}" for place in range(len(values))]
         if name not in self._bodies:
@@ -161,14 +157,8 @@ class Formulas:
             raise self._source.error(function, Fault.BAD_MODEL("function '{name}' calls itself", name=name))
         result = ex.substitute([body], dict(zip(places, values, strict=True)))
         if ex.fold(result, lambda leaf: 1, lambda node, sizes: 1 + sum(sizes))[0] > MOST_TERMS:
-            raise self._source.error(
-                element,
-                Fault.TOO_LARGE(
-                    "function '{name}' has over {most_terms:,} terms when written out",
-                    name=name,
-                    most_terms=MOST_TERMS,
-                ),
-            )
+            template = "function '{name}' has over {limit:,} terms when written out"
+            raise self._source.error(element, Fault.TOO_LARGE(template, name=name, limit=MOST_TERMS))
         return result[0]
 
 

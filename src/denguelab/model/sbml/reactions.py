@@ -50,12 +50,8 @@ def read_reaction(symbols: Symbols, element: Any) -> Reaction:
     parameters = {}
     for each in law.getListOfLocalParameters() if element.getLevel() > 2 else law.getListOfParameters():
         if not each.isSetValue():
-            raise symbols.source.error(
-                each,
-                Fault.MISSING(
-                    "parameter '{id}' of reaction '{name}' has no value", id=each.getId(), name=name
-                ),
-            )
+            template = "parameter '{id}' of reaction '{name}' has no value"
+            raise symbols.source.error(each, Fault.MISSING(template, id=each.getId(), name=name))
         own = symbols.fresh(f"{element.getId()}_{each.getId()}")
         local[each.getId()] = Name(own)
         parameters[own] = symbols.described(own, symbols.number(each.getValue(), each), each)

@@ -123,13 +123,8 @@ def _screen(body: str, file: str, lines: list[str]) -> None:
                 )
         children[-1] += 1
         if len(path) > DEEPEST or (path[-1:] == ["apply"] and children[-1] > MOST_TERMS):
-            raise refuse(
-                Fault.TOO_LARGE(
-                    "the XML is nested more than {deepest} deep, or has a sum of over {most_terms:,} terms",
-                    deepest=DEEPEST,
-                    most_terms=MOST_TERMS,
-                )
-            )
+            template = "the XML is nested more than {deepest} deep, or has a sum of over {most_terms:,} terms"
+            raise refuse(Fault.TOO_LARGE(template, deepest=DEEPEST, most_terms=MOST_TERMS))
         path.append(tag)
         children.append(0)
 

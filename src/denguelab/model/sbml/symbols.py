@@ -59,12 +59,8 @@ class Symbols:
         self.changed = {*self.assigned, *self.rates, *self.starts, *self.reset}
         for name in self.assigned:
             if name in self.rates or name in self.starts or name in self.reset:
-                raise source.error(
-                    self.elements[name],
-                    Fault.BAD_MODEL(
-                        "'{name}' has an assignment rule and is set in another way too", name=name
-                    ),
-                )
+                template = "'{name}' has an assignment rule and is set in another way too"
+                raise source.error(self.elements[name], Fault.BAD_MODEL(template, name=name))
 
     def _declare(self, element: Any) -> None:
         key = element.getId()

@@ -99,13 +99,10 @@ def remove_scheduling(source: Source) -> dict[str, Expr]:
     if "timing" not in marks(model):
         return {}
     if marks(model).get("stamp") != stamp_of(source):
-        raise source.error(
-            model,
-            Fault.BAD_MODEL(
-                "the events, schedules or input series in this file were changed after denguelab wrote it"
-            ),
-            say("Make the change in the model file, and convert that again."),
+        message = Fault.BAD_MODEL(
+            "the events, schedules or input series in this file were changed after denguelab wrote it"
         )
+        raise source.error(model, message, say("Make the change in the model file, and convert that again."))
     model.getListOfEvents().clear()
     noted = {each.getId(): marks(each) for each in model.getListOfParameters()}
     for key in (key for key, each in noted.items() if each.get("role") == AUXILIARY):

@@ -65,12 +65,8 @@ def read(study: Study, setting: Setting) -> Options:
 def _combinations(study: Study, block: Node) -> dict[str, Changes]:
     levels = block.entries()
     if len(levels) > _MOST_COMBINED:
-        raise block.key_error(
-            Fault.TOO_LARGE(
-                "at most {most_combined} controls can be combined, which is 1,023 ways",
-                most_combined=_MOST_COMBINED,
-            )
-        )
+        template = "at most {limit} controls can be combined, which is 1,023 ways"
+        raise block.key_error(Fault.TOO_LARGE(template, limit=_MOST_COMBINED))
     for name, node in levels.items():
         named(study.model, node, name, "control")
         study.model.set({name: node})
