@@ -7,6 +7,9 @@ import sys
 import pytest
 
 import denguelab as dl
+from denguelab.core.messages import speaking
+from denguelab.model.checks import check
+from denguelab.model.sbml import to_sbml
 from denguelab.model.units import unit_cautions
 
 MODEL = """
@@ -131,3 +134,15 @@ print([each.text for file in files for each in unit_cautions(load(file))], "pint
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.stdout == "[] False\n", done.stderr
+
+
+@pytest.mark.parametrize("code", ["en", "pt"])
+def test_units_are_not_checked_where_the_unit_of_time_is_unknown(write, code):
+    pytest.importorskip("libsbml")
+    sbml = to_sbml(dl.load(write(DECAY % ("day", "per hour"))))
+    with speaking(code):
+        known = dl.load(write(sbml, "days.xml"))
+        unknown = dl.load(write(sbml.replace('multiplier="86400"', 'multiplier="5"'), "odd.xml"))
+    assert [each.code for each in check(known)] == ["units"]
+    assert [each.code for each in check(unknown)] == ["unknown_time_unit"]
+    assert unknown.notes == (check(unknown)[0].text,)
