@@ -116,8 +116,10 @@ class Binder:
         sides = []
         for side in template.arguments:
             if isinstance(side, Call):
-                template = "'{index}' can be compared only with a label or an index"
-                raise self.error(Fault.BAD_MODEL(template, index=index.name), index.name)
+                message = Fault.BAD_MODEL(
+                    "'{index}' can be compared only with a label or an index", index=index.name
+                )
+                raise self.error(message, index.name)
             text = number_text(side.value) if isinstance(side, Number) else side.name.removeprefix(QUOTE)
             sides.append(self._subscript(text, index.stratum) or self._unknown(text, [index.stratum]))
         left, right = map(self._chooser, sides)
