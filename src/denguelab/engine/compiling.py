@@ -1,15 +1,19 @@
 """Compiling the loops that serve every model, and telling the user why the first run waits."""
 
+import hashlib
 import logging
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from denguelab.core.messages import say
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_SOURCES = hashlib.sha256(b"".join(each.read_bytes() for each in sorted(Path(__file__).parent.rglob("*.py"))))
 
 
 class _Notice(event.Listener):
@@ -44,6 +48,8 @@ event.register("numba:compile", _notice)
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile on first use, keeping the machine code on disk wherever some cache folder is writable."""
+    # Numba names the kept code after the function, and would not notice a change in another file that it uses.
+    function.__qualname__ += f"_{_SOURCES.hexdigest()[:12]}"
     try:
         result, kept = numba.njit(function, cache=True, nogil=True, **_OPTIONS), True
     except RuntimeError:
@@ -52,4 +58,5 @@ def compiled(function: Callable[..., Any]) -> Any:
     return result
 
 
-inlined: Any = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+# Unlike `njit`, this does not compile a function again for each constant that it is given.
+inlined: Any = register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)

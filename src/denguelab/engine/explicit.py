@@ -16,6 +16,7 @@ from denguelab.engine.compiling import compiled, inlined
 from denguelab.engine.lanes import (
     aligned_rows,
     call_kernel,
+    equal,
     first_lane,
     fused,
     gather,
@@ -282,11 +283,6 @@ def _begin(job: Any, own: Any, size: int, fresh: int) -> None:
 
 
 @inlined
-def _equal(row: Any, number: float) -> Any:
-    return (row <= number) & (row >= number)
-
-
-@inlined
 def _enter_segment(job: Any, own: Any, size: int, lanes: int, timeline: int, segment: int) -> int:
     """Give the lanes that segment. Says in which of them a setting changes or an event fires."""
     cut = min(timeline, job.breaks.shape[0] - 1)
@@ -302,7 +298,7 @@ def _enter_segment(job: Any, own: Any, size: int, lanes: int, timeline: int, seg
     for row, kind in enumerate(job.level_kinds):
         level, old = job.levels[timeline, segment, row], constants[row]
         if kind != LINE:
-            changed |= -1 if kind == FIRING and level > 0.0 else ~_equal(old, level)
+            changed |= -1 if kind == FIRING and level > 0.0 else ~equal(old, level)
         constants[row] = where(timed if kind == LINE else lanes, level, old)
     return lanes & changed
 
@@ -314,7 +310,7 @@ def _move_on(job: Any, own: Any, size: int, waiting: int) -> tuple[int, int]:
     while waiting:
         lane = first_lane(waiting)
         timeline, last = own[at.TIMELINE, lane], own[at.SEGMENT, lane]
-        lanes = waiting & _equal(own[at.TIMELINE], timeline) & _equal(own[at.SEGMENT], last)
+        lanes = waiting & equal(own[at.TIMELINE], timeline) & equal(own[at.SEGMENT], last)
         waiting &= ~lanes
         cut = min(int(timeline), job.breaks.shape[0] - 1)
         for segment in range(int(last) + 1, job.levels.shape[1]):
@@ -429,7 +425,7 @@ def _try(job: Any, own: Any, table: Any, size: int, running: int, end: Any) -> N
     time, forcing = own[at.TIME], _moment(job, own, size, 0)
     own[at.SPAN], own[at.SCRATCH], lane, entry = end - time, end, first_lane(running), -1
     start, stop = own[at.TIME, lane], own[at.SCRATCH, lane]
-    if table.shape[0] and not running & ~(_equal(time, start) & _equal(end, stop)):
+    if table.shape[0] and not running & ~(equal(time, start) & equal(end, stop)):
         entry = int(own[at.SEGMENT, lane])
         if start > own[at.START, lane] or stop < own[at.END, lane]:
             # Most steps that are not a whole segment are one of its halves, which the next draws need too.
@@ -475,7 +471,7 @@ def _step(
     overshot = lowest < 2.0 * own[at.LEAST]
     accepted = running & (error <= 1.0) & ~overshot
     if cornered:
-        accepted |= cornered & (error <= (1e-5 / job.tolerance) ** 2)
+        accepted |= cornered & (error <= 1e-10 / (job.tolerance * job.tolerance))
     own[at.ACCEPTED] = where(accepted, own[at.STRICTNESS], 0.0)
     proposed = step * where(overshot, LEAST_GROWTH, own[at.GROWTH])
     proposed = where(accepted & clipped, larger(proposed, wanted), proposed)

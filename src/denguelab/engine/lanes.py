@@ -5,6 +5,7 @@
 bit for each lane. Lanes never mix, and nothing is reordered, so a draw's result does not depend on the width.
 """
 
+from numba.core.typing.templates import AbstractTemplate, infer
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -106,6 +107,10 @@ def smaller(left: Any, right: Any) -> Any:
     """The smaller in each lane, or `right` where either is NaN. For compiled code only."""
 
 
+def equal(left: Any, right: Any) -> Any:
+    """The lanes in which they are equal. For compiled code only."""
+
+
 _binary(operator.add, ir.IRBuilder.fadd)
 _binary(operator.sub, ir.IRBuilder.fsub)
 _binary(operator.mul, ir.IRBuilder.fmul)
@@ -116,6 +121,7 @@ _binary(
 _binary(
     smaller, lambda builder, left, right: builder.select(builder.fcmp_ordered("<", left, right), left, right)
 )
+_binary(equal, _comparison("=="), types.int64)
 for _function, _sign in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
     _binary(_function, _comparison(_sign), types.int64)
 
@@ -130,9 +136,15 @@ def fused(typing: Any, first: Any, second: Any, addend: Any) -> Any:
     return _lanes_among(first, second, addend)(first, second, addend), lowering  # type: ignore[misc]
 
 
-@intrinsic
-def magnitude(typing: Any, value: Any) -> Any:
-    return value(value), lambda context, builder, signature, values: _llvm_call(builder, "fabs", *values)
+def _unary(name: str) -> Any:
+    def typed(typing: Any, value: Any) -> Any:
+        return value(value), lambda context, builder, signature, values: _llvm_call(builder, name, *values)
+
+    typed.__name__ = name
+    return intrinsic(typed)
+
+
+magnitude, square_root, rounded_down, rounded = map(_unary, ("fabs", "sqrt", "floor", "rint"))
 
 
 @intrinsic
@@ -238,6 +250,17 @@ def _type_get(context: Any) -> Any:
     return typing
 
 
+@infer
+class _ConstantRow(AbstractTemplate):
+    """Numba would find a constant row through `getitem` too, but that search is a fifth of its compiling."""
+
+    key = "static_getitem"
+
+    def generic(self, arguments: Any, keywords: Any) -> Any:
+        rows, row = arguments
+        return Lanes(rows.width)(rows, row) if isinstance(rows, Rows) and isinstance(row, int) else None
+
+
 @type_callable(operator.setitem)
 def _type_set(context: Any) -> Any:
     return lambda rows, index, value: types.void if isinstance(rows, Rows) else None
@@ -264,3 +287,9 @@ def _set(context: Any, builder: Any, signature: Any, values: Any) -> None:
     builder.store(
         value, builder.bitcast(_place(context, builder, signature, values), value.type.as_pointer()), align=8
     )
+
+
+@lower_builtin("static_getitem", Rows, types.IntegerLiteral)
+def _get_constant(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    plain = signature.return_type(signature.args[0], types.int64)
+    return _get(context, builder, plain, (values[0], _INT64(values[1])))

@@ -24,6 +24,7 @@ from denguelab.model.structure import DAYS_IN
 _SMALL = 50
 # Rates that name the time are looked at anew at least this often, in days.
 _LONGEST_STEP = 0.1
+_LANES = 8
 
 
 def _split_outcomes(model: Model, outcomes: Sequence[str]) -> tuple[list[Expr], list[dict[str, Expr]]]:
@@ -58,8 +59,8 @@ def _ends_with_infection(system: System, outputs: Sequence[str]) -> bool:
 
 def compile_network(
     system: System, outputs: Sequence[str], times: np.ndarray, exact: bool
-) -> tuple[Network, Program, int]:
-    """The network, the program that must outlive it, and the number of results of its rates kernel."""
+) -> tuple[Network, Program]:
+    """The network, and the program that must outlive it."""
     model, states = system.model, system.states
     transfers: list[Flow | Event] = [*model.flows.values(), *model.events.values()]
     steady, weights = _split_outcomes(model, system.outcomes)
@@ -75,7 +76,7 @@ def compile_network(
         slopes = gradients(system.rates[: len(states)], states)
         rates += tuple(each.get(name, ZERO) for name, each in zip(states, slopes, strict=True))
     amounts = system.expand(list(system.event_amounts.values()))
-    program = compile_program((rates, amounts) if amounts else (rates,), states, system.levels, 1)
+    program = compile_program((rates, amounts) if amounts else (rates,), states, system.levels, _LANES)
     rows = {name: row for row, name in enumerate((*states, *system.outcomes))}
     places = {name: row for row, name in enumerate(states)}
     longest = min(_LONGEST_STEP / DAYS_IN[model.time_unit], times[-1] / 500)
@@ -83,18 +84,22 @@ def compile_network(
         prepare=program.prepare.address,
         rates=program.kernels[0].address,
         amounts=program.kernels[1].address if amounts else 0,
+        results=len(rates),
+        constants=program.rows,
         inputs=len(program.inputs),
+        compartments=len(states),
+        outcomes=len(system.outcomes),
         flows=len(model.flows),
         sources=np.array([places.get(each.source or "", -1) for each in transfers], dtype=np.int64),
         targets=np.array([places.get(each.target or "", -1) for each in transfers], dtype=np.int64),
         first_weight=np.cumsum([0, *map(len, counted)], dtype=np.int64),
         weighted=np.array([outcome for each in counted for outcome, _ in each], dtype=np.int64),
-        felt=np.array([name in used or name in model.infected for name in states]),
-        infected=np.isin(states, model.infected),
+        felt=np.append(np.isin(states, [*used, *model.infected]), False),
+        infected=np.append(np.isin(states, model.infected), 0.0),
         small=math.inf if exact else float(_SMALL),
         longest=float(longest) if "t" in used else math.inf,
         stops=_ends_with_infection(system, outputs),
         times=np.append(times, math.inf),
         output_rows=np.array([rows[name] for name in outputs], dtype=np.int64),
     )
-    return network, program, len(rates)
+    return network, program

@@ -16,7 +16,7 @@ from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import Portable, map_chunks
 from denguelab.engine.simulation import run_times
 from denguelab.engine.solver import checked_outputs
-from denguelab.engine.stochastic import jumps
+from denguelab.engine.stochastic import jumps, variates
 from denguelab.engine.stochastic.network import compile_network
 from denguelab.engine.system import System, one_draw
 from denguelab.model import Model
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 METHODS = ("auto", "exact", "tau-leap")
 # A run that is expected to hold fewer moves than this is made exactly.
 _FEW_MOVES = 1e5
-_CHUNK = 32
+_CHUNK = 64
 
 # Some replicates' numbers, and their own values of any varied settings.
 _Chunk = tuple[Sequence[int], Mapping[str, np.ndarray]]
@@ -96,7 +96,7 @@ class _Runner(Portable):
         seed: int,
     ) -> None:
         self._system = System(model, varied, [name for name in outputs if name in model.outcomes])
-        self._network, self._program, self._results = compile_network(self._system, outputs, times, exact)
+        self._network, self._program = compile_network(self._system, outputs, times, exact)
         self._horizon, self._seed = times[-1], seed
 
     def __call__(self, chunk: _Chunk) -> tuple[np.ndarray, np.ndarray]:
@@ -105,43 +105,37 @@ class _Runner(Portable):
         system, network = self._system, self._network
         values = system.values(draws)
         timeline, initial = system.timeline(values, self._horizon), system.initial(values)
-        series = np.empty((len(numbers), len(network.output_rows), len(network.times) - 1))
-        marks = np.zeros((len(numbers), 5))
-        size, names = len(system.rates), self._program.inputs[len(system.levels) :]
+        count, first = len(numbers), len(system.levels)
+        runs = jumps.Runs(
+            breaks=np.array(timeline.breaks),
+            levels=timeline.levels,
+            inputs=np.zeros((count, network.inputs)),
+            initial=np.empty((count, len(initial))),
+            generators=np.empty((count, variates.STATE_ROWS)),
+            series=np.empty((count, len(network.output_rows), len(network.times) - 1)),
+            marks=np.zeros((count, jumps.MARKS)),
+            rates=np.empty((count, network.flows)),
+        )
+        for column, name in enumerate(self._program.inputs[first:], first):
+            runs.inputs[:, column] = values[name]
         for row, number in enumerate(numbers):
-            check_cancelled()
             own = one_draw(values, row) if draws else values
             for name, setting in system.model.settings.items() if draws else ():
                 check_value(system.model, setting, own[name], None)
             random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(int(number),)))
-            line = min(row, len(timeline.breaks) - 1)
-            run = jumps.Run(
-                breaks=np.array(timeline.breaks[line]),
-                levels=timeline.levels[line],
-                constants=np.zeros(self._program.rows),
-                state=np.zeros(size),
-                series=series[row],
-                marks=marks[row],
-                clock=np.zeros(1),
-                results=np.zeros(self._results),
-                earlier=np.zeros(self._results),
-                leaping=np.zeros(network.flows, dtype=bool),
-                sums=np.zeros(network.flows),
-                moved=np.zeros(len(network.sources)),
-                spare=np.zeros(size),
-            )
-            run.constants[len(system.levels) : network.inputs] = [own[name] for name in names]
-            run.state[: len(initial)] = _whole(initial[:, min(row, initial.shape[1] - 1)], random.random())
-            if status := jumps.run_replicate(network, run, random):
-                raise self._error(status, run, number)
-        return series, marks
+            runs.initial[row] = _whole(initial[:, min(row, initial.shape[1] - 1)], random.random())
+            runs.generators[row] = variates.state_of(random)
+        jumps.run(network, runs, self._program.width)
+        for row in np.flatnonzero(runs.marks[:, jumps.STATUS]):
+            raise self._error(runs.marks[row], runs.rates[row], numbers[row])
+        return runs.series, runs.marks
 
-    def _error(self, status: int, run: jumps.Run, number: int) -> ComputationError:
+    def _error(self, marks: np.ndarray, last_rates: np.ndarray, number: int) -> ComputationError:
         model = self._system.model
-        rates = np.nan_to_num(np.abs(run.results[: len(model.flows)]), nan=math.inf)
+        rates = np.nan_to_num(np.abs(last_rates), nan=math.inf)
         flow = list(model.flows.values())[int(rates.argmax())]
-        place = f"{when(model, run.marks[jumps.TIME])} of replicate {number}"
-        if status == jumps.TOO_LONG:
+        place = f"{when(model, marks[jumps.TIME])} of replicate {number}"
+        if marks[jumps.STATUS] == jumps.TOO_LONG:
             other = "use the method 'tau-leap'" if self._network.small == math.inf else "slow that flow down"
             hint = f"Shorten the run, or {other}."
             return ComputationError(
@@ -188,7 +182,7 @@ def run_replicates(
     notes, method = _check_counts(model), _chosen_method(model, method, times[-1])
     check_fits(len(outputs) * len(numbers) * len(times), "the result", "Ask for fewer replicates or times.")
     work = _Runner(model, times, checked_outputs(model, outputs), tuple(draws), method == "exact", seed)
-    series, marks = np.empty((len(outputs), len(numbers), len(times))), np.empty((len(numbers), 5))
+    series, marks = np.empty((len(outputs), len(numbers), len(times))), np.empty((len(numbers), jumps.MARKS))
     parts = [slice(start, start + _CHUNK) for start in range(0, len(numbers), _CHUNK)]
 
     def chunks() -> Iterator[_Chunk]:
