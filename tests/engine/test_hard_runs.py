@@ -12,7 +12,7 @@ from scipy.linalg import expm
 
 import denguelab as dl
 from denguelab.engine.diagnosis import diagnose
-from denguelab.engine.explicit import NEGATIVE, NOT_FINITE, STIFF
+from denguelab.engine.job import NEGATIVE, NOT_FINITE, STIFF
 from denguelab.engine.system import System
 
 DECAY = """

@@ -27,5 +27,7 @@ def test_each_lane_has_numpys_numbers_whatever_the_others_draw():
     draw(memory, MEANS, masks, found)
     for lane, random in enumerate(generators):
         own = found[masks >> lane & 1 == 1, :, lane]
-        expected = [(random.random(), random.standard_exponential(), random.poisson(MEANS[lane])) for _ in own]
+        expected = [
+            (random.random(), random.standard_exponential(), random.poisson(MEANS[lane])) for _ in own
+        ]
         assert own == pytest.approx(np.array(expected), rel=1e-15)

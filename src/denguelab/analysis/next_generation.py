@@ -11,6 +11,7 @@ from denguelab.analysis.linearisation import negated, per_infective, summed
 from denguelab.analysis.matrices import LARGEST_DENSE, SymbolicMatrix, factorised, solve_each
 from denguelab.core.errors import Fault, InputError, Location
 from denguelab.core.graphs import reached
+from denguelab.core.messages import say
 from denguelab.engine.system import System
 from denguelab.engine.timeline import levels_at
 from denguelab.model import Model
@@ -49,7 +50,7 @@ class NextGeneration:
             raise InputError(
                 Fault.NOT_APPLICABLE("R0 needs to know which compartments are infected"),
                 Location(model.file) if model.file else None,
-                "List them in the model, as in `infected: [E, I]`, or give --infected E,I.",
+                say("List them in the model, as in `infected: [E, I]`, or give --infected E,I."),
             )
         self.model = model
         self._columns = {member: column for column in varied for member in model.members(column)}

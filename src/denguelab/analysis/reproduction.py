@@ -13,6 +13,7 @@ from denguelab.analysis.next_generation import NextGeneration, Point
 from denguelab.analysis.snapshot import changes_with_time, snapshot
 from denguelab.core.collector import collector_paused
 from denguelab.core.errors import ComputationError, Fault
+from denguelab.core.messages import say
 from denguelab.core.notebook import paragraphs
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import Simulation
@@ -67,7 +68,7 @@ class R0(float):
         return self._slopes[1]
 
     def to_dict(self) -> dict[str, Any]:
-        tie = (
+        tie = say(
             "Two routes tie for R0. A parameter of only one has two one-sided elasticities; "
             "this lies between them."
         )
@@ -81,11 +82,8 @@ class R0(float):
         }
 
     def _repr_html_(self) -> str:
-        cycle = (
-            [f"Squared, for each cycle from person to person, it is {self.per_cycle:.6g}."]
-            if self.per_cycle
-            else []
-        )
+        template = "Squared, for each cycle from person to person, it is {number:.6g}."
+        cycle = [say(template, number=self.per_cycle)] if self.per_cycle else []
         return paragraphs(f"R0 = {self:.6g}", *cycle, *self.notes)
 
 
@@ -126,21 +124,25 @@ def _failure(generation: NextGeneration, point: Point, state: Mapping[str, float
                 "R0 is infinite, since infection never ends; look at the flows out of {stuck}",
                 stuck=", ".join(stuck[:8]),
             ),
-            hint="Add recovery or death, or take a compartment that does not transmit out of `infected`.",
+            hint=say(
+                "Add recovery or death, or take a compartment that does not transmit out of `infected`."
+            ),
         )
     if any(map(math.isnan, state.values())):
         return ComputationError(
             Fault.NO_R0(
                 "without infection the population does not settle, so it has no disease-free state and no R0"
             ),
-            hint="Balance births with deaths or a capacity, and check that the model runs. R(t) along a run "
-            "needs no such state.",
+            hint=say(
+                "Balance births with deaths or a capacity, and check that the model runs. R(t) along a run "
+                "needs no such state."
+            ),
         )
     return ComputationError(
         Fault.NOT_FINITE(
             "a rate of infection or recovery is not finite at the disease-free state, so R0 does not exist"
         ),
-        hint="Look for a division by zero, or a power below 1 of an infected compartment.",
+        hint=say("Look for a division by zero, or a power below 1 of an infected compartment."),
     )
 
 
@@ -169,26 +171,34 @@ def _notes(
     model: Model, time: float, generation: NextGeneration, point: Point, radius: float
 ) -> Iterator[str]:
     if changes_with_time(model):
-        yield f"The rates change with time; this is R0 if they stayed as they are {when(model, time)}."
+        yield say(
+            "The rates change with time; this is R0 if they stayed as they are {moment}.",
+            moment=when(model, time),
+        )
     if events := list(uninfected_events(model)):
-        yield (
-            f"Events ({', '.join(events[:5])}) are left out of R0, though they may change it for good. "
-            "A study gives R0 after them too, and R(t)."
+        yield say(
+            "Events ({events}) are left out of R0, though they may change it for good. "
+            "A study gives R0 after them too, and R(t).",
+            events=", ".join(events[:5]),
         )
     gone = [
         name for name, each in zip(generation.infected, generation.extinct(point, 1)[0], strict=True) if each
     ]
     if gone and radius == 0:
-        yield f"Without infection the population that holds {', '.join(gone[:8])} dies out, so R0 is 0."
+        yield say(
+            "Without infection the population that holds {names} dies out, so R0 is 0.",
+            names=", ".join(gone[:8]),
+        )
     flows, infected = zip(model.flows.values(), generation.rates, strict=True), set(model.infected)
     arriving = {flow.name: rate for flow, rate in flows if flow.target in infected}
     amounts = Evaluator(arriving.values()).stacked(point, (1,))[0]
     imports = [name for name, amount in zip(arriving, amounts, strict=True) if amount > 0]
     if imports:
-        yield f"Infection that arrives from outside ({', '.join(imports[:5])}) is left out of R0."
+        yield say(
+            "Infection that arrives from outside ({flows}) is left out of R0.", flows=", ".join(imports[:5])
+        )
     if not generation.well_signed(point, 1)[0]:
-        yield (
-            "F has a negative entry, or V one of the wrong sign, "
-            "so this number may not be a threshold. "
+        yield say(
+            "F has a negative entry, or V one of the wrong sign, so this number may not be a threshold. "
             "Check which flows count as new infections."
         )

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from denguelab.core.errors import ComputationError, DenguelabError, Fault, InputError, how_to_add
+from denguelab.core.messages import say
 from denguelab.core.progress import check_cancelled
 from denguelab.core.version import __version__
 
@@ -33,7 +34,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
             raise InputError(Fault.CONNECTION("the Dask client is closed"))
         yield scheduler
         return
-    hint = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
+    hint = say("Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.")
     if not isinstance(scheduler, str) or not scheduler.rpartition(":")[2].isdigit():
         raise InputError(
             Fault.CONNECTION("'{scheduler}' is not the address of a scheduler", scheduler=scheduler),
@@ -63,8 +64,8 @@ def _run_chunk(version: str, packed: bytes, chunk: bytes) -> Any:
     if version != __version__:
         raise ComputationError(
             Fault.CONNECTION(
-                "a worker has denguelab {version__}, but this is {version}",
-                version__=__version__,
+                "a worker has denguelab {other}, but this is {version}",
+                other=__version__,
                 version=version,
             )
         )
@@ -80,7 +81,7 @@ def _threads(client: Any, patience: float) -> int:
                 Fault.CONNECTION(
                     "the Dask scheduler has had no workers for {patience} seconds", patience=patience
                 ),
-                hint=f"Start one with `dask worker {client.scheduler.address}`.",
+                hint=say("Start one with `dask worker {address}`.", address=client.scheduler.address),
             )
         check_cancelled()
         time.sleep(0.2)
@@ -124,10 +125,13 @@ def map_on_cluster(work: Callable[[Any], Any], chunks: Iterable[Any], scheduler:
             lost = client.status != "running" and not isinstance(error, DenguelabError)
             if not (lost or isinstance(error, KilledWorker | CancelledError | OSError | ImportError)):
                 raise
-            cause = "the scheduler was lost" if lost else error
+            cause = say("the scheduler was lost") if lost else error
             raise ComputationError(
                 Fault.CONNECTION("the Dask cluster could not finish the work: {error}", error=cause),
-                hint=f"The scheduler must stay up, and it and every worker need denguelab {__version__}.",
+                hint=say(
+                    "The scheduler must stay up, and it and every worker need denguelab {version}.",
+                    version=__version__,
+                ),
             ) from None
         finally:
             for future in pending:

@@ -48,7 +48,7 @@ event.register("numba:compile", _notice)
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile on first use, keeping the machine code on disk wherever some cache folder is writable."""
-    # Numba names the kept code after the function, and would not notice a change in another file that it uses.
+    # Numba names the kept code after the function, and would miss a change in another file that it uses.
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:12]}"
     try:
         result, kept = numba.njit(function, cache=True, nogil=True, **_OPTIONS), True

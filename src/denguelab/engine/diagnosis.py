@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import ComputationError, Fault
-from denguelab.engine.explicit import NEGATIVE, STIFF
+from denguelab.core.messages import marked, say
+from denguelab.engine.job import NEGATIVE, STIFF
 from denguelab.engine.system import System
 from denguelab.model import Model
 from denguelab.model.calculus import gradients
@@ -14,12 +15,12 @@ from denguelab.model.evaluation import Evaluator
 from denguelab.model.expression import COMPARISONS, ZERO, Call, Expr, names_in, walk
 
 _CAUSES = {
-    "inv": "divides by zero",
-    "sqrt": "takes the root of a negative number",
-    "log": "takes the logarithm of a number that is not positive",
-    "^": "takes a power that does not exist or is too large",
+    "inv": marked("{kind} '{part}' divides by zero {moment}"),
+    "sqrt": marked("{kind} '{part}' takes the root of a negative number {moment}"),
+    "log": marked("{kind} '{part}' takes the logarithm of a number that is not positive {moment}"),
+    "^": marked("{kind} '{part}' takes a power that does not exist or is too large {moment}"),
 }
-_SMOOTH = "Replace a sharp switch on a compartment by a smooth one, such as x / (x + small)."
+_BLOWS_UP = marked("{kind} '{part}' blows up {moment}")
 # An amount that has grown so many times since the start, where the run can go no further, has no bound.
 _UNBOUNDED = 1e6
 # The two sides of a switch are level if they differ by less than this share.
@@ -28,7 +29,7 @@ _LEVEL = 1e-4
 
 def when(model: Model, time: float) -> str:
     date = model.date_at(time)
-    return f"at time {time:.6g}" + (f" ({date})" if date else "")
+    return say("at time {time:.6g} ({date})" if date else "at time {time:.6g}", time=time, date=str(date))
 
 
 def diagnose(
@@ -95,8 +96,11 @@ class _Stop:
         return self.error(
             Fault.RUN_FAILED,
             max(fired or range(len(drains)), key=lambda index: (drains[index], signs[index])),
-            "{kind} '{part}' takes more from '{name}' than it holds, {moment}",
-            f"Make it fall to zero as {name} does: multiply by {name}, or cap it with min(..., {name}).",
+            marked("{kind} '{part}' takes more from '{name}' than it holds, {moment}"),
+            say(
+                "Make it fall to zero as {name} does: multiply by {name}, or cap it with min(..., {name}).",
+                name=name,
+            ),
             name=name,
         )
 
@@ -112,9 +116,8 @@ class _Stop:
             return self.error(
                 Fault.NOT_FINITE,
                 int(index),
-                "{kind} '{part}' {fault} {moment}",
-                "Check the values that it uses, or guard it with if(...) or max(...).",
-                fault=_CAUSES.get(first.operator if isinstance(first, Call) else "", "blows up"),
+                _CAUSES.get(first.operator if isinstance(first, Call) else "", _BLOWS_UP),
+                say("Check the values that it uses, or guard it with if(...) or max(...)."),
             )
         return None
 
@@ -134,8 +137,8 @@ class _Stop:
         return self.error(
             Fault.RUN_FAILED,
             int(grown[sizes[grown].argmax()]),
-            "{kind} '{part}' blows up {moment}",
-            "Look for unbounded growth, or a division by something that reaches zero.",
+            _BLOWS_UP,
+            say("Look for unbounded growth, or a division by something that reaches zero."),
         )
 
     def chatter(self) -> ComputationError | None:
@@ -150,8 +153,11 @@ class _Stop:
                         return self.error(
                             Fault.RUN_FAILED,
                             index,
-                            "{kind} '{part}' switches back and forth too fast to follow {moment}",
-                            _SMOOTH,
+                            marked("{kind} '{part}' switches back and forth too fast to follow {moment}"),
+                            say(
+                                "Replace a sharp switch on a compartment by a smooth one, such as x / (x + "
+                                "small)."
+                            ),
                         )
         return None
 
@@ -170,15 +176,16 @@ class _Stop:
         slopes = gradients(self.expanded, self.system.states)
         owners = [index for index, each in enumerate(slopes) for _ in each]
         quickness = np.abs(Evaluator(slope for each in slopes for slope in each.values()).stacked(self.point))
-        what = (
-            "would take too many steps to reach its end"
+        template = marked(
+            "{moment} the run would take too many steps to reach its end; {kind} '{part}' reacts most "
+            "quickly there"
             if status == STIFF
-            else "could not be followed any further"
+            else "{moment} the run could not be followed any further; "
+            "{kind} '{part}' reacts most quickly there"
         )
         return self.error(
             Fault.RUN_FAILED,
             owners[np.nan_to_num(quickness).argmax()] if owners else int(np.abs(self.amounts).argmax()),
-            "{moment} the run {what}; {kind} '{part}' reacts most quickly there",
-            "Shorten the run, or replace what is very fast by its average or its steady level.",
-            what=what,
+            template,
+            say("Shorten the run, or replace what is very fast by its average or its steady level."),
         )

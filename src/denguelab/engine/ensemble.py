@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.core.progress import advance
 from denguelab.engine.chunks import Runs, chunk_size
 from denguelab.engine.memory import check_fits
@@ -41,8 +42,8 @@ def ensemble(
     solver, count = work.solver, len(frame)
     check_fits(
         len(solver.outputs) * count * len(solver.times),
-        "the result",
-        "Ask for fewer draws, times or outputs.",
+        say("the result"),
+        say("Ask for fewer draws, times or outputs."),
     )
     series = np.empty((len(solver.outputs), count, len(solver.times)))
     failed = np.zeros(count, dtype=bool)
@@ -59,9 +60,8 @@ def ensemble(
         advance("Running draws", min(rows.stop, count), count)
     if cause:
         first = frame.index[failed.argmax()]
-        warnings.warn(
-            f"{failed.sum()} of {count} draws failed and are NaN. Draw {first}: {cause}", stacklevel=2
-        )
+        template = "{failed} of {count} draws failed and are NaN. Draw {first}: {cause}"
+        warnings.warn(say(template, failed=failed.sum(), count=count, first=first, cause=cause), stacklevel=2)
     return xr.Dataset(
         {name: (("draw", "time"), values) for name, values in zip(solver.outputs, series, strict=True)},
         coords={"draw": frame.index.to_numpy(), "time": solver.times, "failed": ("draw", failed)},

@@ -2,44 +2,54 @@
 
 Each lane advances one draw with its own time and step size, so a draw's result does not depend on which draws
 run beside it. A lane takes the next draw when it is done, unless the job keeps the lanes `together`. Then
-they wait for each other at every break, and a step across a whole segment reads its forcing from a table.
+they wait for each other at every break, and a step that they all share reads its forcing from a table. Where
+one such step crosses each segment, a small model marches through many in one call.
 The table holds the very numbers that a lane would compute, so the choice changes only the speed.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from denguelab.engine import tableau
 from denguelab.engine import workspace as at
 from denguelab.engine.compiling import compiled, inlined
+from denguelab.engine.dense_output import raise_peak, track_peaks, write_outputs
+from denguelab.engine.job import (
+    BELOW_ZERO,
+    DONE,
+    EARLY,
+    GROWN_BACK,
+    NEGATIVE,
+    NOT_FINITE,
+    REBOUND,
+    STIFF,
+    Answer,
+    Job,
+)
 from denguelab.engine.lanes import (
     aligned_rows,
     call_kernel,
     equal,
     first_lane,
     fused,
-    gather,
     larger,
     magnitude,
     rows_of,
-    scatter,
     smaller,
     where,
 )
 from denguelab.engine.runge_kutta import LEAST_GROWTH
+from denguelab.engine.segments import (
+    enter_segment,
+    force,
+    move_on,
+    smooth_breaks,
+    tabulate,
+    tabulate_segments,
+)
+from denguelab.engine.workspace import block, method_rows, moment_rows
 
-# How a run ended. REBOUND: a compartment fell below the floor of the error control and then grew back.
-DONE, STIFF, NEGATIVE, NOT_FINITE, REBOUND = range(5)
-
-# Times are moved off a break by this share of its own time, so `t < 10` has one value in a step.
-MARGIN = 1e-13
-# Near time 0, rounding is measured against the horizon instead, but against no more than this.
-EARLY = 1e3
-# A compartment is negative once it is below zero by this share of the floor.
-BELOW_ZERO = 0.01
-# A compartment has grown back once it is this many times the floor.
-GROWN_BACK = 100.0
 _DEEPEST_FLOOR = 1e-280
 _TIME_ROUNDING = 1e-14
 _STEPS_BETWEEN_CHECKS = 2048
@@ -52,180 +62,14 @@ _BRISK_STEPS = 1e8
 _STRETCH = 1.1
 _LARGEST_TABLE = 4_000_000
 
-# What a level is: part of an input's line, a scheduled setting, or how often an event fires.
-LINE, SETTING, FIRING = range(3)
-
-
-class Job(NamedTuple):
-    """What to integrate. An axis over draws or timelines may have length 1 if all of them agree."""
-
-    prepare: int
-    forcing: int  # 0 if there is none
-    rates: int
-    step: int
-    accept: int
-    shared_step: int  # 0 if `step` must serve
-    jump: int  # 0 if there are no events
-    constant_rows: int
-    forcing_rows: int  # the time and the terms; 0 if the rates need neither
-    constants: np.ndarray  # [input]; the scheduled inputs come first
-    varied_rows: np.ndarray  # which inputs vary by draw
-    varied: np.ndarray  # [varied input, draw]
-    initial: np.ndarray  # [compartment, draw]
-    floors: np.ndarray  # [draw]; below its floor a value's error is held in absolute terms
-    counted: np.ndarray  # [compartment or outcome]; true if it cannot be negative
-    breaks: np.ndarray  # [timeline, segment + 1], from the start to the horizon
-    levels: np.ndarray  # [timeline, segment, scheduled input]
-    timelines: np.ndarray  # [draw]
-    level_kinds: np.ndarray  # [scheduled input]
-    times: np.ndarray  # output times, with infinity after the last
-    output_rows: np.ndarray
-    tolerance: float
-    first_step: float
-    deep: bool  # hold errors in relative terms however far a compartment falls
-    check_breaks: bool  # the rates name the time, so may have a pole at a break
-    continuous: bool  # the rates do not jump at a break where only the inputs' lines change
-    together: bool  # only if all draws have the same breaks
-
-
-class Answer(NamedTuple):
-    """Arrays that the integrators fill in."""
-
-    series: np.ndarray  # [output, draw, time]
-    final: np.ndarray  # [draw, compartment or outcome], where the run ended
-    peaks: np.ndarray  # [draw, compartment, value or time]; no compartments if peaks are not wanted
-    status: np.ndarray  # [draw]
-    ended: np.ndarray  # [draw]
-
-
-@inlined
-def _weighted(weights: Any, stages: Any, size: int, row: int) -> Any:
-    total = weights[0] * stages[row]
-    for stage in range(1, len(weights)):
-        total = fused(weights[stage], stages[stage * size + row], total)
-    return total
-
-
-@inlined
-def _block(own: Any, size: int, block: int) -> Any:
-    return own + (at.LANE_ROWS + block * size)
-
-
-@inlined
-def _method_rows(own: Any, size: int) -> Any:
-    return _block(own, size, at.STATE), _block(own, size, at.TRIAL), _block(own, size, at.STAGES)
-
-
-@inlined
-def _moment(job: Any, own: Any, size: int, moment: int) -> Any:
-    return _block(own, size, at.CONSTANTS) + (job.constant_rows + moment * job.forcing_rows)
-
-
-@inlined
-def _force(job: Any, own: Any, size: int, moment: int, time: Any) -> None:
-    """Fill in the forcing of one moment, at a time that is kept off the breaks."""
-    rows = _moment(job, own, size, moment)
-    rows[0] = smaller(larger(time, own[at.EARLIEST]), own[at.LATEST])
-    if job.forcing:
-        call_kernel(job.forcing, rows, own, _block(own, size, at.CONSTANTS), rows + 1)
-
-
-@inlined
-def _tabulate(job: Any, own: Any, size: int, table: Any, entry: int, start: float, end: float) -> None:
-    """The forcing of one step, then its start and end. Here the lanes stand for the moments of that step."""
-    rows, nodes = _moment(job, own, size, 0), own[at.NODES]
-    _force(job, own, size, 0, where(nodes < 1.0, fused(nodes, end - start, start), end))
-    for moment in range(at.MOMENTS):
-        for row in range(job.forcing_rows):
-            table[entry, moment * job.forcing_rows + row] = rows[row, moment]
-    table[entry, -2], table[entry, -1] = start, end
-
-
-@inlined
-def _tabulate_segments(job: Any, own: Any, size: int, table: Any) -> None:
-    constants = _block(own, size, at.CONSTANTS)
-    call_kernel(job.prepare, own, own, constants, constants + job.constants.shape[0])
-    for moment in range(at.MOMENTS):
-        own[at.NODES, moment] = tableau.NODES[moment + 1]
-    for segment in range(job.levels.shape[1]):
-        _enter_segment(job, own, size, -1, 0, segment)
-        _tabulate(job, own, size, table, segment, job.breaks[0, segment], job.breaks[0, segment + 1])
-
-
-@inlined
-def _polynomial(own: Any, size: int, row: int) -> Any:
-    stages = _block(own, size, at.STAGES)
-    return (
-        stages[row],
-        _weighted(tableau.SQUARE, stages, size, row),
-        _weighted(tableau.CUBE, stages, size, row),
-        _weighted(tableau.QUARTIC, stages, size, row),
-    )
-
-
-@inlined
-def _interpolate(terms: Any, start: Any, step: Any, share: Any) -> Any:
-    return fused(
-        step * share, fused(share, fused(share, fused(share, terms[3], terms[2]), terms[1]), terms[0]), start
-    )
-
-
-@inlined
-def _write_outputs(job: Any, answer: Any, own: Any, size: int, accepted: int, step: Any, end: Any) -> None:
-    due = accepted & (own[at.DUE] <= end)
-    _, draws, times = answer.series.shape
-    while due:
-        share, places = (own[at.DUE] - own[at.TIME]) / step, fused(own[at.DRAW], times, own[at.OUTPUT])
-        # A branch for each lane would be slow, so the lanes that are not due repeat one that is.
-        lane = first_lane(due)
-        places = where(due, places, own[at.DRAW, lane] * times + own[at.OUTPUT, lane])
-        for output, row in enumerate(job.output_rows):
-            value = _interpolate(_polynomial(own, size, row), _block(own, size, at.STATE)[row], step, share)
-            own[at.SCRATCH] = larger(value, 0.0) if job.counted[row] else value
-            scatter(
-                answer.series,
-                places + output * draws * times,
-                where(due, own[at.SCRATCH], own[at.SCRATCH, lane]),
-            )
-        own[at.OUTPUT] = where(due, own[at.OUTPUT] + 1.0, own[at.OUTPUT])
-        own[at.DUE] = gather(job.times, own[at.OUTPUT])
-        due &= own[at.DUE] <= end
-
-
-@inlined
-def _raise_peak(own: Any, size: int, row: int, lanes: int, value: Any, time: Any) -> None:
-    peak, peak_time = _block(own, size, at.PEAK), _block(own, size, at.PEAK_TIME)
-    higher = lanes & (value > peak[row])
-    peak[row] = where(higher, value, peak[row])
-    peak_time[row] = where(higher, time, peak_time[row])
-
-
-@inlined
-def _track_peaks(own: Any, size: int, count: int, accepted: int, step: Any, end: Any) -> None:
-    state, trial, stages = _method_rows(own, size)
-    for row in range(count):
-        turning = accepted & (stages[row] > 0.0) & (stages[6 * size + row] < 0.0)
-        if turning:
-            terms = _polynomial(own, size, row)
-            share, half = step * 0.0 + 0.5, 0.25
-            for _ in range(36):
-                slope = terms[0] + share * (
-                    2.0 * terms[1] + share * (3.0 * terms[2] + share * 4.0 * terms[3])
-                )
-                share = where(slope > 0.0, share + half, share - half)
-                half *= 0.5
-            top = _interpolate(terms, state[row], step, share)
-            _raise_peak(own, size, row, turning, top, fused(share, step, own[at.TIME]))
-        _raise_peak(own, size, row, accepted, trial[row], end)
-
 
 @inlined
 def _deepen(job: Any, own: Any, size: int, accepted: int) -> None:
     """Lower the floor of each compartment that has been above it."""
     stages, floors, alarm = (
-        _block(own, size, at.STAGES),
-        _block(own, size, at.FLOORS),
-        _block(own, size, at.ALARM),
+        block(own, size, at.STAGES),
+        block(own, size, at.FLOORS),
+        block(own, size, at.ALARM),
     )
     for row in range(job.initial.shape[0]):
         # Relative accuracy still ends at what the compartment moves within the rounding of the time.
@@ -236,7 +80,7 @@ def _deepen(job: Any, own: Any, size: int, accepted: int) -> None:
 
 @inlined
 def _load_draw(job: Any, answer: Any, own: Any, size: int, lane: int, draw: int) -> None:
-    state, constants = _block(own, size, at.STATE), _block(own, size, at.CONSTANTS)
+    state, constants = block(own, size, at.STATE), block(own, size, at.CONSTANTS)
     for index, row in enumerate(job.varied_rows):
         constants[row, lane] = job.varied[index, draw]
     column = min(draw, job.initial.shape[1] - 1)
@@ -270,55 +114,16 @@ def _begin(job: Any, own: Any, size: int, fresh: int) -> None:
         own[row] = where(fresh, value, own[row])
     own[at.LEAST] = -BELOW_ZERO * own[at.FLOOR]
     state, floors, alarm = (
-        _block(own, size, at.STATE),
-        _block(own, size, at.FLOORS),
-        _block(own, size, at.ALARM),
+        block(own, size, at.STATE),
+        block(own, size, at.FLOORS),
+        block(own, size, at.ALARM),
     )
-    peak, peak_time = _block(own, size, at.PEAK), _block(own, size, at.PEAK_TIME)
+    peak, peak_time = block(own, size, at.PEAK), block(own, size, at.PEAK_TIME)
     for row in range(size):
         floors[row] = where(fresh, own[at.FLOOR], floors[row])
         alarm[row] = where(fresh, 0.0, alarm[row])
         peak[row] = where(fresh, state[row], peak[row])
         peak_time[row] = where(fresh, 0.0, peak_time[row])
-
-
-@inlined
-def _enter_segment(job: Any, own: Any, size: int, lanes: int, timeline: int, segment: int) -> int:
-    """Give the lanes that segment. Says in which of them a setting changes or an event fires."""
-    cut = min(timeline, job.breaks.shape[0] - 1)
-    start, end = job.breaks[cut, segment], job.breaks[cut, segment + 1]
-    early, half = min(job.breaks[0, -1], EARLY), 0.5 * (end - start)
-    own[at.SEGMENT] = where(lanes, segment, own[at.SEGMENT])
-    # Lanes that keep together share their times and lines, idle or not, since any may compute the forcing.
-    timed = -1 if job.together else lanes
-    own[at.START], own[at.END] = where(timed, start, own[at.START]), where(timed, end, own[at.END])
-    own[at.EARLIEST] = where(timed, start + min(MARGIN * max(start, early), half), own[at.EARLIEST])
-    own[at.LATEST] = where(timed, end - min(MARGIN * max(end, early), half), own[at.LATEST])
-    constants, changed = _block(own, size, at.CONSTANTS), 0
-    for row, kind in enumerate(job.level_kinds):
-        level, old = job.levels[timeline, segment, row], constants[row]
-        if kind != LINE:
-            changed |= -1 if kind == FIRING and level > 0.0 else ~equal(old, level)
-        constants[row] = where(timed if kind == LINE else lanes, level, old)
-    return lanes & changed
-
-
-@inlined
-def _move_on(job: Any, own: Any, size: int, waiting: int) -> tuple[int, int]:
-    """Move lanes to their next segment that has some length. Gives those that have one, and the changed."""
-    entered = changed = 0
-    while waiting:
-        lane = first_lane(waiting)
-        timeline, last = own[at.TIMELINE, lane], own[at.SEGMENT, lane]
-        lanes = waiting & equal(own[at.TIMELINE], timeline) & equal(own[at.SEGMENT], last)
-        waiting &= ~lanes
-        cut = min(int(timeline), job.breaks.shape[0] - 1)
-        for segment in range(int(last) + 1, job.levels.shape[1]):
-            if job.breaks[cut, segment + 1] > job.breaks[cut, segment]:
-                entered |= lanes
-                changed |= _enter_segment(job, own, size, lanes, int(timeline), segment)
-                break
-    return entered, changed
 
 
 @inlined
@@ -329,17 +134,17 @@ def _finish_draws(answer: Any, own: Any, size: int, waiting: int) -> None:
         draw = int(own[at.DRAW, lane])
         answer.status[draw], answer.ended[draw] = own[at.STATUS, lane], own[at.TIME, lane]
         for row in range(size):
-            answer.final[draw, row] = _block(own, size, at.STATE)[row, lane]
+            answer.final[draw, row] = block(own, size, at.STATE)[row, lane]
         for row in range(answer.peaks.shape[1]):
-            answer.peaks[draw, row, 0] = _block(own, size, at.PEAK)[row, lane]
-            answer.peaks[draw, row, 1] = _block(own, size, at.PEAK_TIME)[row, lane]
+            answer.peaks[draw, row, 0] = block(own, size, at.PEAK)[row, lane]
+            answer.peaks[draw, row, 1] = block(own, size, at.PEAK_TIME)[row, lane]
 
 
 @inlined
 def _restart(job: Any, answer: Any, own: Any, size: int, lanes: int, changed: int) -> int:
     """Ready lanes whose rates may jump as a segment starts. Gives those in which they are not finite."""
-    state, trial, stages = _method_rows(own, size)
-    constants, moment = _block(own, size, at.CONSTANTS), _moment(job, own, size, 0)
+    state, trial, stages = method_rows(own, size)
+    constants, moment = block(own, size, at.CONSTANTS), moment_rows(job, own, size, 0)
     if changed:
         call_kernel(job.prepare, own, state, constants, constants + job.constants.shape[0])
     if changed and job.jump:
@@ -347,7 +152,7 @@ def _restart(job: Any, answer: Any, own: Any, size: int, lanes: int, changed: in
         for row in range(size):
             state[row] = where(changed, state[row] + trial[row], state[row])
         for row in range(answer.peaks.shape[1]):
-            _raise_peak(own, size, row, changed, state[row], own[at.TIME])
+            raise_peak(own, size, row, changed, state[row], own[at.TIME])
     broken = 0
     if job.check_breaks:
         moment[0] = own[at.TIME]
@@ -356,7 +161,7 @@ def _restart(job: Any, answer: Any, own: Any, size: int, lanes: int, changed: in
         call_kernel(job.rates, moment, state, constants, trial)
         for row in range(size):
             broken |= ~(magnitude(trial[row]) < np.inf)
-    _force(job, own, size, 0, own[at.TIME])
+    force(job, own, size, 0, own[at.TIME])
     call_kernel(job.rates, moment, state, constants, trial)
     for row in range(size):
         stages[row] = where(lanes, trial[row], stages[row])
@@ -377,8 +182,8 @@ def _too_slow(job: Any, own: Any, size: int, running: int) -> int:
     due = running & (own[at.STEPS] >= _STEPS_BETWEEN_CHECKS)
     if not due:
         return 0
-    state, slopes = _block(own, size, at.STATE), _block(own, size, at.STAGES)
-    floors, brisk = _block(own, size, at.FLOORS), 0
+    state, slopes = block(own, size, at.STATE), block(own, size, at.STAGES)
+    floors, brisk = block(own, size, at.FLOORS), 0
     least = _BRISK_CHANGE + 100.0 * job.tolerance
     for row in range(job.initial.shape[0]):
         brisk |= magnitude(slopes[row] * own[at.STEP]) > least * (magnitude(state[row]) + floors[row])
@@ -415,14 +220,14 @@ def _march(job: Any, own: Any, table: Any, smooth: Any, size: int, running: int)
     reached = first + _shared_step(job, own, table, first, running, last - first)
     own[at.TIME], own[at.SEGMENT] = job.breaks[0, reached], reached
     own[at.STEPS] = own[at.STEPS] + (reached - first)
-    _enter_segment(job, own, size, 0, 0, reached)
+    enter_segment(job, own, size, 0, 0, reached)
     return True
 
 
 @inlined
 def _try(job: Any, own: Any, table: Any, size: int, running: int, end: Any) -> None:
     """The trial step to `end`, with the forcing found in the cheapest way."""
-    time, forcing = own[at.TIME], _moment(job, own, size, 0)
+    time, forcing = own[at.TIME], moment_rows(job, own, size, 0)
     own[at.SPAN], own[at.SCRATCH], lane, entry = end - time, end, first_lane(running), -1
     start, stop = own[at.TIME, lane], own[at.SCRATCH, lane]
     if table.shape[0] and not running & ~(equal(time, start) & equal(end, stop)):
@@ -431,7 +236,7 @@ def _try(job: Any, own: Any, table: Any, size: int, running: int, end: Any) -> N
             # Most steps that are not a whole segment are one of its halves, which the next draws need too.
             entry = job.levels.shape[1] + 2 * entry + (start > own[at.START, lane])
             if table[entry, -2] != start or table[entry, -1] != stop:
-                _tabulate(job, own, size, table, entry, start, stop)
+                tabulate(job, own, size, table, entry, start, stop)
         if job.shared_step:
             _shared_step(job, own, table, entry, running, 0)
             return
@@ -440,7 +245,7 @@ def _try(job: Any, own: Any, table: Any, size: int, running: int, end: Any) -> N
     elif job.forcing_rows:
         for moment in range(at.MOMENTS):
             node = tableau.NODES[moment + 1]
-            _force(job, own, size, moment, fused(node, own[at.SPAN], time) if node < 1.0 else end)
+            force(job, own, size, moment, fused(node, own[at.SPAN], time) if node < 1.0 else end)
     call_kernel(job.step, forcing, own, own, own)
 
 
@@ -460,7 +265,7 @@ def _step(
     # No step is short enough for a jump in the rates, so the shortest one may cross it with a larger error.
     # Nor is any step accurate in relative terms where a flow sets in to a compartment that is all but empty.
     cornered = running & (wanted <= shortest)
-    floors = _block(own, size, at.FLOORS)
+    floors = block(own, size, at.FLOORS)
     for row in range(size if cornered else 0):
         floors[row] = where(cornered, larger(floors[row], own[at.FLOOR]), floors[row])
     if not tried:
@@ -477,8 +282,8 @@ def _step(
     proposed = where(accepted & clipped, larger(proposed, wanted), proposed)
     own[at.STEP] = where(running, proposed, own[at.STEP])
 
-    _write_outputs(job, answer, own, size, accepted, step, end)
-    _track_peaks(own, size, answer.peaks.shape[1], accepted, step, end)
+    write_outputs(job, answer, own, size, accepted, step, end)
+    track_peaks(own, size, answer.peaks.shape[1], accepted, step, end)
     call_kernel(job.accept, own, own, own, own)
     if job.deep:
         _deepen(job, own, size, accepted)
@@ -504,16 +309,16 @@ def _run_lanes(
 ) -> None:
     own, size = rows_of(memory, lanes), job.counted.shape[0]
     for row, value in enumerate(job.constants):
-        _block(own, size, at.CONSTANTS)[row] = value
+        block(own, size, at.CONSTANTS)[row] = value
     own[at.STRICTNESS] = 1.0 / job.tolerance
     if table.shape[0]:
-        _tabulate_segments(job, own, size, table)
+        tabulate_segments(job, own, size, table)
     # A lane is idle, has stopped at a break or a failure, has entered a segment, or is running in one.
     idle = (1 << len(lanes)) - 1
     loaded = stopped = failed = entered = changed = running = 0
     while True:
         if stopped and not (job.together and running):
-            moved, differing = _move_on(job, own, size, stopped & ~failed)
+            moved, differing = move_on(job, own, size, stopped & ~failed)
             _finish_draws(answer, own, size, stopped & ~moved)
             idle, entered, changed = idle | stopped & ~moved, entered | moved, changed | differing
             stopped = failed = 0
@@ -546,13 +351,5 @@ def integrate(job: Job, answer: Answer, draws: np.ndarray, width: int) -> None:
     tabled = job.together and job.forcing and width >= at.MOMENTS and segments * moments <= _LARGEST_TABLE
     table = np.zeros((3 * segments if tabled else 0, moments + 2))
     marches = tabled and job.shared_step and job.continuous and not (job.deep or answer.peaks.shape[1])
-    smooth = _smooth_breaks(job) if marches else np.zeros(0, dtype=bool)
+    smooth = smooth_breaks(job) if marches else np.zeros(0, dtype=bool)
     _run_lanes(job, answer, draws, aligned_rows(rows, width), table, smooth, (0,) * width)
-
-
-def _smooth_breaks(job: Job) -> np.ndarray:
-    """For each segment, whether only the inputs' lines change at its end, and it and the next have length."""
-    levels, firings = job.levels[:, :, job.level_kinds != LINE], job.levels[:, 1:, job.level_kinds == FIRING]
-    eventful = (levels[:, 1:] != levels[:, :-1]).any(axis=(0, 2)) | firings.any(axis=(0, 2))
-    long = np.diff(job.breaks[0]) > 1e-9 * job.breaks[0, -1]
-    return np.append(long[:-1] & long[1:] & ~eventful, False)

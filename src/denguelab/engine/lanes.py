@@ -5,7 +5,6 @@
 bit for each lane. Lanes never mix, and nothing is reordered, so a draw's result does not depend on the width.
 """
 
-from numba.core.typing.templates import AbstractTemplate, infer
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)

@@ -16,6 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from denguelab.core.errors import ComputationError, DenguelabError, Fault
+from denguelab.core.messages import say
 
 # Each worker has one core, so the libraries must not start threads of their own.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -53,7 +54,7 @@ class Workers:
             return result
         raise ComputationError(
             Fault.RUN_FAILED("a worker process stopped twice without an answer"),
-            hint="The memory may have run out. Try fewer cores, with --threads.",
+            hint=say("The memory may have run out. Try fewer cores, with --threads."),
         )
 
     def close(self) -> None:

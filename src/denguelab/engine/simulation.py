@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError
+from denguelab.core.messages import say
 from denguelab.core.notebook import table
 from denguelab.engine.memory import check_fits
 from denguelab.engine.solver import SINGLE_TOLERANCE, Solver, checked_times
@@ -103,7 +104,9 @@ def run_times(
 ) -> np.ndarray:
     """The output times of a run that is given its end, its times, or both."""
     if until is None and times is None:
-        raise InputError(Fault.MISSING("the run has no end"), hint="Give `until`, or the output `times`.")
+        raise InputError(
+            Fault.MISSING("the run has no end"), hint=say("Give `until`, or the output `times`.")
+        )
     if times is None:
         return output_times(model, horizon_of(model, until or 0), every)
     grid = checked_times(times)

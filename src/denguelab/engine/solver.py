@@ -12,7 +12,7 @@ from denguelab.core.errors import ComputationError, DenguelabError, Fault, Input
 from denguelab.engine import explicit
 from denguelab.engine.assembly import has_wide_vectors
 from denguelab.engine.diagnosis import diagnose
-from denguelab.engine.explicit import (
+from denguelab.engine.job import (
     DONE,
     FIRING,
     LINE,
@@ -60,7 +60,8 @@ class Solver:
     """Runs a model at the given output times, with the `varied` settings taken from each batch of draws.
 
     `outputs` are outcomes and compartments; a name that is both means the outcome. `run` may be called from
-    several threads at once.
+    several threads at once. For `brief` work a large model takes the lanes of a small one. That is a fifth
+    slower, but Numba need not compile the integrator for a second width.
     """
 
     def __init__(
@@ -73,6 +74,7 @@ class Solver:
         states: bool = False,
         peaks: bool = False,
         tolerance: float = BATCH_TOLERANCE,
+        brief: bool = False,
     ) -> None:
         self.model = model
         self.times = checked_times(times)
@@ -84,7 +86,7 @@ class Solver:
                 )
             )
         self.tolerance = tolerance
-        self.with_peaks = peaks
+        self.with_peaks, self._brief = peaks, brief
         self._columns = {member: column for column in varied for member in model.members(column)}
         self.system = System(model, self._columns, [name for name in self.outputs if name in model.outcomes])
         rows = {name: row for row, name in enumerate((*self.system.states, *self.system.outcomes))}
@@ -121,7 +123,8 @@ class Solver:
         with self._compiling:
             if self._compiled is None:
                 system = self.system
-                wide = len(system.states) <= _MOST_COMPARTMENTS_IN_ALL_LANES and has_wide_vectors()
+                small = self._brief or len(system.states) <= _MOST_COMPARTMENTS_IN_ALL_LANES
+                wide = small and has_wide_vectors()
                 width = 1 if len(self.model.flows) > _MOST_FLOWS_IN_LANES else LANES if wide else LANES // 2
                 groups = (system.rates, system.jumps) if system.jumps else (system.rates,)
                 program = compile_program(

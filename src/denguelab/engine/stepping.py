@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from denguelab.engine.explicit import DONE, Answer
+from denguelab.engine.job import DONE, Answer
 from denguelab.engine.solver import Solver
 from denguelab.model import Model
 

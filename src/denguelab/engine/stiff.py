@@ -10,7 +10,7 @@ from scipy.integrate import BDF, LSODA
 from scipy.optimize import minimize_scalar
 
 from denguelab.core.silence import silenced
-from denguelab.engine.explicit import (
+from denguelab.engine.job import (
     BELOW_ZERO,
     DONE,
     EARLY,

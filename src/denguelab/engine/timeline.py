@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError, Location
+from denguelab.core.messages import say
 from denguelab.engine.breakpoints import Breakpoints
 from denguelab.model import Event, Input, Model, Window
 from denguelab.model.evaluation import evaluate
@@ -137,7 +138,7 @@ def _repeated(first: np.ndarray, every: Any, horizon: float, location: Location 
                 most_breaks=MOST_BREAKS,
             ),
             location,
-            "Repeat it less often, or use its average level.",
+            say("Repeat it less often, or use its average level."),
         )
     return first + every * (skipped + np.arange(max(int(count) + 1, 1)))
 
@@ -212,7 +213,10 @@ def _check_covered(model: Model, series: Input, first: float, last: float) -> No
     times, period = _input_times(model, series)
     if period or (times[0] <= first + 1e-9 and last <= times[-1] + 1e-9):
         return
-    moments = [str(model.date_at(each) or f"time {each:g}") for each in (times[0], times[-1], first, last)]
+    moments = [
+        str(model.date_at(each) or say("time {time:g}", time=each))
+        for each in (times[0], times[-1], first, last)
+    ]
     raise InputError(
         Fault.OUTSIDE_DATES(
             "input '{series}' runs from {first} to {last}, but is needed from {needed_from} to {needed_to}",
@@ -223,7 +227,7 @@ def _check_covered(model: Model, series: Input, first: float, last: float) -> No
             needed_to=moments[3],
         ),
         series.location,
-        "Give a longer series, or change the start or the end of the run.",
+        say("Give a longer series, or change the start or the end of the run."),
     )
 
 

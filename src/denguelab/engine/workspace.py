@@ -4,7 +4,10 @@ Single rows come first, then blocks with a row for every compartment and outcome
 the forcing at each of a step's times.
 """
 
+from typing import Any
+
 from denguelab.engine import tableau
+from denguelab.engine.compiling import inlined
 
 # STEP is the length that a lane would like, and SPAN the length that it tries. A compartment is negative
 # below LEAST. STRICTNESS is 1 over the tolerance.
@@ -24,5 +27,21 @@ CONSTANTS = STAGES + len(tableau.NODES)
 MOMENTS = len(tableau.NODES) - 2
 
 
+@inlined
 def first_row(size: int, block: int) -> int:
     return LANE_ROWS + block * size
+
+
+@inlined
+def block(own: Any, size: int, number: int) -> Any:
+    return own + first_row(size, number)
+
+
+@inlined
+def method_rows(own: Any, size: int) -> Any:
+    return block(own, size, STATE), block(own, size, TRIAL), block(own, size, STAGES)
+
+
+@inlined
+def moment_rows(job: Any, own: Any, size: int, moment: int) -> Any:
+    return block(own, size, CONSTANTS) + (job.constant_rows + moment * job.forcing_rows)

@@ -79,7 +79,9 @@ class Field:
             values = (each.get(name, self._model.values[name]) for each in columns)
             stacked[name] = np.concatenate(list(map(np.broadcast_to, values, sizes)))
         outputs = [f"{outcome}[{part}]" for outcome in OUTCOMES for part in _PARTS]
-        batch = Solver(self._model, self._times, outputs, stacked, tolerance=_TOLERANCE).run(stacked)
+        batch = Solver(self._model, self._times, outputs, stacked, tolerance=_TOLERANCE, brief=True).run(
+            stacked
+        )
         if batch.failed.any():
             cause = batch.error(int(batch.failed.argmax()))
             raise ComputationError(extended(cause.message, "{cause}, in the field model"), None, cause.hint)

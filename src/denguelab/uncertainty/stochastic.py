@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from denguelab.core.errors import Fault, InputError, Location, suggest
+from denguelab.core.messages import marked, say
 from denguelab.core.notebook import paragraphs
+from denguelab.core.words import listed
 from denguelab.engine.diagnosis import when
 from denguelab.engine.simulation import horizon_of
 from denguelab.engine.stochastic.replicates import replicate_numbers, run_replicates
@@ -43,7 +45,7 @@ class Share:
         return Share(share, low if share > 0 else 0.0, high if share < 1 else 1.0)
 
     def __str__(self) -> str:
-        return f"{self.probability:.1%} (95% interval {self.low:.1%} to {self.high:.1%})"
+        return say("{probability:.1%} (95% interval {low:.1%} to {high:.1%})", **asdict(self))
 
 
 @dataclass(frozen=True)
@@ -87,25 +89,42 @@ class Chance:
 
     @property
     def opening(self) -> str:
-        arrivals = " and ".join(f"{count} in {name}" for name, count in self.introduced.items())
-        return f"From {arrivals} and no other infection" if arrivals else "From the model's initial state"
+        arrivals = listed(
+            say("{count} in {name}", count=count, name=name) for name, count in self.introduced.items()
+        )
+        return (
+            say("From {arrivals} and no other infection", arrivals=arrivals)
+            if arrivals
+            else say("From the model's initial state")
+        )
 
     def summary(self) -> list[str]:
         """The result in sentences."""
+        first = "{opening}, the chance of an outbreak of at least {threshold:,g} {outcome} is {chance}."
+        second = "The chance that no infection is left {moment} is {chance}."
         lines = [
-            f"{self.opening}, the chance of an outbreak of at least {self.threshold:,g} {self.outcome} "
-            f"is {self.outbreak}.",
-            f"The chance that no infection is left {when(self.model, self.until)} is {self.gone}.",
+            say(
+                first,
+                opening=self.opening,
+                threshold=self.threshold,
+                outcome=self.outcome,
+                chance=self.outbreak,
+            ),
+            say(second, moment=when(self.model, self.until), chance=self.gone),
         ]
-        for ending, runs in ((self.time_gone, "all runs"), (self.time_outbreak_gone, "the outbreaks")):
+        for ending, template in (
+            (self.time_gone, marked("Half of all runs are over {moment}.")),
+            (self.time_outbreak_gone, marked("Half of the outbreaks are over {moment}.")),
+        ):
             if ending and ending.median is not None:
-                lines.append(f"Half of {runs} are over {when(self.model, round(ending.median, 1))}.")
-        if size := self.outbreak_size:
-            lines.append(
-                f"An outbreak has {size.median:,.0f} {self.outcome} (95% of them {size.low:,.0f} to "
-                f"{size.high:,.0f})."
-            )
-        return [*lines, f"This is from {len(self.totals):,} runs by the {self.method} method.", *self.notes]
+                lines.append(say(template, moment=when(self.model, round(ending.median, 1))))
+        if self.outbreak_size:
+            template = "An outbreak has {median:,.0f} {outcome} (95% of them {low:,.0f} to {high:,.0f})."
+            lines.append(say(template, outcome=self.outcome, **asdict(self.outbreak_size)))
+        method = say(
+            "This is from {runs:,} runs by the {method} method.", runs=len(self.totals), method=self.method
+        )
+        return [*lines, method, *self.notes]
 
     def to_dict(self) -> dict[str, Any]:
         hidden = ("model", "totals", "times")
@@ -125,7 +144,7 @@ class Chance:
 def read_arrivals(model: Model, given: Arrivals | None) -> dict[str, int]:
     """How many arrive in each infected compartment. A name alone means one."""
     if not model.infected:
-        hint = "List them in the model, as in `infected: [E, I]`, or give --infected E,I."
+        hint = say("List them in the model, as in `infected: [E, I]`, or give --infected E,I.")
         place = Location(model.file) if model.file else None
         raise InputError(
             Fault.NOT_APPLICABLE("the chance of an outbreak needs to know which compartments are infected"),
@@ -141,10 +160,12 @@ def read_arrivals(model: Model, given: Arrivals | None) -> dict[str, int]:
     arrivals = {}
     for name, entry in entries.items():
         found = model.matching(name, model.infected)
-        if len(found) != 1:
-            problem = "stands for several compartments" if found else "is not an infected compartment"
-            hint = f"Give its labels, as in {found[0]}." if found else suggest(name, model.infected)
-            raise entry.key_error(Fault.UNKNOWN_NAME("'{name}' {problem}", name=name, problem=problem), hint)
+        if not found:
+            message = Fault.UNKNOWN_NAME("'{name}' is not an infected compartment", name=name)
+            raise entry.key_error(message, suggest(name, model.infected))
+        if len(found) > 1:
+            message = Fault.UNKNOWN_NAME("'{name}' stands for several compartments", name=name)
+            raise entry.key_error(message, say("Give its labels, as in {name}.", name=found[0]))
         arrivals[found[0]] = entry.integer(1)
     return arrivals
 
@@ -237,10 +258,11 @@ def chance(
     undecided = float(np.mean(present & ~large))
     notes = list(runs.notes)
     if undecided > 0.01:
-        notes.append(
-            f"{undecided:.1%} of the runs end with the infection present but still below that size, so a "
-            "longer run may find more outbreaks."
+        template = (
+            "{share:.1%} of the runs end with the infection present but still below that size, so a longer "
+            "run may find more outbreaks."
         )
+        notes.append(say(template, share=undecided))
     return Chance(
         outbreak=Share.of(large),
         gone=Share.of(~present),

@@ -7,13 +7,13 @@ of an outbreak, where chance decides, are therefore exact however many mosquitoe
 Each lane has its own replicate, time and random numbers, and takes the next replicate when it is done.
 """
 
-from denguelab.core.progress import check_cancelled
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from denguelab.core.progress import check_cancelled
 from denguelab.engine.compiling import compiled, inlined
-from denguelab.engine.explicit import EARLY, MARGIN
+from denguelab.engine.job import EARLY, MARGIN
 from denguelab.engine.lanes import (
     aligned_rows,
     call_kernel,
@@ -113,7 +113,7 @@ def _sign(value: Any, size: Any) -> Any:
 
 @inlined
 def _rates(network: Any, runs: Any, memory: Any, lanes: int) -> int:
-    """Find the rates now, and give the lanes where they are not finite. Nobody leaves an empty compartment."""
+    """Find the rates, and give the lanes where they are not finite. Nobody leaves an empty compartment."""
     own, state, results = memory.own, memory.state, memory.results
     time, start, end = own[TIME], own[_START], own[_END]
     margin = smaller(MARGIN * larger(time, min(runs.breaks[0, -1], EARLY)), 0.5 * (end - start))
@@ -126,7 +126,10 @@ def _rates(network: Any, runs: Any, memory: Any, lanes: int) -> int:
         rate, source, target = results[flow], state[network.sources[flow]], state[network.targets[flow]]
         starved = (where(rate > 0.0, source, target) < 1.0) & (magnitude(rate) > 0.0)
         if starved:
-            own[STARVED], results[flow] = where(starved & lanes, flow, own[STARVED]), where(starved, 0.0, rate)
+            own[STARVED], results[flow] = (
+                where(starved & lanes, flow, own[STARVED]),
+                where(starved, 0.0, rate),
+            )
     return lanes & ~(total < _LARGEST_COUNT)
 
 
@@ -165,7 +168,9 @@ def _longest_leap(network: Any, memory: Any) -> Any:
         backward = rate < 0.0
         source_matters = -1 if network.felt[source] else ~backward
         target_matters = -1 if network.felt[target] else backward
-        small = source_matters & (state[source] < network.small) | target_matters & (state[target] < network.small)
+        small = source_matters & (state[source] < network.small) | target_matters & (
+            state[target] < network.small
+        )
         memory.leaping[flow] = ~small
         turnover[source] = turnover[source] + where(source_matters & ~small, magnitude(rate), 0.0)
         turnover[target] = turnover[target] + where(target_matters & ~small, magnitude(rate), 0.0)
@@ -197,7 +202,10 @@ def _carried_on(memory: Any, row: int, ahead: bool) -> Any:
 @inlined
 def _accrue(network: Any, memory: Any, state: Any, lanes: int, length: Any, ahead: bool) -> None:
     for outcome in range(network.outcomes):
-        row, gain = network.compartments + outcome, length * _carried_on(memory, network.flows + outcome, ahead)
+        row, gain = (
+            network.compartments + outcome,
+            length * _carried_on(memory, network.flows + outcome, ahead),
+        )
         state[row] = where(lanes, state[row] + gain, state[row])
 
 
@@ -234,7 +242,13 @@ def _advance(network: Any, runs: Any, memory: Any, lanes: int, until: Any, ahead
     own[TIME] = where(lanes, until, now)
     _accrue(network, memory, memory.state, lanes, until - now, ahead)
     for flow in range(flows):
-        _fire(network, memory, lanes & memory.leaping[flow] & (magnitude(memory.moved[flow]) > 0.0), flow, memory.moved[flow])
+        _fire(
+            network,
+            memory,
+            lanes & memory.leaping[flow] & (magnitude(memory.moved[flow]) > 0.0),
+            flow,
+            memory.moved[flow],
+        )
 
 
 @inlined
@@ -310,7 +324,7 @@ def _fire_events(network: Any, runs: Any, memory: Any, lanes: int) -> int:
 
 @inlined
 def _move_on(network: Any, runs: Any, memory: Any, waiting: int) -> int:
-    """Move lanes to their next segment that has some length. Gives those that have one, and have not failed."""
+    """Move lanes to their next segment that has some length. Gives those that can go on."""
     own, constants, entered = memory.own, memory.constants, 0
     while waiting:
         lane = first_lane(waiting)
@@ -345,7 +359,11 @@ def _load(network: Any, runs: Any, memory: Any, lane: int, replicate: int) -> No
     for outcome in range(network.outcomes):
         memory.state[network.compartments + outcome, lane] = 0.0
     own[_REPLICATE, lane], own[_SEGMENT, lane], own[_DUE, lane] = replicate, -1.0, network.times[0]
-    own[_INFECTED, lane], own[GONE, lane], own[STARVED, lane] = infected, np.nan if infected > 0 else 0.0, -1.0
+    own[_INFECTED, lane], own[GONE, lane], own[STARVED, lane] = (
+        infected,
+        np.nan if infected > 0 else 0.0,
+        -1.0,
+    )
     if network.times[0] <= 0.0:
         _write_output(network, runs, own, memory.state, lane)
     own[_NEEDED] = where(1 << lane, exponential(own + _GENERATOR, 1 << lane), own[_NEEDED])
@@ -366,12 +384,21 @@ def _finish(network: Any, runs: Any, memory: Any, lane: int) -> bool:
 
 @compiled
 def _run_lanes(
-    network: Network, runs: Runs, block: np.ndarray, ends: np.ndarray, leaping: np.ndarray, busy: int, loaded: int, lanes: Any
+    network: Network,
+    runs: Runs,
+    block: np.ndarray,
+    ends: np.ndarray,
+    leaping: np.ndarray,
+    busy: int,
+    loaded: int,
+    lanes: Any,
 ) -> tuple[int, int]:
     """Go on with the `busy` lanes and the replicates from `loaded` on, for a while. Gives the same two."""
     own, count = rows_of(block, lanes), len(runs.initial)
     state, spare = own + (ends[0] + 1), own + (ends[1] + 1)
-    memory = _Memory(own, state, spare, own + ends[2], own + ends[3], own + ends[4], own + ends[5], own + ends[6], leaping)
+    memory = _Memory(
+        own, state, spare, own + ends[2], own + ends[3], own + ends[4], own + ends[5], own + ends[6], leaping
+    )
     state[-1] = np.inf
     for _ in range(_STEPS_IN_A_CALL):
         while loaded < count and busy != (1 << len(lanes)) - 1:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from denguelab.core.errors import ComputationError, Fault, InputError, suggest
-from denguelab.core.progress import advance, check_cancelled
+from denguelab.core.messages import say
+from denguelab.core.progress import advance
+from denguelab.core.words import listed
 from denguelab.engine.diagnosis import when
 from denguelab.engine.memory import check_fits
 from denguelab.engine.parallel import Portable, map_chunks
@@ -65,11 +67,11 @@ def _check_counts(model: Model) -> list[str]:
                     total=total,
                 ),
                 model.compartments[group[0]].location,
-                "Stochastic runs need numbers of individuals.",
+                say("Stochastic runs need numbers of individuals."),
             )
     few = [name for name in model.compartments if name in broken and values[name] < 100]
-    shown = ", ".join(f"{name} = {values[name]:.4g}" for name in few[:5]) + " and others" * (len(few) > 5)
-    return [f"Each run rounds {shown} up or down at random, keeping the mean."] * bool(few)
+    shown = listed((f"{name} = {values[name]:.4g}" for name in few), 6)
+    return [say("Each run rounds {values} up or down at random, keeping the mean.", values=shown)] * bool(few)
 
 
 def _chosen_method(model: Model, method: str, horizon: float) -> str:
@@ -126,7 +128,7 @@ class _Runner(Portable):
             runs.initial[row] = _whole(initial[:, min(row, initial.shape[1] - 1)], random.random())
             runs.generators[row] = variates.state_of(random)
         jumps.run(network, runs, self._program.width)
-        for row in np.flatnonzero(runs.marks[:, jumps.STATUS]):
+        for row in np.flatnonzero(runs.marks[:, jumps.STATUS]).tolist():
             raise self._error(runs.marks[row], runs.rates[row], numbers[row])
         return runs.series, runs.marks
 
@@ -134,10 +136,14 @@ class _Runner(Portable):
         model = self._system.model
         rates = np.nan_to_num(np.abs(last_rates), nan=math.inf)
         flow = list(model.flows.values())[int(rates.argmax())]
-        place = f"{when(model, marks[jumps.TIME])} of replicate {number}"
+        place = say("{moment} of replicate {number}", moment=when(model, marks[jumps.TIME]), number=number)
         if marks[jumps.STATUS] == jumps.TOO_LONG:
-            other = "use the method 'tau-leap'" if self._network.small == math.inf else "slow that flow down"
-            hint = f"Shorten the run, or {other}."
+            exact = self._network.small == math.inf
+            hint = say(
+                "Shorten the run, or use the method 'tau-leap'."
+                if exact
+                else "Shorten the run, or slow that flow down."
+            )
             return ComputationError(
                 Fault.RUN_FAILED(
                     "the run would take too many steps to end; flow '{flow}' is the fastest {place}",
@@ -151,7 +157,7 @@ class _Runner(Portable):
             return ComputationError(
                 Fault.NOT_FINITE("an outcome or an event is not a finite number {place}", place=place)
             )
-        hint = "A population can die out by chance, so guard a division, as in x / max(N, 1)."
+        hint = say("A population can die out by chance, so guard a division, as in x / max(N, 1).")
         return ComputationError(
             Fault.NOT_FINITE("flow '{flow}' is not a finite number {place}", flow=flow.name, place=place),
             flow.location,
@@ -180,7 +186,9 @@ def run_replicates(
     """`draws` gives each replicate its own value of some settings."""
     draws = draws or {}
     notes, method = _check_counts(model), _chosen_method(model, method, times[-1])
-    check_fits(len(outputs) * len(numbers) * len(times), "the result", "Ask for fewer replicates or times.")
+    check_fits(
+        len(outputs) * len(numbers) * len(times), say("the result"), say("Ask for fewer replicates or times.")
+    )
     work = _Runner(model, times, checked_outputs(model, outputs), tuple(draws), method == "exact", seed)
     series, marks = np.empty((len(outputs), len(numbers), len(times))), np.empty((len(numbers), jumps.MARKS))
     parts = [slice(start, start + _CHUNK) for start in range(0, len(numbers), _CHUNK)]
@@ -194,9 +202,8 @@ def run_replicates(
     names = [*model.flows, *model.events]
     for transfer, count in zip(*np.unique(marks[:, jumps.STARVED], return_counts=True), strict=True):
         if transfer >= 0:
-            notes.append(
-                f"In {count:,} run(s), '{names[int(transfer)]}' was cut short with nobody left to move."
-            )
+            template = "In {count:,} run(s), '{flow}' was cut short with nobody left to move."
+            notes.append(say(template, count=count, flow=names[int(transfer)]))
     return Replicates(series, marks[:, jumps.GONE].copy(), method, tuple(notes))
 
 

@@ -14,7 +14,16 @@ from numba import types
 from numba.extending import intrinsic
 
 from denguelab.engine.compiling import inlined
-from denguelab.engine.lanes import Lanes, first_lane, fused, gather, magnitude, rounded_down, square_root, where
+from denguelab.engine.lanes import (
+    Lanes,
+    first_lane,
+    fused,
+    gather,
+    magnitude,
+    rounded_down,
+    square_root,
+    where,
+)
 
 # The bits of the state's high and low half and of the increment's, then rows for working in.
 _HIGH, _LOW, _HIGH_INCREMENT, _LOW_INCREMENT, _LAYER, _FIRST, _SECOND, _THIRD = range(8)
@@ -52,7 +61,9 @@ def uniform(typing: Any, generator: Any, lanes: Any) -> Any:
         whole, real = (ir.VectorType(each, generator.width) for each in (ir.IntType(64), ir.DoubleType()))
         rows = builder.bitcast(values[0], whole.as_pointer())
         places = [builder.gep(rows, [ir.IntType(64)(row)]) for row in range(_LAYER + 1)]
-        high, low, high_increment, low_increment = (builder.load(each, align=8) for each in places[:STATE_ROWS])
+        high, low, high_increment, low_increment = (
+            builder.load(each, align=8) for each in places[:STATE_ROWS]
+        )
         add, multiply = builder.add, builder.mul
 
         def each(number: int) -> Any:
@@ -93,7 +104,11 @@ def exponential(generator: Any, lanes: int) -> Any:
         result = where(lanes, share * gather(_WIDTHS, layer), result)
         waiting, lanes = lanes & (result >= gather(_INNER_WIDTHS, layer)), 0
         if waiting:
-            generator[_FIRST], generator[_SECOND], generator[_THIRD] = result, layer, uniform(generator, waiting)
+            generator[_FIRST], generator[_SECOND], generator[_THIRD] = (
+                result,
+                layer,
+                uniform(generator, waiting),
+            )
             while waiting:
                 lane = first_lane(waiting)
                 waiting &= waiting - 1
