@@ -22,7 +22,7 @@ from ruamel.yaml import YAML
 from denguelab.core.local import FOLDER, LOCALES, NOUN
 
 SOURCE = FOLDER.parents[1]
-# The packages and files whose sentences are translated. One that does not exist is passed over.
+# The packages and files whose sentences are translated.
 SCOPE = (
     "app/analyst",
     "app/counts_figure.py",
@@ -60,7 +60,7 @@ _TEMPLATES = {"say": 0, "marked": 0, "advance": 0, "Fault": 0, "account": 0, "Ca
 # For each function, the place of an argument that people read.
 _READ = {
     **dict.fromkeys(("note", "warn", "Text", "Heading", "Section", "print"), 0),
-    **dict.fromkeys(("error", "key_error", "Table", "Figure", "of"), 1),
+    **dict.fromkeys(("error", "key_error", "Table", "Figure"), 1),
     **dict.fromkeys(("InputError", "ComputationError"), 2),
 }
 _PROSE = re.compile(r"[A-Za-z]{2} [a-z]{2}")
@@ -162,9 +162,12 @@ def _texts(data: object, path: str = "") -> Iterator[tuple[str, str]]:
 
 def extract() -> Found:
     found = Found()
-    for place in (SOURCE / each for each in SCOPE):
-        for path in [place] if place.is_file() else sorted(place.rglob("*.py")):
-            read_code(path.read_text(encoding="utf-8"), path.relative_to(SOURCE).as_posix(), found)
+    # Every sentence must be a template, so that its package can be translated. Only those in scope are yet.
+    others = Found(faults=found.faults)
+    for path in sorted(SOURCE.rglob("*.py")):
+        translated = any(path.is_relative_to(SOURCE / each) for each in SCOPE)
+        file = path.relative_to(SOURCE).as_posix()
+        read_code(path.read_text(encoding="utf-8"), file, found if translated else others)
     for file, wanted in DATA.items():
         for keys, text in _texts(YAML(typ="safe").load(SOURCE / file)):
             if re.fullmatch(wanted, keys):

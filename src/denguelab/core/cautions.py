@@ -22,11 +22,6 @@ class Caution:
     # Some arguments are words already, so the sentence stays in the language in which it was made.
     language: str = field(default_factory=language, compare=False)
 
-    @staticmethod
-    def of(code: str, sentence: str, severity: Severity = Severity.WARNING, **arguments: Any) -> "Caution":
-        """For a sentence that is already put together."""
-        return Caution(code, "{sentence}", {**arguments, "sentence": sentence}, severity)
-
     @property
     def text(self) -> str:
         with speaking(self.language):
