@@ -1,5 +1,3 @@
-from functools import partial
-
 import pytest
 from support.tex import compiled, needs_pdflatex
 
@@ -38,7 +36,11 @@ def test_any_text_and_any_name_compile(tmp_path):
     texts += ["[a]", "*", "", "\\end{document}", "^^M", "x" * 50_000, "a\n\nb"]
     names = ["_", "a__b", "x_", "登革熱_h", "São_1", "S[50%,a&b,$]", "λ_β", "x" * 9000, "ж", *texts]
     blocks = [
-        *(kind(text) for text in texts for kind in (Text, lambda text: Caution("any", "{text}", {"text": text}), Heading, Listing)),
+        *(
+            kind(text)
+            for text in texts
+            for kind in (Text, lambda text: Caution("any", "{text}", {"text": text}), Heading, Listing)
+        ),
         Items(texts),
         Table("t", texts[1], texts[-7:-5], [[text, 1.5] for text in texts], shown=999),
         Formulas([(name, Call("^", [Name(name), Name(name)])) for name in names], rates=True),

@@ -39,7 +39,7 @@ BATCH_TOLERANCE = 2e-6
 # One run is so cheap that it may as well be right to every digit shown.
 SINGLE_TOLERANCE = 1e-11
 # A model with more flows runs one draw at a time: its rows would leave the cache, and compile slowly.
-_MOST_FLOWS_IN_LANES = 3000
+MOST_FLOWS_IN_LANES = 3000
 _INVALID = -1
 
 
@@ -125,7 +125,7 @@ class Solver:
                 system = self.system
                 small = self._brief or len(system.states) <= _MOST_COMPARTMENTS_IN_ALL_LANES
                 wide = small and has_wide_vectors()
-                width = 1 if len(self.model.flows) > _MOST_FLOWS_IN_LANES else LANES if wide else LANES // 2
+                width = 1 if len(self.model.flows) > MOST_FLOWS_IN_LANES else LANES if wide else LANES // 2
                 groups = (system.rates, system.jumps) if system.jumps else (system.rates,)
                 program = compile_program(
                     groups, system.states, system.levels, width, system.lines, self._own

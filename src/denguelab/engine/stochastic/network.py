@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from denguelab.engine.program import Program, compile_program
+from denguelab.engine.solver import MOST_FLOWS_IN_LANES
 from denguelab.engine.stochastic.jumps import Network
 from denguelab.engine.system import System
 from denguelab.model import Event, Flow, Model
@@ -76,7 +77,8 @@ def compile_network(
         slopes = gradients(system.rates[: len(states)], states)
         rates += tuple(each.get(name, ZERO) for name, each in zip(states, slopes, strict=True))
     amounts = system.expand(list(system.event_amounts.values()))
-    program = compile_program((rates, amounts) if amounts else (rates,), states, system.levels, _LANES)
+    width = _LANES if len(model.flows) <= MOST_FLOWS_IN_LANES else 1
+    program = compile_program((rates, amounts) if amounts else (rates,), states, system.levels, width)
     rows = {name: row for row, name in enumerate((*states, *system.outcomes))}
     places = {name: row for row, name in enumerate(states)}
     longest = min(_LONGEST_STEP / DAYS_IN[model.time_unit], times[-1] / 500)
