@@ -7,6 +7,7 @@ of the final total of a tight reference. Name models or peers as arguments to ru
 import os
 import sys
 import time
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -65,9 +66,11 @@ def compare(title, peers):
         """Each configuration's name and run, at the loosest tolerance that passes."""
         for name, prepare in configurations:
             for tolerance in 10 ** -np.arange(2, 12, 0.5):
-                if error(run := prepare(tolerance)) <= ALLOWED:
-                    yield f"{name}, tolerance {tolerance:.0e}", run
-                    break
+                # A peer may give up at a very loose tolerance.
+                with suppress(RuntimeError):
+                    if error(run := prepare(tolerance)) <= ALLOWED:
+                        yield f"{name}, tolerance {tolerance:.0e}", run
+                        break
 
     own = [
         ("defaults", partial(ours, problem)),

@@ -25,7 +25,7 @@ MOVE = """(slider, share) => new Promise((done) => {
 
 
 def timings(page, kind):
-    slider = page.locator(f".dial[data-kind={kind}] [type=range]").first
+    slider = page.locator(f".slider[data-kind={kind}] [type=range]").first
     found = [slider.evaluate(MOVE, 0.002) for _ in range(20)]
     return f"{statistics.median(found):.0f} | {max(found):.0f}"
 

@@ -100,9 +100,12 @@ def test_a_change_with_no_price_is_not_silently_free(write):
     assert "Changing left has no price" in found.warnings[0]
 
 
-def test_the_budget_curve(write):
+def test_the_budget_curve(write, tmp_path):
     study = {"costs": {"controls": {"a": 10}}, "optimise": {"limits": ["cases <= 900"], "changes": "never"}}
-    points = run(write, **study, economics={"budgets": [50, 0, 200]}).to_dict()["budgets"]
+    results = run(write, **study, economics={"budgets": [50, 0, 200]})
+    points = results.to_dict()["budgets"]
+    results.write(tmp_path / "out")
+    assert "best plan for the budget" in (tmp_path / "out" / "budget-curve.svg").read_text(encoding="utf-8")
     assert [each["feasible"] for each in points] == [False, True, True]
     assert [each["outcome"] for each in points[1:]] == pytest.approx([500, 0], abs=0.01)
 

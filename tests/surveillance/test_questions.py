@@ -20,6 +20,11 @@ WEEKLY = "date,cases\n2024-01-07,4\n2024-01-14,5\n"
         ("date,cases\n25/01/2024,4\n02/26/2024,5\n", {}, "in different orders"),
         ('date,cases\n2024-01-07,"1,5"\n2024-01-14,2.5\n', {}, "different decimal marks"),
         ("district,year,1,2,3,4,5\nNorth,2024,4,5,6,7,8\nSouth,2024,1,2,3,4,9\n", {}, "may be weeks, months"),
+        (
+            'date,cases,note\n2024-01-07,4,"late\n2024-01-14,5,\n2024-01-21,6,ok"\n',
+            {},
+            "a quotation mark opens here",
+        ),
     ],
 )
 def test_the_error_names_the_cause(write, text, options, words):
@@ -56,3 +61,17 @@ def test_a_preview_names_an_unknown_encoding_and_offers_columns_that_it_cannot_c
     undecided = preview(file, {})
     assert undecided.series is None and undecided.outline.numeric == ("North", "South")
     assert preview(file, {"count": "South"}).series.total == 5
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "last", "warns"),
+    [
+        ("date,cases\n2024-01-07,4\n", {}, "2024-01-07", True),
+        ("week starting,cases\n2024-01-07,4\n", {}, "2024-01-13", False),
+        ("date,cases\n2024-02-01,4\n", {"interval": "month"}, "2024-02-29", False),
+    ],
+)
+def test_a_single_date_is_one_day_unless_something_says_more(write, text, options, last, warns):
+    series = dl.read_cases(write(text, "cases.csv"), **options)
+    assert (str(series.rows[-1].end), series.total) == (last, 4)
+    assert any("one date" in each for each in series.warnings) == warns

@@ -187,3 +187,16 @@ def test_the_command_counts_new_infections_where_there_is_no_outcome(cli, write,
     # The final size z = 1 - exp(-3 z).
     assert answer["outbreak_size"]["median"] == pytest.approx(94048, rel=0.002)
     assert (tmp_path / "o" / "chance.svg").exists()
+
+
+@pytest.mark.parametrize("method", ["exact", "tau-leap"])
+def test_a_run_that_would_never_end_names_the_fastest_flow(write, method):
+    text = """
+        format: 1
+        compartments: {A: 1, B: 0}
+        flows: {there: A -> B; 1e12 * A, back: B -> A; 1e12 * B}
+    """
+    with pytest.raises(
+        dl.ComputationError, match=r"too many steps to end; flow '(there|back)' .* replicate 0"
+    ):
+        dl.stochastic(dl.load(write(text)), 10, replicates=3, method=method)

@@ -79,3 +79,90 @@ def test_an_event_at_the_final_time_is_as_in_roadrunner_and_stays_so_when_conver
 def test_an_event_that_cannot_be_read_is_named(write, text, words):
     with pytest.raises(dl.InputError, match=words):
         dl.load(write(text, "model.xml"))
+
+
+def edited(change, **options):
+    document = libsbml.readSBMLFromString(sbml(**options))
+    change(document.getModel())
+    return libsbml.writeSBMLToString(document)
+
+
+def second_container(size):
+    def change(model):
+        made(model.createCompartment(), Id="other", Size=size, Constant=True)
+        model.getSpecies("B").setCompartment("other")
+
+    return change
+
+
+def growing_container(model):
+    model.getCompartment("cell").setConstant(False)
+    made(model.createRateRule(), Variable="cell", Math="0.1 * cell")
+
+
+def conversion_factor(model):
+    model.getSpecies("B").setConversionFactor("when")
+
+
+def parameter_named_t(model):
+    made(model.createParameter(), Id="t", Value=0.3, Constant=True)
+
+
+def computed_stoichiometry(model):
+    model.getReaction(0).getProduct(0).setId("count")
+    made(model.createInitialAssignment(), Symbol="count", Math="when / 2")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        edited(second_container(0.25)),
+        edited(second_container(4)),
+        edited(growing_container),
+        edited(conversion_factor),
+        edited(computed_stoichiometry),
+        edited(parameter_named_t, law="t * A"),
+        edited(lambda model: model.getSpecies("A").setBoundaryCondition(True)),
+        sbml(law="k * A * piecewise(2, xor(A > 80, B > 10), 1)"),
+        sbml(law=f"A * piecewise({', '.join(f'{step / 20}, time < {step}' for step in range(1, 10))}, 0)"),
+    ],
+    ids=[
+        "smaller",
+        "larger",
+        "dilution",
+        "conversion",
+        "stoichiometry",
+        "t",
+        "boundary",
+        "xor",
+        "long table",
+    ],
+)
+def test_containers_factors_and_logic_are_as_in_roadrunner(write, text):
+    ours = dl.simulate(write(text, "model.xml"), times=TIMES).states
+    assert "B" in ours
+    assert largest_gap(ours, roadrunner_run(text, TIMES, sorted({"A", "B"} & set(ours)))) < 1e-6
+
+
+def calling_itself(model):
+    made(model.createFunctionDefinition(), Id="f", Math="lambda(x, f(x))")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (edited(lambda model: model.getReaction(0).setFast(True)), "the fast reaction 'turning'"),
+        (edited(lambda model: model.getReaction(0).unsetKineticLaw()), "'turning' has no kinetic law"),
+        (edited(lambda model: model.getSpecies("A").setConstant(True)), "changes 'A', which is constant"),
+        (edited(lambda model: model.getParameter("k").unsetValue()), "parameter 'k' has no value"),
+        (edited(calling_itself, law="f(A)"), "function 'f' calls itself"),
+        (edited(calling_itself, law="f(A, B)"), "'f' takes 1 value"),
+        (sbml(law="g(A)"), "unknown function 'g'"),
+        (sbml(law="kk * A"), "unknown name 'kk' in reaction 'turning'"),
+        (sbml(law="INF * A"), "the number inf in reaction 'turning'"),
+    ],
+    ids=["fast", "no law", "constant", "no value", "circle", "count", "function", "name", "infinite"],
+)
+def test_what_cannot_be_read_is_named(write, text, words):
+    with pytest.raises(dl.InputError, match=words):
+        dl.load(write(text, "model.xml"))
