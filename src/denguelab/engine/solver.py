@@ -106,7 +106,7 @@ class Solver:
         self._bounds = {name: bounds(model, name) for name in model.settings if np.ndim(probe[name])}
         # Without time in the rates there is no forcing, and one program serves whatever is varied.
         own = [*model.schedules, *(name for name, value in probe.items() if np.ndim(value))]
-        self._own = frozenset(own) if self.system.timed else None
+        self._own = self.system.used.intersection(own) if self.system.timed else None
 
     @property
     def chunk_size(self) -> int:

@@ -43,7 +43,8 @@ class System:
         # The time in an input's line makes no breakpoint, so the inputs keep their names here.
         self.breakpoints = _breakpoints(written, frozenset((*self.states, *self.levels, *model.inputs)))
         self.lines = self.levels[len(model.schedules) :][: 2 * len(model.inputs)]
-        self.timed = not _names(self.rates).isdisjoint(("t", *self.lines))
+        self.used = _names(self.rates)
+        self.timed = not self.used.isdisjoint(("t", *self.lines))
         # Whether the rates keep their value across a break at which no setting changes and no event fires.
         self.continuous = not self.breakpoints and all(
             series.linear and not model.input_times(name)[1] for name, series in model.inputs.items()

@@ -161,7 +161,7 @@ def _edges(model: Model, values: Mapping[str, Any], horizon: float) -> Iterator[
             yield until
     for series in model.inputs.values():
         _check_covered(model, series, 0, horizon)
-        times, period = _input_times(model, series)
+        times, period = model.input_times(series.name)
         if period:
             times = _repeated(times[:, None] % period, period, horizon, series.location).ravel()
         yield times[None, (times > 0) & (times < horizon)]
@@ -203,14 +203,8 @@ def _count_matches(starts: np.ndarray, times: np.ndarray) -> np.ndarray:
     )
 
 
-def _input_times(model: Model, series: Input) -> tuple[np.ndarray, float | None]:
-    """A series' points and period in model time."""
-    times, period = model.input_times(series.name)
-    return np.array(times), period
-
-
 def _check_covered(model: Model, series: Input, first: float, last: float) -> None:
-    times, period = _input_times(model, series)
+    times, period = model.input_times(series.name)
     if period or (times[0] <= first + 1e-9 and last <= times[-1] + 1e-9):
         return
     moments = [
@@ -233,7 +227,7 @@ def _check_covered(model: Model, series: Input, first: float, last: float) -> No
 
 def _input_at(model: Model, series: Input, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A series' value and slope at each time."""
-    times, period = _input_times(model, series)
+    times, period = model.input_times(series.name)
     values = np.array(series.values)
     if period:
         at = times[0] + (at - times[0]) % period

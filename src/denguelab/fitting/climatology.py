@@ -46,7 +46,7 @@ def with_weather_known(model: Model, last: datetime.date, until: datetime.date) 
     unit, origin = DAYS_IN[model.time_unit], start.toordinal()
 
     def known(series: Input) -> Input:
-        days = np.array(model.input_times(series.name)[0]) * unit + origin
+        days = model.input_times(series.name)[0] * unit + origin
         # A point stands for a row of the file, which must have ended too.
         ended = days + np.median(np.diff(days)) / (1 + series.linear) <= last.toordinal() + 1
         ended[0] = True

@@ -7,6 +7,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import Fault, InputError, Location, suggest
 from denguelab.core.graphs import components
@@ -318,11 +320,11 @@ class Structure:
         """The same time as a number, at the model's values."""
         return float(evaluate(self.time_of(moment, location), self.values))
 
-    def input_times(self, name: str) -> tuple[list[float], float | None]:
+    def input_times(self, name: str) -> tuple[np.ndarray, float | None]:
         """An input's times and period in model time. With no start date, time 0 is 1 January."""
         series = self.inputs[name]
         if not series.dated:
-            return list(series.times), series.period
+            return np.array(series.times, dtype=float), series.period
         if self.start is None and series.period is None:
             first = datetime.date.fromordinal(int(series.times[0]))
             raise InputError(
@@ -332,7 +334,7 @@ class Structure:
             )
         origin = (self.start or datetime.date(CALENDAR_YEAR, 1, 1)).toordinal()
         days = DAYS_IN[self.time_unit]
-        return [(each - origin) / days for each in series.times], series.period and series.period / days
+        return (np.array(series.times, dtype=float) - origin) / days, series.period and series.period / days
 
     def date_at(self, time: float) -> datetime.date | None:
         """The date on which a time falls, if time 0 has a date and the calendar reaches that far."""

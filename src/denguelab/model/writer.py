@@ -134,6 +134,6 @@ class _Writer:
             form = {"monthly": series.values}
         else:
             times, period = self._model.input_times(series.name)
-            form = {"points": dict(zip(times, series.values, strict=True)), "period": period}
+            form = {"points": dict(zip(times.tolist(), series.values, strict=True)), "period": period}
         texts = {key: getattr(series, key) for key in ("range", "unit", "about", "source")}
         return _given(form | {"interpolation": "" if series.linear else "step"} | texts)

@@ -127,7 +127,9 @@ class Scorer(Portable):
             if kind == "sum"
             else batch.states[:, :, np.searchsorted(self._times, times)]
         )
-        point = {name: np.reshape(each, (-1, 1)) if np.ndim(each) else each for name, each in values.items()}
+        point = {
+            name: each[:, None] if isinstance(each, np.ndarray) else each for name, each in values.items()
+        }
         point |= {**dict(zip(model.compartments, states, strict=True)), "t": times}
         if kind == "R" or not {*model.schedules, *model.inputs}.isdisjoint(self._spots[at].names):
             # The last window ends with the run, and its level is the one that counts there.

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from denguelab.model import expression as ex
 from denguelab.model.expression import ONE, TIME, ZERO, Call, Expr, Name, Number
 from denguelab.model.model import Model
@@ -110,7 +112,7 @@ class Scheduler:
                 f"{name}_clock", ex.subtract(TIME, ex.multiply(Number(period), turns)), True
             )
             if times[-1] < times[0] + period:
-                times, values = [*times, times[0] + period], [*values, values[0]]
+                times, values = np.append(times, times[0] + period), [*values, values[0]]
 
         def piece(first: int, after: int) -> Expr:
             """Halving the points keeps the formula shallow, and quick to evaluate."""
