@@ -1,6 +1,7 @@
 """A priced plan of spraying rounds, over a posterior, with daily weather: python benchmarks/rounds.py
 
-The whole study is timed, on one core: the fit, the plan on 64 draws, and its score on fresh draws.
+On one core, it times the fit alone, and then the whole study. That adds the plan on 64 draws, and its score
+on fresh draws.
 """
 
 import tempfile
@@ -44,9 +45,17 @@ def study(folder):
 def main():
     one_core()
     with tempfile.TemporaryDirectory() as folder:
-        began = time.process_time()
-        best = dl.run(study(Path(folder)), threads=1).plan.optimum.to_dict()
-    print(f"{time.process_time() - began:.1f} s for {best['objective']:,.1f} cases, with these rounds:")
+        whole = study(Path(folder))
+        fit = {key: each for key, each in whole.items() if key not in ("costs", "optimise")}
+        seconds = []
+        # The first run is not counted, since it loads the libraries.
+        for each in (fit, fit, whole):
+            began = time.process_time()
+            results = dl.run(each, threads=1)
+            seconds.append(time.process_time() - began)
+    best = results.plan.optimum.to_dict()
+    print(f"The fit takes {seconds[1]:.1f} s, and with the plan {seconds[2]:.1f} s.")
+    print(f"There are {best['objective']:,.1f} cases, with these rounds:")
     print(*(f"{each['first_day']} at {each['level']:.3f}" for each in best["plan"]), sep="\n")
 
 

@@ -118,7 +118,7 @@ class _Step:
             raised = code.select(above, code.constant(1), code.binary("fadd", alarm, alarm))
             code.store(code.larger(raised, alarm), self.place(at.ALARM, row))
             fallen = code.binary("fcmp ogt", alarm, code.constant(1.5))
-            return [code.select(fallen, code.larger(value, carried[0]), carried[0])]
+            return [code.larger(code.select(fallen, value, code.constant(0)), carried[0])]
 
         regrown: Sequence[str] = [self.get(at.REGROWN)]
         for watched, rows in groupby(range(self.size), lambda row: row < self.compartments):
