@@ -51,6 +51,7 @@ class Batch:
     states: np.ndarray  # [compartment, draw, time], if they were asked for
     final: np.ndarray  # [draw, compartment], at the last time
     peaks: np.ndarray  # [draw, compartment, value or time], if they were asked for
+    values: Mapping[str, Any]  # of every setting: a number, or [draw]
     failed: np.ndarray  # [draw]
     stiff: np.ndarray  # [draw]; true where the stiff method took over
     error: Callable[[int], DenguelabError]
@@ -262,7 +263,7 @@ class Solver:
             return ComputationError(Fault.OUT_OF_RANGE("a value lies outside its range"))
 
         series = dict(zip(self.outputs, answer.series, strict=False))
-        return Batch(series, answer.series[len(series) :], final, answer.peaks, failed, stiff, error)
+        return Batch(series, answer.series[len(series) :], final, answer.peaks, values, failed, stiff, error)
 
 
 def checked_outputs(model: Model, outputs: Sequence[str]) -> tuple[str, ...]:

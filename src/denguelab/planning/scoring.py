@@ -106,22 +106,21 @@ class Scorer(Portable):
 
     def _chunk(self, columns: Mapping[str, np.ndarray]) -> tuple[list[np.ndarray], DenguelabError | None]:
         batch = self._solver.run(columns)
-        values = self._solver.system.values(columns)
         results = []
         for at, measure in enumerate(self._measures):
             if measure.kind == "R0":
                 result = self._generation.basic(columns)[:, None]
             else:
-                result = self._along(at, batch, values)
+                result = self._along(at, batch)
             result = np.where(batch.failed[:, None] | ~np.isfinite(result), np.nan, result)
             firsts = np.unique(np.arange(_PIECES) * result.shape[1] // _PIECES)
             results.append(np.maximum.reduceat(result, firsts, axis=1))
         return results, batch.error(int(batch.failed.argmax())) if batch.failed.any() else None
 
-    def _along(self, at: int, batch: Batch, values: Mapping[str, Any]) -> np.ndarray:
+    def _along(self, at: int, batch: Batch) -> np.ndarray:
         """A measure's values at its own times, as [run, time]."""
         kind, times, model = self._measures[at].kind, self._own_times[at], self._model
-        shape = (len(batch.failed), len(times))
+        shape, values = (len(batch.failed), len(times)), batch.values
         states = (
             batch.final.T[:, :, None]
             if kind == "sum"

@@ -55,10 +55,17 @@ class Search:
         tolerance = _DAILY_TOLERANCE if setting.draws and _has_daily_input(setting) else self._tolerance
         points = 128 if setting.draws else 400
         self._scorer = Scorer(setting, model, problem.measures, names, tolerance=tolerance, points=points)
+        # The stages of a search often ask again for the plan that they have reached.
+        self._measures_of_one = lru_cache(maxsize=8)(lambda plan: self._measures(np.frombuffer(plan)[None]))
+
+    def _measures(self, plans: np.ndarray) -> list[np.ndarray]:
+        return self._scorer(self.layout.columns(plans), marked("Searching for the best plan"))
 
     def scores(self, plans: np.ndarray, margins: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Each plan's objective, and its breaches [plan, row] of limits that are tighter by `margins`."""
-        objective, *values = self._scorer(self.layout.columns(plans), marked("Searching for the best plan"))
+        objective, *values = (
+            self._measures_of_one(plans.astype(float).tobytes()) if len(plans) == 1 else self._measures(plans)
+        )
         rows = [
             self.problem.breaches(limit, values[at]) + (0 if margins is None else margins[at])
             for at, limit in enumerate(self.problem.limits)
