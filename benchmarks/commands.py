@@ -1,4 +1,7 @@
-"""Processor seconds of whole commands, on the first run after installing and on later ones."""
+"""Processor seconds of whole commands, on the first run after installing and on a later one.
+
+Each is the least of three rounds, since the speed of a shared machine drifts.
+"""
 
 import os
 import resource
@@ -35,8 +38,12 @@ def seconds(arguments, folder):
 
 if __name__ == "__main__":
     one_core()
+    timings = {title: [] for title in COMMANDS}
+    for _ in range(3):
+        for title, arguments in COMMANDS.items():
+            with tempfile.TemporaryDirectory() as folder:
+                timings[title].append([seconds(arguments, folder) for _ in range(2)])
     print("| command | first run, s | later runs, s |\n|---|--:|--:|")
-    for title, arguments in COMMANDS.items():
-        with tempfile.TemporaryDirectory() as folder:
-            first, *later = (seconds(arguments, folder) for _ in range(3))
-        print(f"| `{title}` | {first:.1f} | {min(later):.1f} |", flush=True)
+    for title, rounds in timings.items():
+        first, later = map(min, zip(*rounds, strict=True))
+        print(f"| `{title}` | {first:.1f} | {later:.1f} |")
