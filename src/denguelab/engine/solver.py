@@ -34,7 +34,7 @@ from denguelab.model.validation import bounds, check_value
 LANES = 16
 # Half as many lanes are quicker where registers are narrow, or where the rows would leave the first cache.
 _MOST_COMPARTMENTS_IN_ALL_LANES = 32
-# The error allowed in each step. It keeps totals within 1e-6 of their final value.
+# The error allowed in each step. If the rates are smooth, totals are within about 1e-6 of their final value.
 BATCH_TOLERANCE = 2e-6
 # One run is so cheap that it may as well be right to every digit shown.
 SINGLE_TOLERANCE = 1e-11
