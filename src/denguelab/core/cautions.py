@@ -1,7 +1,8 @@
 """Reasons not to take a result at face value. Programs test the code, and people read the text."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from denguelab.core.errors import Location, describe
@@ -26,6 +27,11 @@ class Caution:
     def text(self) -> str:
         with speaking(self.language):
             return describe(say(self.template, **self.arguments), self.location, self.hint)
+
+    def brief(self) -> "Caution":
+        """On one line, and with the file's name alone, as a report gives it."""
+        place = self.location and Location(Path(self.location.file).name, self.location.line)
+        return replace(self, location=place, hint="")
 
     def to_dict(self) -> dict[str, Any]:
         return {"code": str(self.code), "severity": self.severity.name.lower(), "text": self.text}

@@ -18,6 +18,7 @@ from denguelab.model.expression import (
     multiply,
     names_in,
     negate,
+    substitute,
     walk,
 )
 
@@ -61,19 +62,14 @@ def split_forcing(
     uses_time = fold(
         shared, lambda node: isinstance(node, Name) and node.name in timed, lambda _, parts: any(parts)
     )
-    parts = list(compress(shared, uses_time))
-
-    def named(parts: Iterable[Expr]) -> list[Expr]:
-        terms = {node: Name(f"forcing {index}") for index, node in enumerate(parts)}
-        return fold(
-            gathered,
-            lambda node: terms.get(node, node),
-            lambda node, inner: terms.get(node) or Call(node.operator, inner),
-        )
-
+    terms = {node: Name(f"forcing {index}") for index, node in enumerate(compress(shared, uses_time))}
+    named = fold(
+        gathered, lambda node: node, lambda node, parts: terms.get(node) or Call(node.operator, parts)
+    )
     # An input that the rates use as it is counts too, so that they read nothing else that follows the time.
-    terms = [*parts, *(Name(name) for name in names_in(named(parts)) if name in timed and name != "t")]
-    return named(terms), {f"forcing {index}": node for index, node in enumerate(terms)}
+    bare = {name: Name(f"forcing {name}") for name in names_in(named) if name in timed and name != "t"}
+    terms |= {Name(name): term for name, term in bare.items()}
+    return substitute(named, bare) if bare else named, {name.name: node for node, name in terms.items()}
 
 
 def _whole(term: _Term) -> Expr:

@@ -181,7 +181,7 @@ class _SharedStep(_Step):
     """A step that all lanes take together. It reads its forcing, start and end as single numbers in a table.
 
     It has no calls or inner loops. Each stage's state goes to its rates, and the rates to the next stage, in
-    registers. That is slower to compile, and for a small model twice as quick to run.
+    registers. That is slower to compile, and saves a small model up to a third of its time.
     """
 
     def __init__(self, program: Program, compartments: int, counted: tuple[bool, ...]) -> None:

@@ -222,11 +222,12 @@ class Solver:
         """Run the valid draws, try again with more care where that fails, and say which were stiff."""
 
         def attempt(chosen: np.ndarray, job: Job) -> None:
+            if not chosen.any():
+                return
             draws, (program, steps) = np.flatnonzero(chosen), self.program()
             if job.together and job.forcing:
                 job = job._replace(shared_step=steps.shared(len(draws) * job.levels.shape[1]))
-            if len(draws):
-                explicit.integrate(job, answer, draws, program.width)
+            explicit.integrate(job, answer, draws, program.width)
 
         attempt(valid, job)
         if answer.status.any():

@@ -55,9 +55,7 @@ def input_lines(model: Model) -> dict[str, Expr]:
 def timeline_settings(model: Model, breakpoints: Breakpoints) -> set[str]:
     """The names whose values a timeline depends on."""
     windows = (window for each in model.schedules.values() for window in each)
-    parts = [
-        part for each in windows for part in (each.value, each.start, each.until, each.every, each.duration)
-    ]
+    parts: list[Moment | None] = [part for each in windows for part in each.parts.values()]
     parts += [part for each in model.events.values() for part in (*each.times, each.every, each.until)]
     return {*model.schedules, *breakpoints.names, *names_in(each for each in parts if isinstance(each, Expr))}
 

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, lru_cache, reduce
-from pathlib import Path
 
 from denguelab.core.cautions import Caution
 from denguelab.core.errors import Location
@@ -299,9 +298,5 @@ def unit_cautions(model: Structure) -> list[Caution]:
 
 
 def unit_notices(model: Structure) -> list[Caution]:
-    """The first few cautions, each on one line and with the file's name alone, as a report gives them."""
-    notices = []
-    for each in unit_cautions(model)[:_MOST_NOTICES]:
-        place = each.location and Location(Path(each.location.file).name, each.location.line)
-        notices.append(replace(each, location=place, hint=""))
-    return notices
+    """The first few cautions, as a report gives them."""
+    return [each.brief() for each in unit_cautions(model)[:_MOST_NOTICES]]

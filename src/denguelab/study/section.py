@@ -8,7 +8,6 @@ from pathlib import Path
 from denguelab.capability.protocol import Run
 from denguelab.capability.study import Study
 from denguelab.core.cautions import Caution
-from denguelab.core.errors import Location
 from denguelab.core.messages import say
 from denguelab.core.version import __version__
 from denguelab.core.words import counted, date_text
@@ -39,14 +38,8 @@ def _arranged(parts: Sequence[Part]) -> list[Part]:
     return ranked
 
 
-def _brief(caution: Caution) -> Caution:
-    """On one line, and with the file's name alone."""
-    place = caution.location and Location(Path(caution.location.file).name, caution.location.line)
-    return replace(caution, location=place, hint="")
-
-
 def _assumptions(run: Run, cautions: Sequence[Caution]) -> Iterator[Block]:
-    yield from map(_brief, cautions[:_MOST_WARNINGS])
+    yield from map(Caution.brief, cautions[:_MOST_WARNINGS])
     if rest := cautions[_MOST_WARNINGS:]:
         template = "results.json lists {warnings} about the model."
         yield Caution(Code.MORE, template, {"warnings": counted(len(rest), "more warning")})

@@ -88,15 +88,17 @@ class Chance:
     times: np.ndarray = field(repr=False)
 
     @property
-    def opening(self) -> str:
-        arrivals = listed(
+    def arrivals(self) -> str:
+        return listed(
             say("{count} in {name}", count=count, name=name) for name, count in self.introduced.items()
         )
-        return (
-            say("From {arrivals} and no other infection", arrivals=arrivals)
-            if arrivals
-            else say("From the model's initial state")
+
+    @property
+    def opening(self) -> str:
+        template = (
+            "From {arrivals} and no other infection" if self.introduced else "From the model's initial state"
         )
+        return say(template, arrivals=self.arrivals)
 
     def summary(self) -> list[str]:
         """The result in sentences."""

@@ -41,9 +41,7 @@ def answer(results: Mapping[str, Chance]) -> Iterator[Block]:
         if first.introduced
         else "From the model's initial state, the chance of an outbreak of at least {threshold} {outcome} "
         "within {duration} is {chances}.",
-        arrivals=listed(
-            say("{count} in {name}", count=count, name=name) for name, count in first.introduced.items()
-        ),
+        arrivals=first.arrivals,
         threshold=number(first.threshold),
         outcome=outcome_words(first.outcome),
         duration=duration(first.model, first.until),
